@@ -7,7 +7,7 @@ import numpy as np
 
 import xladdin
 from benchmarks.cases import Tables, storage, with_four_steps, with_steps, with_ten_rows
-from xladdin.tables import build_case
+from xladdin.inputs.reader import build_case
 
 VARIANTS = {"Monthly": 15, "Weekly": 5, "Daily": 3}
 

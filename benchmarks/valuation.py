@@ -20,9 +20,9 @@ from benchmarks.cases import (
     without_options,
 )
 from benchmarks.whole import solve_whole
+from xladdin.inputs.reader import build_case
 from xladdin.model.case import Case
 from xladdin.results.cache import cached_value
-from xladdin.tables import build_case
 
 Row = tuple[str, str, str]
 PEERS = ROOT.parent / "shared" / "peers"

@@ -7,15 +7,15 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, eye_array, vstack
 
-from xladdin.optimise.candidates import Candidates
-from xladdin.optimise.clock import Clock
-from xladdin.optimise.columns import Columns
-from xladdin.optimise.constraints import state
-from xladdin.optimise.legs import make_legs
-from xladdin.optimise.matrix import Matrix
-from xladdin.optimise.options import NO_LEG, Options
-from xladdin.optimise.prices import Pricer
-from xladdin.optimise.scale import in_units, volume_unit
+from xladdin.engines.clock import Clock
+from xladdin.engines.replication.legs import make_legs
+from xladdin.engines.replication.lp.columns import Columns
+from xladdin.engines.replication.lp.constraints import state
+from xladdin.engines.replication.lp.matrix import Matrix
+from xladdin.engines.replication.options import NO_LEG, Options
+from xladdin.engines.replication.prices import Pricer
+from xladdin.engines.replication.scale import in_units, volume_unit
+from xladdin.engines.replication.search.candidates import Candidates
 from xladdin.results.result import Result
 
 

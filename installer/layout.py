@@ -8,7 +8,7 @@ from pathlib import Path
 
 from installer import lock, python, wheels
 from installer.tools import ROOT, BuildError, pip
-from xladdin.desk.footprint import ADDIN
+from xladdin.install.footprint import ADDIN
 from xladdin.version import __version__
 
 LAUNCHER = '@"%~dp0python\\python.exe" -m xladdin %*\n'
@@ -46,7 +46,7 @@ class Layout:
 
 def assemble(folder: Path, archive: Path | None) -> Layout:
     """With no archive of the Windows Python, this gives a test layout."""
-    from xladdin.excel.addin import addin_bytes
+    from xladdin.addin.build import addin_bytes
 
     layout = Layout(folder, __version__)
     layout.python.mkdir(parents=True)

@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from installer.layout import Layout
 from installer.tools import ROOT, BuildError, run
-from xladdin.desk.footprint import ADDIN, CONFIG, EXCEL_WINDOW, config_text
+from xladdin.install.footprint import ADDIN, CONFIG, EXCEL_WINDOW, config_text
 
 MAX_PATH = 259
 

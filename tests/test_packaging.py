@@ -14,7 +14,7 @@ import pytest
 
 from tests.support.needs import CASES, ROOT, need
 from xladdin import load, value
-from xladdin.excel.addin import addin_bytes
+from xladdin.addin.build import addin_bytes
 
 ENVIRONMENT = {name: text for name, text in os.environ.items() if name != "PYTHONPATH"}
 

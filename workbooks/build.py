@@ -8,7 +8,7 @@ FOLDER = Path(__file__).resolve().parent
 
 def main() -> None:
     from workbooks.source.catalogue import WORKBOOKS, build
-    from xladdin.tables.output import write_whole
+    from xladdin.inputs.files.output import write_whole
 
     for name in WORKBOOKS:
         write_whole(FOLDER / name, build(name))

@@ -11,15 +11,15 @@ from xladdin.errors import InfeasibleError, InputError, XladdinError
 from xladdin.version import __version__
 
 if TYPE_CHECKING:
+    from xladdin.inputs.files.load import load
     from xladdin.pricing import basket_spread, kirk_spread, spread_greeks
     from xladdin.results.result import Result, value
-    from xladdin.tables import load
 
 _HOMES = {
     "basket_spread": "xladdin.pricing",
     "kirk_spread": "xladdin.pricing",
     "spread_greeks": "xladdin.pricing",
-    "load": "xladdin.tables",
+    "load": "xladdin.inputs.files.load",
     "Result": "xladdin.results.result",
     "value": "xladdin.results.result",
 }

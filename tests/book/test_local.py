@@ -6,8 +6,8 @@ import signal
 
 import pytest
 
-from xladdin.book.local import on_local_cores
 from xladdin.errors import XladdinError
+from xladdin.studies.book.local import on_local_cores
 
 
 def die_while_the_file_exists(path):

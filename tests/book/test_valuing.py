@@ -15,14 +15,14 @@ import pytest
 
 from tests.support.needs import need
 from tests.support.small_storage import small_storage
-from xladdin.book import cluster, runs
-from xladdin.book.journal import Journal
-from xladdin.book.local import on_local_cores
-from xladdin.book.storages import Storage
-from xladdin.book.valuing import value_book
 from xladdin.errors import InputError, XladdinError
+from xladdin.inputs.reader import build_case
 from xladdin.model.case import Scenario, Shock
-from xladdin.tables import build_case
+from xladdin.studies.book import cluster, runs
+from xladdin.studies.book.journal import Journal
+from xladdin.studies.book.local import on_local_cores
+from xladdin.studies.book.storages import Storage
+from xladdin.studies.book.valuing import value_book
 
 SCENARIOS = tuple(Scenario(f"Up {n}0%", (Shock(relative_price_shift=n / 10),)) for n in (1, 2, 3))
 CAPACITIES = (100, 200, 300)

@@ -13,10 +13,12 @@ from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.exceptions import VBACompileError
 
 from tests.support.needs import ROOT
+from xladdin.addin import build as addin
+from xladdin.addin import forwarding, xlwings_module
+from xladdin.addin.declarations import FUNCTIONS
 from xladdin.cli.main import main
 from xladdin.errors import XladdinError
-from xladdin.excel import addin, forwarding, reference, xlwings_module
-from xladdin.excel.declarations import FUNCTIONS
+from xladdin.excel import reference
 from xladdin.version import __version__
 
 PROJECTS = {"add-in": addin.modules(), "workbook": forwarding.modules()}
@@ -134,7 +136,7 @@ def test_addin_answers_to_every_name_that_saved_workbooks_call():
 
 def test_forwarding_project_is_the_same_on_every_run():
     script = (
-        "import sys; from xladdin.excel.forwarding import vba_project; "
+        "import sys; from xladdin.addin.forwarding import vba_project; "
         "sys.stdout.buffer.write(vba_project())"
     )
     elsewhere = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)

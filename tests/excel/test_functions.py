@@ -13,11 +13,11 @@ import xladdin
 from tests.support.com import Failure, com_server
 from tests.support.input_workbook import write_inputs
 from tests.support.needs import case_tables
+from xladdin.addin.declarations import FUNCTIONS
+from xladdin.addin.wire import Place
 from xladdin.excel import cases, failures, functions, storage, wizard
-from xladdin.excel.declarations import FUNCTIONS
-from xladdin.excel.wire import Place
+from xladdin.inputs.reader import build_case
 from xladdin.results.result import Result
-from xladdin.tables import build_case
 
 VALUE, NUM, NA = map(VBAErrorValue, (2015, 2036, 2042))
 HAUG = "28, 20, 7, 0.29, 0.36, 0.42, 0.25, 0.05"

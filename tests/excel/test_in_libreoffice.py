@@ -9,9 +9,9 @@ from openpyxl import load_workbook
 from tests.support.input_workbook import write_inputs
 from tests.support.libreoffice_addin import addin_in_libreoffice
 from tests.support.needs import ROOT, case_tables
+from xladdin.addin.sources import ADDIN_FILE
 from xladdin.cli.main import main
 from xladdin.excel import tasks
-from xladdin.excel.sources import ADDIN_FILE
 from xladdin.progress import Progress
 from xladdin.results.catalogue import TABLES
 

@@ -14,7 +14,7 @@ from pyopenvba.exceptions import VBARuntimeError
 import xladdin.excel.server
 from tests.support.needs import ROOT
 from tests.support.vba_host import Recorder
-from xladdin.desk import footprint
+from xladdin.install import footprint
 
 HOME = "C:\\Users\\Zoë Müller"
 SETTINGS = HOME + "\\.xladdin\\xladdin.conf"
@@ -106,6 +106,6 @@ print(*sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    heavy = {"xladdin.optimise", "xladdin.results", "pulp", "highspy", "pandas", "openpyxl"}
+    heavy = {"xladdin.engines", "xladdin.results", "pulp", "highspy", "pandas", "openpyxl"}
     assert "xladdin.pricing" in done.stdout.split()
     assert not heavy & set(done.stdout.split())

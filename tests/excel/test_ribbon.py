@@ -9,8 +9,8 @@ from lxml import etree
 
 from tests.support.input_workbook import write_inputs
 from tests.support.needs import case_tables
-from xladdin.excel import addin
-from xladdin.tables import load
+from xladdin.addin import build as addin
+from xladdin.inputs.files.load import load
 
 # The part of Office's 2006 customUI vocabulary that we use, with its nesting, types and lengths.
 SCHEMA = """
@@ -92,7 +92,7 @@ def test_help_opens_a_sheet_with_functions_terms_and_buttons(excel):
 
 
 def test_diagnostics_shows_the_doctors_report(excel, monkeypatch):
-    monkeypatch.setattr("xladdin.desk.doctor.report", lambda: "=first\nsecond")
+    monkeypatch.setattr("xladdin.install.doctor.report", lambda: "=first\nsecond")
     press(excel, "Diagnostics")
     assert first_column(excel) == ["Diagnostics", None, "=first", "second"]
 

@@ -14,8 +14,8 @@ from installer.tools import BuildError
 from tests.installer.wine import UNINSTALLER, contents, wait_until
 from tests.support.needs import CASES, ROOT
 from xladdin import __version__
-from xladdin.desk.footprint import config_bytes
-from xladdin.excel.addin import addin_bytes
+from xladdin.addin.build import addin_bytes
+from xladdin.install.footprint import config_bytes
 
 PACKAGES = "python/Lib/site-packages"
 FAILED, IN_USE, BAD_FOLDER = 2, 10, 11

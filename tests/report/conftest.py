@@ -1,8 +1,8 @@
 import pytest
 
 from tests.support.needs import case_tables
+from xladdin.inputs.reader import build_case
 from xladdin.results.result import value
-from xladdin.tables import build_case
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ import pytest
 
 from tests.support.needs import case_tables
 from tests.support.small_storage import small_storage
+from xladdin.inputs.reader import build_case
 from xladdin.report import charts, theme
 from xladdin.report.sheets import result_sheets, table_sheet
 from xladdin.results.result import value
-from xladdin.tables import build_case
 
 
 def drawn(sheet, chart):

@@ -7,16 +7,17 @@ from openpyxl import load_workbook
 
 from tests.support.needs import case_tables
 from tests.support.small_storage import shifts, small_storage
+from xladdin.addin.forwarding import vba_project
 from xladdin.errors import InputError
-from xladdin.excel.forwarding import vba_project
+from xladdin.inputs.files.load import load
+from xladdin.inputs.reader import build_case, read_case
+from xladdin.inputs.schema import TABLE_NAMES
+from xladdin.inputs.terms import TERMS
 from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import input_grids, input_pages
 from xladdin.report.workbook import result_workbook, template_workbook
 from xladdin.report.xlsx import workbook_bytes
 from xladdin.results.result import value
-from xladdin.tables import build_case, load, read_case
-from xladdin.tables.schema import TABLE_NAMES
-from xladdin.tables.terms import TERMS
 
 AWKWARD_NAMES = ("=1+1", "@SUM(A1)", "A!B1", "<r>x</r>", "http://a.b", "Zee & <Co>")
 

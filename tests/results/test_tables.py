@@ -5,8 +5,8 @@ import xladdin
 from tests.support.needs import case_tables
 from tests.support.small_storage import small_storage
 from xladdin.arrays import DAY
+from xladdin.inputs.reader import build_case
 from xladdin.results import cache
-from xladdin.tables import build_case
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,8 @@ from datetime import datetime
 from importlib import import_module
 from unittest import mock
 
-from xladdin.excel import server, wire
+from xladdin.addin import wire
+from xladdin.excel import server
 from xladdin.version import __version__
 
 ENTRIES = "xladdin.excel.entries"

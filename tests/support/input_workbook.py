@@ -4,7 +4,7 @@ from io import BytesIO
 
 import xlsxwriter
 
-from xladdin.excel.forwarding import vba_project
+from xladdin.addin.forwarding import vba_project
 
 
 def write_inputs(path, tables):

@@ -8,10 +8,11 @@ from zipfile import ZipFile
 
 from tests.support.com import ENTRIES, com_server
 from tests.support.libreoffice import libreoffice
-from xladdin.excel import addin, forwarding
-from xladdin.excel.declarations import BY_NAME
-from xladdin.excel.project import PROJECT_PART, package_parts
-from xladdin.excel.sources import ADDIN_FILE
+from xladdin.addin import build as addin
+from xladdin.addin import forwarding
+from xladdin.addin.declarations import BY_NAME
+from xladdin.addin.project import PROJECT_PART, package_parts
+from xladdin.addin.sources import ADDIN_FILE
 
 # UNO gives a rectangle as rows of rows, where COM and Excel's Application.Run give a 2-D array.
 _RECTANGLE = """

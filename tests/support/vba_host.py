@@ -12,7 +12,7 @@ from pyopenvba.apps.excel import ExcelApplication, _model
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 
-from xladdin.excel import addin
+from xladdin.addin import build as addin
 
 COM_ERROR_BASE = -2146828288
 _BRIDGE = """

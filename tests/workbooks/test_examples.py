@@ -6,13 +6,14 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.support.needs import ROOT, case_tables
-from xladdin.excel import forwarding
-from xladdin.excel.declarations import BY_NAME
+from xladdin.addin import forwarding
+from xladdin.addin.declarations import BY_NAME
 from xladdin.excel.functions import evaluate
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.files.load import load
+from xladdin.inputs.reader import build_case
 from xladdin.report.guidance import GUIDANCE
 from xladdin.results.result import value
-from xladdin.tables import build_case, load
-from xladdin.tables.grid import Grid
 
 FOLDER = ROOT / "workbooks"
 STORAGES = ("two_hubs", "one_hub_steps", "lng_send_out")

@@ -11,10 +11,10 @@ import pytest
 from openpyxl import load_workbook
 from pyopenvba import ExcelFile
 
-from xladdin.excel import addin
-from xladdin.excel.declarations import BY_NAME
+from xladdin.addin import build as addin
+from xladdin.addin.declarations import BY_NAME
+from xladdin.inputs.files.load import load
 from xladdin.results.result import value
-from xladdin.tables import load
 
 FROZEN = Path(__file__).with_name("format_1.xlsm")
 ROWS = {

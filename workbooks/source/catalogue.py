@@ -1,7 +1,7 @@
 """The example workbooks, by file name."""
 
 from workbooks.source import self_test, spread_options, storages
-from xladdin.excel.forwarding import vba_project
+from xladdin.addin.forwarding import vba_project
 from xladdin.report.xlsx import workbook_bytes
 
 WORKBOOKS = {

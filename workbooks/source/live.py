@@ -5,8 +5,8 @@ from dataclasses import astuple, replace
 
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
+from xladdin.addin.wire import Rows
 from xladdin.excel.functions import evaluate
-from xladdin.excel.wire import Rows
 from xladdin.report import theme
 from xladdin.report.freshness import literal
 from xladdin.report.inputs import input_grids, whole_columns

@@ -8,11 +8,11 @@ from math import exp, log, sqrt
 from statistics import NormalDist
 
 from workbooks.source.live import figures
+from xladdin.inputs.reader import build_case
 from xladdin.report import theme
 from xladdin.report.inputs import input_pages, whole_columns
 from xladdin.report.page import Button, Page, Rule
 from xladdin.report.sheet import Area, Cell, Formula, Style
-from xladdin.tables import build_case
 
 NAME = "Self-test"
 VERDICT_ROW, FIRST_ROW = 4, 9

@@ -7,13 +7,13 @@ from typing import Any
 
 from workbooks.source.formulas import formulas_page
 from xladdin.excel.functions import evaluate
+from xladdin.inputs.reader import build_case, read_case
 from xladdin.report.inputs import input_grids, input_pages
 from xladdin.report.page import Page
 from xladdin.report.sheets import status_line
 from xladdin.report.start import FIGURES, start_page
 from xladdin.report.workbook import result_pages
 from xladdin.results.cache import cached_value
-from xladdin.tables import build_case, read_case
 
 CASES = Path(__file__).resolve().parents[2] / "tests" / "cases"
 

@@ -9,21 +9,20 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from xladdin.book import totals
-from xladdin.book.cluster import on_cluster
-from xladdin.book.journal import Journal
-from xladdin.book.local import MOST_WORKERS, cores, on_local_cores
-from xladdin.book.storages import expand, own_scenarios, read_storages
-from xladdin.book.valuing import Book, Workers, value_book
 from xladdin.cli.explain import money
 from xladdin.cli.options import check_output, overrides
 from xladdin.errors import InputError, Problem
+from xladdin.inputs.files.load import holds_a_case, load_scenarios
+from xladdin.inputs.files.output import check_writable, write_whole
 from xladdin.report.book import book_sheets, is_book
 from xladdin.report.xlsx import workbook_bytes
-from xladdin.risk.snapshot import records
-from xladdin.tables import load_scenarios
-from xladdin.tables.files import holds_a_case
-from xladdin.tables.output import check_writable, write_whole
+from xladdin.studies.book import totals
+from xladdin.studies.book.cluster import on_cluster
+from xladdin.studies.book.journal import Journal
+from xladdin.studies.book.local import MOST_WORKERS, cores, on_local_cores
+from xladdin.studies.book.storages import expand, own_scenarios, read_storages
+from xladdin.studies.book.valuing import Book, Workers, value_book
+from xladdin.studies.snapshot import records
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from xladdin.addin.build import addin_bytes
+from xladdin.addin.sources import ADDIN_FILE
 from xladdin.errors import InputError, Problem
-from xladdin.excel.addin import addin_bytes
-from xladdin.excel.sources import ADDIN_FILE
-from xladdin.tables.output import write_whole
+from xladdin.inputs.files.output import write_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

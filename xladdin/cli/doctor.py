@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from xladdin.desk import windows
-from xladdin.desk.doctor import describe, examine
+from xladdin.install import windows
+from xladdin.install.doctor import describe, examine
 
 
 def add_arguments(parser: ArgumentParser) -> None:

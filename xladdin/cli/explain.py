@@ -9,9 +9,9 @@ import pandas as pd
 
 from xladdin.cli.bar import progress_bar
 from xladdin.cli.options import check_output
-from xladdin.risk.explain import UNCHANGED, explanation, open_end
-from xladdin.risk.snapshot import records
-from xladdin.tables.output import write_whole
+from xladdin.inputs.files.output import write_whole
+from xladdin.studies.explain import UNCHANGED, explanation, open_end
+from xladdin.studies.snapshot import records
 from xladdin.version import __version__
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xladdin.errors import InputError, Problem
-from xladdin.tables.output import check_writable
+from xladdin.inputs.files.output import check_writable
 
 
 def overrides(assignments: list[str]) -> dict[str, str]:

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from xladdin.desk import windows
-from xladdin.desk.install import uninstall
+from xladdin.install import windows
+from xladdin.install.install import uninstall
 
 
 def add_arguments(parser: ArgumentParser) -> None:

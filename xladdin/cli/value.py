@@ -7,14 +7,14 @@ from pathlib import Path
 
 from xladdin.cli.bar import progress_bar
 from xladdin.cli.options import check_output, overrides
-from xladdin.optimise.export import final_programme
+from xladdin.cli.text import summary_text, table_text
+from xladdin.engines.replication.export import final_programme
+from xladdin.inputs.files.load import load
+from xladdin.inputs.files.output import write_whole
 from xladdin.progress import Listener
 from xladdin.results.catalogue import TABLES
 from xladdin.results.result import Result, table_name, value
-from xladdin.results.text import summary_text, table_text
-from xladdin.risk.snapshot import records, snapshot_bytes
-from xladdin.tables import load
-from xladdin.tables.output import write_whole
+from xladdin.studies.snapshot import records, snapshot_bytes
 
 SUFFIXES = {"output": (".xlsx",), "snapshot": (".json",), "export": (".mps", ".lp")}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from xladdin.cli.bar import progress_bar
 from xladdin.model.wording import volume_text
-from xladdin.risk.verify import verify
+from xladdin.studies.verify import verify
 
 DIFFERS = 1
 

@@ -1,1 +1,1 @@
-"""The add-in: worksheet functions, the macro, and the builder of xladdin.xlam."""
+"""The Python that Excel calls: worksheet functions, the macro and the ribbon's buttons."""

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from xladdin.addin.declarations import Argument, Function
 from xladdin.errors import InputError, Problem
-from xladdin.excel.declarations import Argument, Function
-from xladdin.tables.cells import read_dates, read_numbers
-from xladdin.tables.grid import BadCell, Grid
+from xladdin.inputs.cells.grid import BadCell, Grid
+from xladdin.inputs.cells.values import read_dates, read_numbers
 
 
 def read_arguments(function: Function, grids: Sequence[Grid | None]) -> dict[str, Any]:

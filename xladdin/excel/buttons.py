@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
+from xladdin.addin.orders import Orders
+from xladdin.addin.wire import Rows
 from xladdin.errors import InputError, Problem
 from xladdin.excel.notices import in_new_workbook, listing
-from xladdin.excel.orders import Orders
-from xladdin.excel.wire import Rows
 
 
 def new_storage(path: str) -> Rows:
-    from xladdin.excel.forwarding import vba_project
+    from xladdin.addin.forwarding import vba_project
+    from xladdin.inputs.files.output import write_whole
     from xladdin.report.workbook import template_workbook
-    from xladdin.tables.output import write_whole
 
     file = new_file(path, ".xlsm")
     write_whole(file, template_workbook(vba_project()))
@@ -25,7 +25,7 @@ def show_help() -> Rows:
 
 
 def diagnostics() -> Rows:
-    from xladdin.desk.doctor import report
+    from xladdin.install.doctor import report
 
     return in_new_workbook(Orders(), listing("Diagnostics", report().splitlines())).sent()
 

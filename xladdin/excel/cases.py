@@ -5,9 +5,9 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from pathlib import Path
 
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.reader import read_case
 from xladdin.model.case import Case
-from xladdin.tables import read_case
-from xladdin.tables.grid import Grid
 
 KEPT = 32
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import xlwings
 
+from xladdin.addin import wire
+from xladdin.addin.declarations import FUNCTIONS
 from xladdin.errors import XladdinError
-from xladdin.excel import wire
-from xladdin.excel.declarations import FUNCTIONS
 from xladdin.excel.functions import called_from_cell
 from xladdin.version import __version__
 
@@ -23,7 +23,7 @@ _COMMANDS = {
     "poll": "xladdin.excel.macro:poll",
     "cancel": "xladdin.excel.macro:cancel",
     "finish": "xladdin.excel.macro:finish",
-    "block": "xladdin.excel.orders:block",
+    "block": "xladdin.addin.orders:block",
     "new_storage": "xladdin.excel.buttons:new_storage",
     "help": "xladdin.excel.buttons:show_help",
     "diagnostics": "xladdin.excel.buttons:diagnostics",

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 
-from xladdin.excel.wire import Place
+from xladdin.addin.wire import Place
 
 KEPT = 2000
 LONGEST = 4000

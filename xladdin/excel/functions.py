@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from xladdin import pricing
+from xladdin.addin import wire
+from xladdin.addin.declarations import BY_NAME, Function
+from xladdin.addin.wire import NotAvailableError, Packed, Place, Rows
 from xladdin.errors import InputError, Problem
-from xladdin.excel import failures, wire, wizard
+from xladdin.excel import failures, wizard
 from xladdin.excel.arguments import read_arguments, with_cells
-from xladdin.excel.declarations import BY_NAME, Function
-from xladdin.excel.wire import NotAvailableError, Packed, Place, Rows
-from xladdin.tables.grid import BadCell, Grid
+from xladdin.inputs.cells.grid import BadCell, Grid
 
 
 def evaluate(name: str, *arguments: object) -> Rows:

@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from xladdin.addin.orders import Orders
+from xladdin.addin.wire import Packed, Rows, explained
 from xladdin.errors import InputError, XladdinError
 from xladdin.excel import survey
 from xladdin.excel.buttons import new_file
 from xladdin.excel.job import Job
 from xladdin.excel.notices import tell
-from xladdin.excel.orders import Orders
 from xladdin.excel.survey import Reported
-from xladdin.excel.wire import Packed, Rows, explained
+from xladdin.inputs.reader import read_case
 from xladdin.progress import Listener
 from xladdin.report import freshness
 from xladdin.report.freshness import Input
 from xladdin.report.sheet import Sheet
-from xladdin.tables import read_case
 
 POLL_SECONDS = 0.05
 """The longest that Excel waits for an answer, and so ignores its user."""

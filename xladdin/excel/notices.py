@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xladdin.excel.orders import Orders
+from xladdin.addin.orders import Orders
 from xladdin.report import theme
 from xladdin.report.sheet import Area, Cell, Sheet, Style
 

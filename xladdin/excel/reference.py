@@ -9,11 +9,11 @@ from importlib.resources import files
 
 from defusedxml.ElementTree import fromstring
 
-from xladdin.excel.declarations import FUNCTIONS, Function
+from xladdin.addin.declarations import FUNCTIONS, Function
+from xladdin.inputs.terms import TERMS
 from xladdin.report import theme
 from xladdin.report.sheet import Area, Cell, Sheet, Style
 from xladdin.results.catalogue import TABLES
-from xladdin.tables.terms import TERMS
 from xladdin.version import __version__
 
 ERRORS = {
@@ -85,7 +85,7 @@ def _tables() -> dict[str, str]:
 
 
 def _buttons() -> dict[str, str]:
-    ribbon = fromstring((files("xladdin.excel") / "ribbon.xml").read_bytes())
+    ribbon = fromstring((files("xladdin.addin") / "ribbon.xml").read_bytes())
     return {each.get("label"): each.get("supertip") for each in ribbon.iterfind(".//{*}button")}
 
 

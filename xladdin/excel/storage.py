@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from xladdin.addin.declarations import SO_FAR
+from xladdin.addin.wire import NotAvailableError, Place, Rows, Value, serial
 from xladdin.arrays import Dates
+from xladdin.engines.replication import strategies
 from xladdin.errors import InputError, Problem
 from xladdin.excel.cases import case_from
-from xladdin.excel.declarations import SO_FAR
-from xladdin.excel.wire import NotAvailableError, Place, Rows, Value, serial
-from xladdin.optimise import strategies
+from xladdin.inputs.cells.grid import Grid
 from xladdin.pricing.arguments import common_shape
 from xladdin.report.sheet import Cell
 from xladdin.report.sheets import table_cells
 from xladdin.results.cache import cached_value
 from xladdin.results.result import Result, table_name
-from xladdin.tables.grid import Grid
 
 FIGURES = ("total", "intrinsic", "time value", "bound", "gap", "status")
 _TRUE_WHENEVER_STOPPED = ("bound", "gap", "status", "summary")

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from xladdin.errors import InputError, Problem
+from xladdin.inputs.layout.locate import Candidate, choose
+from xladdin.inputs.limits import FORMAT_NAME
+from xladdin.inputs.reader import check_format
 from xladdin.report.sheet import MARK
-from xladdin.tables.limits import FORMAT_NAME
-from xladdin.tables.locate import Candidate, choose
-from xladdin.tables.reader import check_format
 
 Reported = Sequence[Sequence[Any]]
 

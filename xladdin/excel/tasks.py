@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from xladdin.engines.replication.size import check_size
+from xladdin.inputs.files.output import write_whole
 from xladdin.model.case import Case
-from xladdin.optimise.feasibility import check_feasible
-from xladdin.optimise.size import check_size
+from xladdin.model.feasibility import check_feasible
 from xladdin.progress import Listener
 from xladdin.report import freshness
 from xladdin.report.freshness import Input
 from xladdin.report.sheet import Sheet
 from xladdin.report.sheets import result_sheets
 from xladdin.results.cache import cached_value
-from xladdin.tables.output import write_whole
 
 
 def value(case: Case, inputs: Sequence[Input], progress: Listener) -> list[Sheet]:
@@ -28,7 +28,7 @@ def check(case: Case, inputs: Sequence[Input]) -> str:
 
 
 def snapshot(case: Case, file: Path, progress: Listener) -> str:
-    from xladdin.risk.snapshot import snapshot_bytes
+    from xladdin.studies.snapshot import snapshot_bytes
 
     result = cached_value(case, progress)
     write_whole(file, snapshot_bytes(result))

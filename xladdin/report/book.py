@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from xladdin.book import totals
-from xladdin.book.valuing import Book
 from xladdin.report import charts, theme
 from xladdin.report.layout import FIRST_ROW, frame_sheet, highlighted, with_alert, with_block
 from xladdin.report.plots import Line, Plot, with_plots
 from xladdin.report.sheet import MARK, STATUS_ROW, Area, Formula, Sheet, Style
-from xladdin.risk.scenarios import ERROR
+from xladdin.studies.book import totals
+from xladdin.studies.book.valuing import Book
+from xladdin.studies.scenarios import ERROR
 from xladdin.version import __version__
 
 _TITLE = "Book"

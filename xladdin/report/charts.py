@@ -12,7 +12,7 @@ from xladdin.report import theme
 from xladdin.report.plots import Line, Plot
 
 if TYPE_CHECKING:
-    from xladdin.optimise.valuation import Valuation
+    from xladdin.engines.replication.result import Valuation
 
 
 def curves(case: Case) -> Plot:

@@ -11,8 +11,8 @@ from datetime import date
 
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
+from xladdin.inputs.cells.grid import BadCell, Grid
 from xladdin.report.sheet import MARK, STATUS_ROW, Cell, Formula, Sheet
-from xladdin.tables.grid import BadCell, Grid
 
 COPY_SHEET = "Inputs used"
 STALE = "STALE: "

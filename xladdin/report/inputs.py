@@ -11,16 +11,16 @@ from datetime import date
 
 from xlsxwriter.utility import quote_sheetname
 
+from xladdin.inputs.cells import kinds
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.kinds import Kind
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.terms import BY_NAME, TERMS, Term
 from xladdin.model.case import CleanTables
 from xladdin.report import theme
 from xladdin.report.guidance import GUIDANCE
 from xladdin.report.page import Dropdown, Page, Rule
 from xladdin.report.sheet import Cell, Style
-from xladdin.tables import kinds
-from xladdin.tables.grid import Grid
-from xladdin.tables.kinds import Kind
-from xladdin.tables.schema import LAYOUTS
-from xladdin.tables.terms import BY_NAME, TERMS, Term
 
 MATRICES = {"correlation": "Month", "hub_correlation": "Hub"}
 """Each with the label in its corner."""

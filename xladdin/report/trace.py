@@ -13,11 +13,11 @@ from scipy.special import ndtr
 from xlsxwriter.utility import xl_col_to_name
 
 from xladdin.arrays import Floats
+from xladdin.engines.replication.tables.trace import FIRM
 from xladdin.report import theme
 from xladdin.report.layout import HEADER_ROW, Styles, heading, to_cell
 from xladdin.report.sheet import Area, Cell, Formula, Sheet, Style
 from xladdin.results.catalogue import TABLES
-from xladdin.risk.trace import FIRM
 
 if TYPE_CHECKING:
     from xladdin.results.result import Result

@@ -10,12 +10,12 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname
 
+from xladdin.inputs.limits import FORMAT, FORMAT_NAME
 from xladdin.report import theme
 from xladdin.report.layout import column_pixels, column_width
 from xladdin.report.page import Page
 from xladdin.report.sheet import Area, Cell, Formula, Sheet, Style
 from xladdin.report.xlsx_charts import insert_chart
-from xladdin.tables.limits import FORMAT, FORMAT_NAME
 
 Worksheet = Any
 """XlsxWriter's, which has no type annotations."""

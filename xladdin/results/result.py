@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from xladdin.engines.replication.engine import optimise
+from xladdin.engines.replication.result import Status, Valuation
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.wording import volume_text
-from xladdin.optimise.optimiser import optimise
-from xladdin.optimise.valuation import Status, Valuation
 from xladdin.progress import Listener
 from xladdin.results.catalogue import TABLES
 

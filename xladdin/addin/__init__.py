@@ -1,0 +1,1 @@
+"""xladdin.xlam: its VBA, its builder, and the values and orders that pass to and from it."""

@@ -1,0 +1,1 @@
+"""Each engine takes a case and gives a result of its own."""

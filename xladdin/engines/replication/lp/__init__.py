@@ -1,0 +1,1 @@
+"""The linear programme: its variables, its families of constraints and its option columns."""

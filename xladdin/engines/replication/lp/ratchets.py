@@ -1,0 +1,69 @@
+"""The constraints that tie each day's rate to the stock at its start."""
+
+from typing import Any
+
+from xladdin.engines.replication.lp.programme import Alternative, Choice, Statement
+from xladdin.engines.replication.lp.shapes import Limit, choices, envelope, has_valley
+from xladdin.model.ratchets import DIRECTIONS, Direction, RateCurve
+
+STEP_MARGIN = 1e-7
+"""A stock that must stay below a step's level stays below it by this share of the capacity."""
+
+
+def ratchets(model: Statement) -> None:
+    """The rate is at most the ratchet at every stock between the paths, on every day."""
+    for direction in DIRECTIONS:
+        for period, first in enumerate(model.periods.first):
+            curve = model.flows.limits[direction][first].ratchet
+            if curve is None:
+                continue
+            days = int(model.periods.days[period])
+            # The stock moves in a straight line, so unless the curve dips, the ends are the worst.
+            for day in range(days) if has_valley(curve) else sorted({0, days - 1}):
+                _ratchet_on(model, direction, period, day, curve)
+
+
+def _ratchet_on(
+    model: Statement, direction: Direction, period: int, day: int, curve: RateCurve
+) -> None:
+    contract = model.case.contract
+    limit = model.flows.limits[direction][model.periods.first[period]]
+    flow = model.most[direction][period] * (1 / int(model.periods.days[period]))
+    lower, upper = (model.stock(path, period, day) for path in (model.lower, model.upper))
+    low, high = model.stock_range(period, day)
+    margin = STEP_MARGIN * contract.capacity
+    name = f"{direction}_ratchet_{period}_{day}"
+
+    def row(line: Limit) -> Any:
+        return line.rate * flow - line.slope * (lower if line.slope > 0 else upper) <= line.level
+
+    def require(suffix: str, line: Limit) -> int:
+        number = model.require(f"{name}_{suffix}", row(line))
+        if line.rate and limit.proportional:
+            model.rate_rows.append((direction, period, number))
+        return number
+
+    fastest = min(limit.ceiling, max(curve.rates))
+    full = max(contract.capacity, contract.max_inventory.max())
+    allowed = (0.0, full) if period or day else (low, low)
+    any_choice = False
+    for obstacle, ways in enumerate(choices(curve, *allowed, margin)):
+        if any(line.rate and not line.slope and line.level >= limit.ceiling for line in ways):
+            continue  # The day's rate already keeps clear of it.
+        if len(ways) == 1:
+            require(f"{obstacle}", ways[0])
+            continue
+        alternatives = (
+            Alternative(
+                require(f"{obstacle}_{way}", line),
+                slack=max(0.0, line.rate * fastest - min(line.at(low), line.at(high))),
+            )
+            for way, line in enumerate(ways)
+        )
+        model.choices.append(Choice(tuple(alternatives), (direction, *ways)))
+        any_choice = True
+    if any_choice:
+        # Widened by a margin, so that no line is steep and no step at either end is missed.
+        wide = 1e4 * margin
+        for number, line in enumerate(envelope(curve, low - wide, high + wide)):
+            model.cut(f"{name}_envelope_{number}", row(line))

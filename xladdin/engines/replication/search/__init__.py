@@ -1,0 +1,1 @@
+"""Column generation, and the search over flow directions and ratchet segments."""

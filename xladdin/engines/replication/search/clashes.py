@@ -1,0 +1,100 @@
+"""Explains a contract that the solver finds infeasible, by the least that it would have to give.
+
+This covers what the day-by-day check cannot see, above all that flow is level within a period.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pulp
+
+from xladdin.engines.clock import Clock
+from xladdin.engines.replication.legs import Legs
+from xladdin.engines.replication.lp.constraints import state
+from xladdin.engines.replication.lp.programme import Expression, Statement
+from xladdin.engines.replication.solver.integer import solve_with_binaries
+from xladdin.errors import InfeasibleError
+from xladdin.model.case import Case
+from xladdin.model.feasibility import HEADLINE, stock_limits
+from xladdin.model.periods import Periods
+from xladdin.model.wording import day_text, volume_text
+
+STEPS = 500
+SHOWN = 3
+
+
+@dataclass(frozen=True)
+class _Give:
+    """A limit that may be missed, and the variable that says by how much."""
+
+    term: str
+    figure: float
+    day: int
+    miss: Any
+
+
+def explain_clash(case: Case, periods: Periods, legs: Legs, unit: float) -> InfeasibleError:
+    """The case is in the optimiser's units, each of which is `unit` of the user's."""
+    model = state(_without_targets(case), periods, legs, with_options=False)
+    gives = _targets(model, case)
+    model.problem.setObjective(-pulp.lpSum(give.miss for give in gives))
+    x = solve_with_binaries(model, Clock(None, None), STEPS).x
+    misses = [] if x is None else [(give, x[give.miss.index]) for give in gives]
+    largest = max((miss for _, miss in misses), default=0.0)
+    clashes = [
+        f"{give.term} is {volume_text(give.figure * unit)} on "
+        f"{day_text(case.contract.days[give.day])}, but the nearest schedule misses it by "
+        f"{volume_text(miss * unit)}."
+        for give, miss in misses
+        if miss > 1e-6 * largest
+    ] or ["The inventory limits can be met only with no room for rounding."]
+    words = [HEADLINE, *clashes[:SHOWN]]
+    if len(clashes) > SHOWN:
+        words.append(f"It misses {len(clashes) - SHOWN} more limits too.")
+    held_by = "the rates, the ratchets" if case.contract.ratchets else "the rates"
+    words.append(f"That schedule keeps to {held_by} and the network.")
+    if periods.days.max() > 1:
+        words.append(
+            f"With Granularity = {case.settings.granularity}, flow is level within each period, "
+            "at a rate that must hold on all its days. Daily may find a schedule."
+        )
+    return InfeasibleError(" ".join(words))
+
+
+def _without_targets(case: Case) -> Case:
+    """A case that standing still honours."""
+    contract = case.contract
+    none = np.zeros(len(contract.days))
+    room = contract.capacity + contract.delivery.sum()
+    free = replace(
+        contract,
+        min_inventory=none,
+        max_inventory=none + room,
+        min_final_inventory=0.0,
+        max_final_inventory=room,
+        min_injection=none,
+        min_withdrawal=none,
+    )
+    return replace(case, contract=free, settings=replace(case.settings, same_day_cycling=True))
+
+
+def _targets(model: Statement, case: Case) -> list[_Give]:
+    contract, gives = case.contract, list[_Give]()
+
+    def aim(term: str, figure: float, day: int, amount: Expression, sign: int) -> None:
+        miss = model.variable(f"miss_{len(gives)}", 0)
+        model.require(f"target_{len(gives)}", sign * (amount - figure) + miss >= 0)
+        gives.append(_Give(term, figure, day, miss))
+
+    for period, first in enumerate(model.periods.first.tolist()):
+        days = int(model.periods.days[period])
+        for gone in sorted({1, days}):
+            stock = model.stock(model.lower, period, gone)
+            for limit, sign in zip(stock_limits(contract, first + gone - 1), (1, -1), strict=True):
+                aim(limit.term, limit.stock, limit.day, stock, sign)
+        for direction, flows in model.most.items():
+            forced = contract.min_injection if direction == "injection" else contract.min_withdrawal
+            if forced[first]:
+                aim(f"Min {direction}", float(forced[first]), first, flows[period] * (1 / days), 1)
+    return gives

@@ -1,0 +1,45 @@
+"""All that a ratchet sees of a portfolio, in a form that serves any granularity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xladdin.arrays import Floats, Ints
+from xladdin.engines.replication.lp.programme import Statement
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    days: Ints
+    """The days gone at the end of each period."""
+    lower: Floats
+    upper: Floats
+    injection: Floats
+    """The worst-case net flow up to each of those days."""
+    withdrawal: Floats
+
+    @staticmethod
+    def of(model: Statement, x: Floats) -> "Outline":
+        lower, upper, injection, withdrawal = x[_variables(model)]
+        days = model.periods.days.cumsum()
+        return Outline(days, lower, upper, injection.cumsum(), withdrawal.cumsum())
+
+    def within(self, model: Statement) -> Floats:
+        """The model's variables, with the paths and worst-case flows filled in and the rest 0."""
+        opening = model.case.contract.initial_inventory
+        days = np.r_[0, model.periods.days.cumsum()]
+
+        def at_period_ends(start: float, figures: Floats) -> Floats:
+            return np.asarray(np.interp(days, np.r_[0, self.days], np.r_[start, figures]))
+
+        x = np.zeros(len(model.variables))
+        x[_variables(model)] = [
+            *(at_period_ends(opening, path)[1:] for path in (self.lower, self.upper)),
+            *(np.diff(at_period_ends(0, flow)) for flow in (self.injection, self.withdrawal)),
+        ]
+        return x
+
+
+def _variables(model: Statement) -> Ints:
+    groups = model.lower, model.upper, *model.most.values()
+    return np.array([[variable.index for variable in group] for group in groups])

@@ -1,0 +1,199 @@
+"""Settles the either-or constraints: which way each period flows, and where on its ratchet it is.
+
+Every step is a linear programme under some selection of alternatives. Effort is counted in
+solves, not seconds, so the same inputs give the same result on every run.
+"""
+
+import heapq
+from itertools import count, pairwise
+
+import numpy as np
+
+from xladdin.arrays import Ints
+from xladdin.engines.replication.lp.choices import KEPT, OPEN
+from xladdin.engines.replication.search.master import Master, Point
+from xladdin.engines.replication.search.profile import Outline
+
+PROVEN = 5e-8
+"""A relative gap below this is rounding."""
+WORTHWHILE = 1e-6
+"""A relative gain below this does not earn the search another pass."""
+WHOLE_RUN = np.inf
+STRIDES = (WHOLE_RUN, 27, 9, 3, 1)
+DIVE_EVERY = 80
+"""Solves. Branching on the best bound seldom reaches a feasible point by itself."""
+
+
+class Search:
+    def __init__(self, master: Master, root: Point) -> None:
+        """`root` is the optimum with every choice open."""
+        self.master, self.choices, self.clock = master, master.choices, master.clock
+        self.root = root
+        self.bound = root.bound
+        self.best: Point | None = None
+        """The best point found that keeps every choice."""
+        self.rounding = PROVEN * max(abs(root.value), 1e3 * master.model.units.money)
+        self.offer(root)
+
+    @property
+    def gap(self) -> float:
+        if self.best is None:
+            return np.inf
+        shortfall = self.bound - self.best.value
+        return (
+            shortfall / max(abs(self.bound), abs(self.best.value))
+            if shortfall > self.rounding
+            else 0.0
+        )
+
+    def breaks(self, point: Point) -> bool:
+        return bool(self.choices.nearest(point.excess)[1].any())
+
+    def offer(self, point: Point | None) -> bool:
+        """Keeps the point if it is feasible and the best so far."""
+        if point is None or self.breaks(point):
+            return False
+        if self.best is not None and point.value <= self.best.value + self.rounding / 100:
+            return False
+        self.best = point
+        return True
+
+    def selection_at(self, point: Point) -> Ints:
+        """The point's own selection, with the nearest alternative for each open choice."""
+        return np.where(
+            point.selection == OPEN, self.choices.nearest(point.excess)[0], point.selection
+        )
+
+    def descend(self, point: Point | None) -> None:
+        """From any point to a feasible one that no free move improves."""
+        self.settle(self.dive(point))
+
+    def dive(self, point: Point | None) -> Point | None:
+        """Decides the most clear-cut of the broken choices, re-solves, and repeats."""
+        while point is not None:
+            way, distance = self.choices.nearest(point.excess)
+            broken = np.flatnonzero(distance)
+            if not len(broken):
+                self.offer(point)
+                break
+            batch = broken[
+                np.argsort(distance[broken], kind="stable")[: (2 * len(broken) + 2) // 3]
+            ]
+            # Should the batch be infeasible, take its last choice alone, each way in turn.
+            last = batch[-1:]
+            ways = np.argsort(point.excess[last[0]] / self.choices.slack[last[0]], kind="stable")
+            tries = [(batch, way[batch])] if len(batch) > 1 else []
+            tries += [
+                (last, np.array([other])) for other in ways if self.choices.row[last[0], other] >= 0
+            ]
+            before, point = point.selection, None
+            for chosen, taken in tries:
+                selection = before.copy()
+                selection[chosen] = taken
+                if point := self.master.solve(selection, rounds=1):
+                    break
+        return point
+
+    def settle(self, point: Point | None, rounds: float = np.inf) -> Point | None:
+        """From a feasible point: moves every choice that can move for free, while that gains."""
+        idle = 0
+        while point is not None and idle < 2:
+            selection = self.choices.nearest(point.excess)[0]
+            # Where the selected row binds, try another alternative that the point also keeps.
+            decided = np.flatnonzero(point.selection != OPEN)
+            rows = self.choices.selected_rows(point.selection)
+            others = point.excess.copy()
+            others[decided, point.selection[decided]] = np.inf
+            free = decided[(point.duals[rows] > KEPT) & (others[decided].min(axis=1) <= KEPT)]
+            selection[free] = others[free].argmin(axis=1)
+            if (
+                (point.converged or rounds == 1)
+                and not len(free)
+                and len(decided) == len(selection)
+            ):
+                break
+            after = self.master.solve(selection, rounds, cuts=False)
+            if after is None:
+                break
+            self.offer(after)
+            idle = 0 if after.value > point.value + 100 * self.rounding else idle + 1
+            point = after
+        return point
+
+    def follow(self, outline: Outline) -> None:
+        """Takes each ratchet's choice from a portfolio found some other way."""
+        stated = self.master.stated
+        over = stated.rows @ outline.within(self.master.model) - stated.row_high
+        way = self.choices.nearest(self.choices.excess(over))[0]
+        self.descend(self.master.solve(np.where(self.choices.direction, OPEN, way)))
+
+    def shift(self, solves: int) -> None:
+        """Moves the days on which the stock passes each ratchet corner, by ever shorter strides."""
+        stop = self.master.solves + solves
+        for stride in STRIDES:
+            failed: set[tuple[int, int, int]] = set()
+            while self.gap and self.master.solves < stop and not self.clock.expired():
+                moves = self._moves(stride)
+                move = next((move for move in moves if move not in failed), None)
+                if move is None:
+                    break
+                if not self._move(moves[move], move[-1]):
+                    failed.add(move)
+
+    def _moves(self, stride: float) -> dict[tuple[int, int, int], Ints]:
+        """Where a series changes its alternative, either one can spread into the other's run.
+
+        The key is the first and last choice that would change, and their new alternative.
+        """
+        if self.best is None:
+            return {}
+        selection, moves = self.selection_at(self.best), {}
+        for series in self.choices.series:
+            ways = selection[series]
+            runs = np.split(series, np.flatnonzero(np.diff(ways)) + 1)
+            for before, after in pairwise(runs):
+                for run, neighbour in ((after, before), (before[::-1], after)):
+                    if stride == WHOLE_RUN or stride < len(run):
+                        moved = run if stride == WHOLE_RUN else run[: int(stride)]
+                        moves[moved.min(), moved.max(), selection[neighbour[0]]] = moved
+        return moves
+
+    def _move(self, moved: Ints, way: int) -> bool:
+        best = self.best
+        assert best is not None
+        selection = self.selection_at(best)
+        # Only by freeing a row that binds can there be a gain.
+        if not (best.duals[self.choices.row[moved, selection[moved]]] > KEPT).any():
+            return False
+        selection[moved] = way
+        point = self.master.solve(selection, rounds=2, cuts=False)
+        if not self.offer(point):
+            return False
+        self.settle(point, rounds=1)
+        return self.best is not None and self.best.value > best.value + WORTHWHILE * abs(best.value)
+
+    def branch(self, solves: int, more_solves: int, wanted_gap: float) -> None:
+        """Branch and price, best bound first, for `solves`; then until the gap is as wanted."""
+        start = self.master.solves
+        order, next_dive = count(), DIVE_EVERY
+        waiting = [(-self.root.bound, next(order), self.root)] if self.breaks(self.root) else []
+        while waiting and self.gap and not self.clock.expired():
+            spent = self.master.solves - start
+            if spent >= (solves if self.gap <= wanted_gap else solves + more_solves):
+                break
+            _, _, parent = heapq.heappop(waiting)
+            if spent >= next_dive:
+                next_dive = spent + DIVE_EVERY
+                self.descend(parent)
+            choice = self.choices.nearest(parent.excess)[1].argmax()
+            for way in np.flatnonzero(self.choices.row[choice] >= 0):
+                selection = parent.selection.copy()
+                selection[choice] = way
+                child = self.master.solve(selection)
+                if self.clock.ran_out:
+                    return
+                self.offer(child)
+                if child is not None and self.breaks(child):
+                    heapq.heappush(waiting, (-child.bound, next(order), child))
+            found = self.best.value if self.best else -np.inf
+            self.bound = max(found, -waiting[0][0]) if waiting else found

@@ -1,0 +1,69 @@
+"""The best portfolio with options, and how much effort goes into finding it."""
+
+from xladdin.engines.clock import Clock
+from xladdin.engines.replication.search.coarse_to_fine import Level, relax, seed
+from xladdin.engines.replication.search.grid_dp import guide
+from xladdin.engines.replication.search.profile import Outline
+from xladdin.engines.replication.search.solution import Found, finish
+from xladdin.model.case import Case
+
+BRANCHING, MOST_SOLVES = 15_000_000, 700
+"""In solves times size squared: enough to prove most monthly cases, and little for weekly ones."""
+WANTED_GAP = 0.004
+EXTRA_BRANCHING = 300_000
+"""In solves times size. Spent only until the total is proven within `WANTED_GAP` of the best."""
+SHIFTS = 150
+"""The solves spent on moving the days on which ratchet corners are passed."""
+
+
+def best_portfolio(case: Case, clock: Clock, intrinsic: Found) -> Found:
+    clock.allow(1 if case.settings.same_day_cycling and not case.contract.ratchets else 0.7)
+    level = relax(case, case.settings.granularity, clock)
+    assert level is not None, "options only add to a programme that has a schedule"
+    clock.allow(1)
+    search, floor = level.search, intrinsic.portfolio.value
+    if search.best is None and clock.left < clock.elapsed:
+        # Too little time for a dive: make every choice at once, and finish that whatever it takes.
+        with clock.paused():
+            search.offer(search.master.solve(search.selection_at(search.root), rounds=1))
+    _decide(level)
+    if search.best is None or search.best.value < floor - search.rounding:
+        search.descend(search.master.solve(intrinsic.selection))
+    _branch(level, EXTRA_BRANCHING)
+    if search.best is not None:
+        found = finish(search, search.best, with_duals=True)
+        if found.portfolio.value >= floor - search.rounding:
+            return found
+    # Time ran out before any portfolio with options beat the one without.
+    return Found(intrinsic.portfolio, intrinsic.selection, max(search.bound, floor), None)
+
+
+def _decide(level: Level) -> None:
+    """Finds a good point that keeps every choice."""
+    search, master = level.search, level.search.master
+    if not search.gap:
+        return
+    if search.choices.series and level.coarser:
+        _decide(level.coarser)
+        _branch(level.coarser, EXTRA_BRANCHING // 3)
+        coarse = level.coarser.search
+        if coarse.best:
+            seed(master, coarse.master, coarse.best)
+            search.follow(Outline.of(coarse.master.model, coarse.best.x))
+    search.clock.begin("Directions and ratchets")
+    if search.best is None or not level.large:
+        search.descend(search.root)
+    if search.choices.series and not level.coarser and not search.clock.expired():
+        search.follow(guide(master.model))
+    # On a continuous curve the stock can slide past a corner, so at fine grain shifts add nothing.
+    if not level.coarser or any(rows.step for rows in master.model.case.contract.ratchets):
+        search.shift(SHIFTS)
+
+
+def _branch(level: Level, extra: int) -> None:
+    """On a large programme, branching would barely move the bound."""
+    model = level.search.master.model
+    size = len(model.legs) // 3 + len(model.rows) // 4
+    if not level.large:
+        solves = min(BRANCHING // max(size, 1) ** 2, MOST_SOLVES)
+        level.search.branch(solves, extra // max(size, 100), WANTED_GAP)

@@ -1,0 +1,1 @@
+"""HiGHS in process, or any other solver through PuLP, behind one interface."""

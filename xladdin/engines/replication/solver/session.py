@@ -1,0 +1,58 @@
+"""What the optimiser asks of a solver."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Protocol
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from xladdin.arrays import Bools, Floats
+from xladdin.engines.replication.lp.matrix import Matrix
+
+INTEGER_GAP = 1e-8
+
+
+class Outcome(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    STOPPED = auto()
+    """By a limit on time or steps. Nothing is proven."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    outcome: Outcome
+    x: Floats | None = None
+    """A feasible point, if there is one."""
+    duals: Floats | None = None
+    """Per row: the gain from one more unit on its right-hand side. Only at an LP's optimum."""
+    bound: float = np.inf
+    """A proven upper limit on an integer programme."""
+
+
+class Session(Protocol):
+    """A linear programme that gains and loses columns, and whose rows can be switched off."""
+
+    matrix: Matrix
+    """As it now stands."""
+    tolerance: float
+    """A reduced cost smaller than this is rounding."""
+
+    def add_columns(self, value: Floats, columns: csc_array) -> None: ...
+
+    def keep_columns(self, kept: Bools) -> None: ...
+
+    def solve(self, active: Bools, seconds: float) -> Solution: ...
+
+    def solve_integer(
+        self, active: Bools, seconds: float, steps: int | None, start: Floats | None
+    ) -> Solution:
+        """A step is a node or a round of cuts. With None, stops at the first feasible point."""
+
+
+def gave_up(solver: str, reason: str) -> str:
+    return (
+        f"{solver} could not solve this case ({reason}). Look for a rate, capacity or price "
+        "that is many orders of magnitude from the others, or choose another Solver."
+    )

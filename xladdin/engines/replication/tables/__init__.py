@@ -1,0 +1,1 @@
+"""The portfolio as published tables. Nothing outside the engine reads its arrays."""

@@ -1,0 +1,119 @@
+"""The tables that run period by period: schedules, inventory and prices."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from xladdin.arrays import Floats
+from xladdin.engines.replication.legs import given_stock_value
+from xladdin.engines.replication.result import Portfolio, Valuation
+from xladdin.model.reach import inventory_limits
+from xladdin.progress import Listener
+
+if TYPE_CHECKING:
+    from xladdin.results.result import Result
+
+ACTIONS = {1: "Inject", -1: "Withdraw", 0: "Transfer"}
+COLUMNS = (
+    *("start", "end", "days", "action", "route", "buy_hub", "sell_hub"),
+    *("volume", "daily_volume", "unit_value", "value", "lower_inventory", "upper_inventory"),
+)
+
+
+def schedule(result: "Result", progress: Listener | None) -> pd.DataFrame:
+    return _schedule(result.valuation, result.valuation.total)
+
+
+def intrinsic(result: "Result", progress: Listener | None) -> pd.DataFrame:
+    table = _schedule(result.valuation, result.valuation.intrinsic)
+    return table.drop(columns="upper_inventory").rename(columns={"lower_inventory": "inventory"})
+
+
+def inventory(result: "Result", progress: Listener | None) -> pd.DataFrame:
+    valuation, contract = result.valuation, result.case.contract
+    periods, legs, total = valuation.periods, valuation.legs, valuation.total
+
+    def per_day(energy: Floats) -> Floats:
+        flow = total.firm * np.maximum(energy, 0)
+        return np.bincount(legs.period, flow, len(periods)) / periods.days
+
+    injection, withdrawal = per_day(legs.energy), per_day(-legs.energy)
+    delivery = contract.delivery[periods.first]
+    firm = contract.initial_inventory + np.cumsum(
+        (injection - withdrawal + delivery) * periods.days
+    )
+    least, most = (
+        limit[periods.first + periods.days - 1] for limit in inventory_limits(result.case)
+    )
+    return pd.DataFrame(
+        {
+            "start": periods.start.tolist(),
+            "end": periods.end.tolist(),
+            "injection": injection,
+            "withdrawal": withdrawal,
+            "delivery": delivery,
+            "min_inventory": least,
+            "max_inventory": most,
+            "intrinsic_inventory": valuation.intrinsic.lower_inventory,
+            "firm_inventory": np.clip(firm, total.lower_inventory, total.upper_inventory),
+            "lower_inventory": total.lower_inventory,
+            "upper_inventory": total.upper_inventory,
+        }
+    )
+
+
+def prices(result: "Result", progress: Listener | None) -> pd.DataFrame:
+    periods, market = result.valuation.periods, result.case.market
+    table = pd.DataFrame(periods.mean(market.forwards), columns=list(market.hubs))
+    table.insert(0, "start", periods.start.tolist(), allow_duplicates=True)
+    return table
+
+
+def _schedule(valuation: Valuation, portfolio: Portfolio) -> pd.DataFrame:
+    """A row per firm leg held, and one for each period that has none."""
+    periods, legs, case = valuation.periods, valuation.legs, valuation.case
+
+    def hubs(traded: Floats) -> str | None:
+        return (
+            ", ".join(hub for hub, gas in zip(case.market.hubs, traded, strict=True) if gas) or None
+        )
+
+    held: list[list[int]] = [[] for _ in range(len(periods))]
+    for leg in np.flatnonzero(portfolio.firm).tolist():
+        held[legs.period[leg]].append(leg)
+    rows: list[tuple[object, ...]] = []
+    for period, days in enumerate(periods.days.tolist()):
+        when = periods.start[period].item(), periods.end[period].item(), days
+        paths = portfolio.lower_inventory[period], portfolio.upper_inventory[period]
+        if not held[period]:
+            rows.append((*when, "Hold", None, None, None, 0.0, 0.0, np.nan, 0.0, *paths))
+        for leg in held[period]:
+            action = ACTIONS[int(np.sign(legs.energy[leg]))]
+            where = legs.name[leg], hubs(legs.bought[leg]), hubs(legs.sold[leg])
+            volume = portfolio.firm[leg] * (abs(legs.energy[leg]) or 1)
+            value = portfolio.firm[leg] * legs.value[leg]
+            rows.append(
+                (*when, action, *where, volume, volume / days, value / volume, value, *paths)
+            )
+    if value := given_stock_value(case):
+        # The holding cost and final price of the opening stock and the deliveries.
+        contract = case.contract
+        volume = contract.initial_inventory + contract.delivery.sum()
+        when = contract.days[0].item(), contract.days[-1].item(), len(contract.days)
+        rows.append(
+            (
+                *when,
+                "Stock",
+                None,
+                None,
+                None,
+                volume,
+                np.nan,
+                value / volume,
+                value,
+                np.nan,
+                np.nan,
+            )
+        )
+    return pd.DataFrame(rows, columns=COLUMNS)

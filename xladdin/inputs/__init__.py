@@ -1,0 +1,1 @@
+"""Cells to a validated case, from ranges, workbooks, CSV folders and JSON alike."""

@@ -1,0 +1,1 @@
+"""One cell to one value: numbers, dates and words as people type them."""

@@ -1,0 +1,120 @@
+"""The terms, calendar and ratchets to a `Contract`."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from xladdin.arrays import Dates
+from xladdin.inputs.cells.dates import day_name
+from xladdin.inputs.cells.words import show
+from xladdin.inputs.days import between
+from xladdin.inputs.layout.table import Table
+from xladdin.inputs.ratchets import SIDES, daily_rate, query_shares, read_ratchets
+from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.terms import BY_NAME
+from xladdin.model.contract import Contract
+
+_DAILY = [column.name for column in LAYOUTS["calendar"].columns if not column.required]
+
+
+def tidy_calendar(table: Table) -> None:
+    """Sorts the rows, unless one overrides another and their order therefore matters."""
+    table.check_dates_in_order()
+    for name in _DAILY:
+        rows = [row.values for row in table.rows if name in row.values]
+        spans = sorted((row["Start"], row["End"]) for row in rows)
+        if any(later[0] <= earlier[1] for earlier, later in pairwise(spans)):
+            return
+    table.rows.sort(key=lambda row: (row.values["Start"], row.values["End"], sorted(row.values)))
+
+
+def read_contract(
+    terms: Terms,
+    calendar: Table | None,
+    ratchets: Table | None,
+    days: Dates | None,
+    notes: list[str],
+) -> Contract | None:
+    capacity = terms["Capacity"]
+    if ratchets:
+        query_shares(ratchets, terms)
+    rates = {f"{side} rate": daily_rate(terms, ratchets, side, days) for side in SIDES}
+    if capacity is not None:
+        _check_within_capacity(terms, calendar, capacity)
+    if days is None or capacity is None or None in rates.values():
+        return None
+    if ratchets and not ratchets.sound:
+        return None
+    base = {name: terms[name] if name in BY_NAME else 0.0 for name in _DAILY} | rates
+    if base["Max inventory"] is None:
+        base["Max inventory"] = capacity
+    daily = {name: np.full(len(days), value, dtype=float) for name, value in base.items()}
+    for row in calendar.rows if calendar else ():
+        start, end = row.values["Start"], row.values["End"]
+        if start.day == end.day == 1 and start < end:
+            notes.append(f"A calendar row ends on {day_name(end)}, not at the end of that month.")
+        for name in row.values.keys() & daily.keys():
+            daily[name][between(days, start, end)] = row.values[name]
+    _query_shares(terms, calendar, base, notes)
+    sets, of_day = read_ratchets(ratchets, terms, days, notes)
+    most_left = terms["Max final inventory"]
+    return Contract(
+        days=days,
+        capacity=capacity,
+        initial_inventory=terms["Initial inventory"],
+        min_final_inventory=terms["Min final inventory"],
+        max_final_inventory=capacity if most_left is None else min(most_left, capacity),
+        holding_cost=terms["Holding cost"],
+        final_price=terms["Final price"],
+        ratchets=sets,
+        ratchet_of_day=of_day,
+        **{name.lower().replace(" ", "_"): figures for name, figures in daily.items()},
+    )
+
+
+def _query_shares(
+    terms: Terms, calendar: Table | None, base: dict[str, Any], notes: list[str]
+) -> None:
+    """Excel hands over a typed 90% as 0.9, which in a large store is next to nothing.
+
+    Exactly 1 may be meant, as a way to say "all but empty", so that only gets a note.
+    """
+    stocks = [name for name in BY_NAME if name.endswith(" inventory")]
+    wholes = dict.fromkeys(stocks, terms["Capacity"])
+    wholes |= {f"{side} rate": base[f"{side} rate"] for side in SIDES}
+
+    def query(name: str, amount: Any, refuse: Callable[[str], None]) -> None:
+        if not amount or not 0.01 <= amount <= min(1, wholes[name] / 1000):
+            return
+        share = f"{amount * 100:g}% of {show(wholes[name])}"
+        if amount == 1:
+            notes.append(f"{name} of 1 is taken as an amount of gas, not as {share}.")
+        else:
+            gas = show(float(f"{amount * wholes[name]:.12g}"))
+            refuse(
+                f"{name} is {show(amount)}, but it is an amount of gas. For {share}, enter {gas}."
+            )
+
+    for name in stocks:
+        query(name, terms[name], partial(terms.refuse, name))
+    if calendar:
+        for row in calendar.rows:
+            for name in sorted(row.values.keys() & wholes.keys()):
+                query(name, row.values[name], partial(calendar.refuse, calendar.cell(row, name)))
+
+
+def _check_within_capacity(terms: Terms, calendar: Table | None, capacity: float) -> None:
+    def message(name: str, value: float) -> str:
+        return f"{name} is {show(value)}, which is more than Capacity, {show(capacity)}."
+
+    for name in ("Initial inventory", "Max inventory"):
+        if (terms[name] or 0) > capacity:
+            terms.refuse(name, message(name, terms[name]))
+    if calendar:
+        for row in calendar.rows:
+            if (most := row.values.get("Max inventory", 0)) > capacity:
+                calendar.refuse(calendar.cell(row, "Max inventory"), message("Max inventory", most))

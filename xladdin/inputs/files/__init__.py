@@ -1,0 +1,1 @@
+"""Workbooks, CSV folders and JSON files, read and written."""

@@ -1,0 +1,130 @@
+"""A case, or its scenarios, from a workbook, a JSON file or a folder of CSV files."""
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.files.text_files import read_csv, read_json, refusal
+from xladdin.inputs.gather import gather
+from xladdin.inputs.layout.locate import misspelt_table
+from xladdin.inputs.layout.recognise import recognise, stray_table
+from xladdin.inputs.layout.table import Line, Table, filled_lines
+from xladdin.inputs.reader import named_grids, read_case
+from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
+from xladdin.inputs.schema import find_table
+from xladdin.model.case import Case, Scenario
+
+_CSV = (".csv", ".tsv")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm")
+
+
+def load(path: str | os.PathLike[str], settings: Mapping[str, object] | None = None) -> Case:
+    """Reads and checks a case. `settings` overrides any term, as in {"Granularity": "Daily"}.
+
+    Raises `InputError`, which lists every problem found.
+    """
+    path = Path(path)
+    notes: list[str] = []
+    grids = _grids(path, notes=notes)
+    case = read_case(grids, settings, (path if path.is_dir() else path.parent).absolute())
+    return replace(case, notes=(*notes, *case.notes))
+
+
+def load_scenarios(path: str | os.PathLike[str]) -> tuple[Scenario, ...]:
+    """The scenarios in a CSV file, or in any source of a case. Their hubs are left unchecked."""
+    path = Path(path)
+    if path.suffix.lower() in _CSV:
+        grids = [read_csv(path, "scenarios")]
+    else:
+        grids = [g for g in _grids(path, ["scenarios"]) if find_table(g.table or "") == "scenarios"]
+    inputs = gather(grids)
+    if "scenarios" not in inputs.tables:
+        inputs.raise_problems()
+        raise refusal(path, "it has no scenarios table with rows in it.")
+    tidy_scenarios(inputs.tables["scenarios"], ())
+    inputs.raise_problems()
+    return read_scenarios(inputs.tables["scenarios"])
+
+
+def holds_a_case(path: str | os.PathLike[str]) -> bool:
+    """False only for what surely has no terms and no curves, such as a file of scenarios alone."""
+    path = Path(path)
+    if path.suffix.lower() in _CSV and not os.path.isdir(path):
+        return False
+    try:
+        grids = _grids(path, ["terms", "curves"])
+    except InputError:
+        return True
+    return any(find_table(grid.table or "") in ("terms", "curves") for grid in grids)
+
+
+def _grids(
+    path: Path, only: Collection[str] | None = None, notes: list[str] | None = None
+) -> list[Grid]:
+    """`notes` receives what looks like input and is not read."""
+    suffix = path.suffix.lower()
+    if os.path.isdir(path):
+        return _folder(path, [] if notes is None else notes)
+    if not os.path.exists(path):
+        raise refusal(path, "there is no such file or folder.")
+    if suffix == ".json":
+        return named_grids(read_json(path))
+    if suffix in _WORKBOOKS:
+        from xladdin.inputs.files.workbook import read_workbook  # openpyxl is slow to import.
+
+        return read_workbook(path, only, notes)
+    if suffix in _CSV:
+        raise refusal(path, "one CSV file is one table. Give the folder that holds them all.")
+    raise refusal(path, "a case is an .xlsx, .xlsm or .json file, or a folder of CSV files.")
+
+
+def _folder(folder: Path, notes: list[str]) -> list[Grid]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
+    except OSError as error:
+        raise refusal(folder, f"it cannot be read: {error.strerror or error}.") from error
+    names = {
+        path: find_table(path.stem.removesuffix(".csv"))
+        for path in paths
+        if path.suffix.lower() in _CSV or (path.suffix.lower() == ".txt" and find_table(path.stem))
+    }
+    if not names:
+        raise refusal(folder, "it holds no CSV files. It needs terms.csv and curves.csv at least.")
+    grids, problems = [], list[Problem]()
+    for path, name in names.items():
+        try:
+            if name:
+                grids.append(read_csv(path, name))
+                if not any(map(any, grids[-1].cells)):
+                    notes.append(f"{path.name} is empty, so there is no {name} table.")
+            elif (meant := _meant(path)) and meant not in names.values():
+                message = f'Did you mean "{meant}.csv"? Rename it, or move it out of the folder.'
+                raise refusal(path, f"this is not a table's name. {message}")
+            elif meant and stray_table(_lines(path)):
+                notes.append(f"{path.name} looks like a second {meant} table, and is not read.")
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    for path in paths:
+        if path not in names and (name := find_table(path.stem)) and name not in names.values():
+            notes.append(f"{path.name} is not read. Save it as {name}.csv to use it.")
+    return grids
+
+
+def _meant(path: Path) -> str | None:
+    """The table that a file of another name seems to be, by that name or by its headers."""
+    if meant := misspelt_table(path.stem):
+        return meant
+    found = recognise(lines) if (lines := _lines(path)) else None
+    return find_table(found) if found else None
+
+
+def _lines(path: Path) -> list[Line]:
+    try:
+        return filled_lines(Table(path.name, read_csv(path, None)))
+    except InputError:
+        return []

@@ -1,0 +1,125 @@
+"""CSV and JSON files, as Windows and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import json
+import re
+from itertools import islice
+from pathlib import Path
+
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.values import is_data, plain
+from xladdin.inputs.files.output import FORMULA_STARTS
+from xladdin.inputs.limits import MAX_CELLS, MAX_FILE_BYTES
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.terms import find_term
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DELIMITERS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.I)
+
+
+def refusal(path: Path, message: str) -> InputError:
+    return InputError(Problem(str(path), message))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except PermissionError as error:
+        message = "it cannot be read. If it is open in Excel, close it and try again."
+        raise refusal(path, message) from error
+    except OSError as error:
+        raise refusal(path, f"it cannot be read: {error.strerror or error}.") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise refusal(path, f"it is larger than {MAX_FILE_BYTES // 10**6} MB, which is the limit.")
+    return data
+
+
+def read_text(path: Path) -> str:
+    data = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise refusal(path, "the text is damaged. Save it again as UTF-8.") from error
+        # Figures, dates and keywords are the same in every Windows code page. Only names differ.
+        text = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
+        text = data.decode("latin-1").translate(dict(enumerate(text)))
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise refusal(path, "this is not a text file. Save it again as UTF-8.")
+    return text
+
+
+def read_json(path: Path) -> dict[str, object]:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
+        for name, value in pairs:
+            if found.setdefault(name, value) is not value:
+                raise refusal(path, f'"{name}" appears twice. Remove one.')
+        return found
+
+    text = read_text(path)
+    try:
+        content = json.loads(text, object_pairs_hook=without_repeats, parse_int=float)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise refusal(path, f"this is not valid JSON at {place}: {error.msg}.") from error
+    except RecursionError as error:
+        raise refusal(path, "this is nested too deeply to be a case.") from error
+    if not isinstance(content, dict):
+        raise refusal(path, 'a case is one JSON object, such as {"terms": [...], "curves": [...]}.')
+    return content
+
+
+def read_csv(path: Path, table: str | None) -> Grid:
+    text = read_text(path)
+    declared = _DECLARED.match(text)
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _sense(text, d))
+    rows, filled = [], 0
+    try:
+        # Strict, or a quotation mark left open would swallow the rows after it in silence.
+        lines = io.StringIO(
+            re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text), newline=""
+        )
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            rows.append([_unguarded(cell) or None for cell in row])
+            if (filled := filled + len(row) - row.count("")) > MAX_CELLS:
+                break  # Enough for the reader to refuse it.
+    except (csv.Error, ValueError) as error:
+        raise refusal(path, f"row {len(rows) + 1} is not valid CSV: {error}.") from error
+    decimal = "." if delimiter == "," else None
+    return Grid(rows, table, source=path.name, sheet=path.name, decimal=decimal)
+
+
+def _sense(text: str, delimiter: str) -> int:
+    """How many cells of the first rows mean something when split at this delimiter."""
+    sample = io.StringIO(text[:20_000], newline="")
+    rows = islice(csv.reader(sample, delimiter=delimiter, skipinitialspace=True), 100)
+    cells = [plain(cell) for row in rows if len(row) > 1 for cell in row]
+    return sum(
+        bool(is_data(cell) or find_term(cell) or any(t.find(cell) for t in LAYOUTS.values()))
+        for cell in cells
+        if cell is not None
+    )
+
+
+def _unguarded(cell: str) -> str:
+    """Undoes the two ways of keeping a cell as text: a leading apostrophe, and ="..."."""
+    if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS):
+        return cell[1:]
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

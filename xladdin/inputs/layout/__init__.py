@@ -1,0 +1,1 @@
+"""Finds a table among titles, notes and blanks, and reads its columns."""

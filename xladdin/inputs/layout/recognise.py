@@ -1,0 +1,117 @@
+"""Tells which table a range is, from its headers."""
+
+from itertools import pairwise
+
+from xladdin.inputs.cells.dates import is_date
+from xladdin.inputs.cells.kinds import VOLATILITY
+from xladdin.inputs.cells.values import is_data
+from xladdin.inputs.cells.words import label_key
+from xladdin.inputs.layout.frames import find_frame, is_square
+from xladdin.inputs.layout.headers import find_header, is_complete
+from xladdin.inputs.layout.pairs import find_names, is_value
+from xladdin.inputs.layout.table import Line, turned
+from xladdin.inputs.limits import MAX_TITLE_ROWS
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.terms import find_term
+
+BY_MONTH = "by month"
+"""Months and a column per hub, with figures too large for volatilities: curves, if none other."""
+
+_SIGNS = {
+    "network": ({"From", "To", "Capacity"}, {"From", "To", "Cost"}),
+    "scenarios": (
+        {"Scenario", "Price shift"},
+        {"Scenario", "Relative price shift"},
+        {"Scenario", "Volatility shift"},
+        {"Scenario", "Hub correlation shift"},
+        {"Scenario", "Correlation decay shift"},
+        {"Scenario", "Hub"},
+    ),
+    "volatility": ({"Month", "Volatility"}, {"Month", "Hub"}),
+    "swaption": ({"Days early"}, {"Coefficient"}),
+    "ratchets": ({"Fill"}, {"Inventory"}, {"Injection", "Withdrawal"}),
+    "calendar": ({"Start", "End"},),
+    "rates": ({"Date", "Rate"},),
+}
+"""Each table, with the sets of headers that give it away."""
+_HEADERS = {key for layout in LAYOUTS.values() for key in layout.by_key}
+
+
+def recognise(lines: list[Line]) -> str | None:
+    """A table's name, with "terms" for any names and values, and "correlation" for any matrix."""
+    if found := _by_headers(lines[0], False):
+        return found
+    firsts = (find_term(next(iter(line.values())).value) for line in lines[:MAX_TITLE_ROWS])
+    if {"Valuation date", "Capacity"} <= {term.name for term in firsts if term}:
+        return "terms"
+    for line in lines[1:MAX_TITLE_ROWS]:
+        if found := _by_headers(line, False):
+            return found
+    if found := _sideways(lines):
+        return found
+    if (frame := find_frame(lines)) and is_square(frame):
+        return "correlation"
+    header, names = find_header(LAYOUTS["curves"], lines), find_names(lines)
+    if header.score > names.known:
+        return _by_hub(header.line, header.lines[header.at + 1 :])
+    return "terms" if names.known or _is_pairs(lines) else None
+
+
+def stray_table(lines: list[Line]) -> str | None:
+    """The table that cells which were not given as input plainly are.
+
+    Never curves, which any dated figures resemble, and which no case can lack unnoticed.
+    """
+    found = recognise(lines) if lines else None
+    if found == "terms":
+        pairs = (pair for line in lines for pair in pairwise(line.values()))
+        return found if any(find_term(a.value) and is_value(b.value) for a, b in pairs) else None
+    if found in ("curves", BY_MONTH):
+        return None
+    if found in LAYOUTS:
+        layout = LAYOUTS[found]
+        header = find_header(layout, lines)
+        below = (cell.value for line in header.lines[header.at + 1 :] for cell in line.values())
+        dates_alone = found == "calendar" and header.score < 3
+        whole = is_complete(layout, header.line) and not dates_alone
+        return found if whole and any(map(is_data, below)) else None
+    return found
+
+
+def _sideways(lines: list[Line]) -> str | None:
+    one_column = all(sum(is_data(cell.value) for cell in line.values()) < 2 for line in lines)
+    found = (_by_headers(line, one_column) for line in turned(lines)[:MAX_TITLE_ROWS])
+    return next(filter(None, found), None)
+
+
+def _by_headers(line: Line, like_terms: bool) -> str | None:
+    labels = [cell.value for cell in line.values() if isinstance(cell.value, str)]
+    keys = {label_key(label) for label in labels} & _HEADERS
+    if not keys or len(labels) < 2:
+        return None
+    terms = [label for label in labels if find_term(label)]
+    for name, signs in _SIGNS.items():
+        layout = LAYOUTS[name]
+        columns = {layout.by_key[key].name for key in keys & layout.by_key.keys()}
+        if not any(sign <= columns for sign in signs):
+            continue
+        # Terms and a calendar share names. Terms have others too, or one column of values.
+        others = [label for label in terms if not layout.find(label)]
+        dated = {"startdate", "enddate"} <= keys and len(terms) == len(labels)
+        if name != "calendar" or not (len(others) > 1 or (like_terms and (dated or others))):
+            return name
+    return None
+
+
+def _by_hub(header: Line, body: list[Line]) -> str:
+    if not any(label_key(str(cell.value)) == "month" for cell in header.values()):
+        return "curves"
+    figures = [c.value for line in body for c in line.values() if not is_date(c.value)]
+    large = any(isinstance(figure, float) and figure > VOLATILITY.high for figure in figures)
+    return BY_MONTH if large else "volatility"
+
+
+def _is_pairs(lines: list[Line]) -> bool:
+    """Names and values of which none is spelt right, or a header with none under it."""
+    firsts = [next(iter(line.values())).value for line in lines]
+    return all(len(line) == 2 for line in lines) and not any(map(is_data, firsts))

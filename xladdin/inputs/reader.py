@@ -1,0 +1,219 @@
+"""The one reader: grids of cells to a validated `Case`, or every problem with them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from xladdin.arrays import Dates
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.words import is_note, show
+from xladdin.inputs.contract import read_contract, tidy_calendar
+from xladdin.inputs.curves import read_forwards, tidy_curves
+from xladdin.inputs.days import gas_days
+from xladdin.inputs.gather import Inputs, gather, gather_terms
+from xladdin.inputs.hubs import hubs_of
+from xladdin.inputs.limits import FORMAT
+from xladdin.inputs.matrices import Matrix, read_matrix
+from xladdin.inputs.network import read_network, tidy_network
+from xladdin.inputs.ratchets import tidy_ratchets
+from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
+from xladdin.inputs.schema import LAYOUTS, TABLE_NAMES
+from xladdin.inputs.volatility import (
+    hub_correlation,
+    month_correlation,
+    read_volatility,
+    tidy_volatility,
+)
+from xladdin.model.case import Case, CleanTables, Settings
+from xladdin.model.market import Market, Volatility
+from xladdin.model.network import direct_connection
+
+_NOT_TABLES = ("format", "results", "audit")
+
+
+def build_case(tables: Mapping[str, object], settings: Mapping[str, object] | None = None) -> Case:
+    """A case from tables by name, as a JSON case holds them. `settings` overrides any term."""
+    return read_case(named_grids(tables), settings)
+
+
+def named_grids(tables: Mapping[str, object]) -> list[Grid]:
+    check_format(tables.get("format", FORMAT), "format")
+    grids, problems = [], []
+    for name, rows in tables.items():
+        if name in _NOT_TABLES or is_note(name) or rows is None:
+            continue
+        if isinstance(rows, Mapping):
+            rows = list(rows.items())
+        if isinstance(rows, list | tuple) and all(isinstance(row, list | tuple) for row in rows):
+            grids.append(Grid(rows, table=name or '""', decimal="."))
+        else:
+            problems.append(Problem(name, "a table must be a list of rows, each a list of cells."))
+    if problems:
+        raise InputError(*problems)
+    return grids
+
+
+def check_format(found: object, place: str) -> None:
+    """Refuses a file from a later release, which may mean things that this one would misread."""
+    text = str(found).strip("= ").removesuffix(".0")
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
+        raise InputError(Problem(place, f"{show(found)} is not a format. It should be {FORMAT}."))
+    if int(text) > FORMAT:
+        message = f"this is format {text}, from a newer xladdin than this one, which reads format"
+        raise InputError(Problem(place, f"{message} {FORMAT}. Upgrade xladdin to open it."))
+
+
+def read_case(
+    grids: Sequence[Grid], settings: Mapping[str, object] | None = None, folder: Path | None = None
+) -> Case:
+    """A case from grids, named or not. A relative `Compare with` is taken to be in `folder`."""
+    inputs = gather(grids)
+    terms = gather_terms(inputs, settings or {}, folder)
+    tables, notes = inputs.tables, [*terms.notes, *(n for t in inputs.every for n in t.notes)]
+    hubs = _hubs(inputs, terms)
+    _tidy(inputs, hubs)
+    matrices = {
+        name: read_matrix(tables[name], inputs.frames[name], hubs, inputs.around, notes)
+        for name in sorted(inputs.frames)
+        if hubs or inputs.frames[name].by_month
+    }
+    days = gas_days(terms, notes)
+    contract = read_contract(terms, tables.get("calendar"), tables.get("ratchets"), days, notes)
+    market = _market(inputs, terms, hubs, days, matrices, notes)
+    network = None
+    if hubs and days is not None and "network" in tables and tables["network"].sound:
+        network = read_network(tables["network"], days, notes)
+    inputs.raise_problems()
+    assert contract is not None
+    assert market is not None
+    return Case(
+        contract=contract,
+        network=network or direct_connection(hubs[0], contract),
+        market=market,
+        settings=_settings(terms),
+        scenarios=read_scenarios(tables["scenarios"]) if "scenarios" in tables else (),
+        tables=_clean(inputs, terms, hubs, matrices),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _hubs(inputs: Inputs, terms: Terms) -> tuple[str, ...]:
+    if "curves" not in inputs.tables:
+        inputs.refuse(
+            "curves", 'there is no such table, or it is empty. It needs "Delivery" and the hubs.'
+        )
+        return ()
+    hubs = hubs_of(inputs.tables["curves"])
+    if len(hubs) > 1 and "network" not in inputs.tables:
+        inputs.refuse(
+            "network",
+            f"there is no such table, and {len(hubs)} hubs ({', '.join(hubs)}) need one: "
+            "From, To, Capacity.",
+        )
+    if len(hubs) > 2 and terms["Formulation"] == "Strategies":
+        message = f"Strategies is for one or two hubs, and the curves have {len(hubs)}. Use Routes."
+        terms.refuse("Formulation", f"Formulation: {message}")
+    return hubs
+
+
+def _tidy(inputs: Inputs, hubs: tuple[str, ...]) -> None:
+    for name, table in inputs.tables.items():
+        match name:
+            case "curves":
+                tidy_curves(table)
+            case "calendar":
+                tidy_calendar(table)
+            case "ratchets":
+                tidy_ratchets(table)
+            case "scenarios":
+                tidy_scenarios(table, hubs)
+            case "network" if hubs:
+                tidy_network(table, hubs)
+            case "volatility" if hubs:
+                tidy_volatility(table, hubs)
+            case "rates":
+                table.sort_and_merge(lambda row: row.values["Date"], lambda _: "this date")
+            case "swaption":
+                table.sort_and_merge(lambda row: row.values["Days early"], lambda _: "Days early")
+
+
+def _market(
+    inputs: Inputs,
+    terms: Terms,
+    hubs: tuple[str, ...],
+    days: Dates | None,
+    matrices: Mapping[str, Matrix | None],
+    notes: list[str],
+) -> Market | None:
+    volatility = _volatility(inputs, terms, hubs, days, matrices, notes)
+    if days is None or not hubs or not inputs.tables["curves"].sound:
+        return None
+    has_options = "volatility" in inputs.tables and terms["Options"] == "All"
+    forwards = read_forwards(inputs.tables["curves"], hubs, days, has_options, notes)
+    today, rates = terms["Valuation date"], inputs.tables.get("rates")
+    if rates and terms["Interest rate"]:
+        notes.append("The rates table is used, and Interest rate is not.")
+    return Market(
+        valuation_date=np.datetime64(today, "D"),
+        hubs=hubs,
+        forwards=forwards,
+        rate_dates=np.array(rates.column("Date") if rates else [today], dtype="datetime64[D]"),
+        rates=np.array(rates.column("Rate") if rates else [terms["Interest rate"]]),
+        settlement_day=int(terms["Settlement day"]) if terms["Settlement day"] else None,
+        bid_ask=terms["Bid-ask"],
+        volatility=volatility,
+    )
+
+
+def _volatility(
+    inputs: Inputs,
+    terms: Terms,
+    hubs: tuple[str, ...],
+    days: Dates | None,
+    matrices: Mapping[str, Matrix | None],
+    notes: list[str],
+) -> Volatility | None:
+    tables = inputs.tables
+    if "volatility" not in tables:
+        return None
+    months = None if days is None else np.unique(days.astype("datetime64[M]"))
+    by_month = by_hub = None
+    if "correlation" not in tables or matrices.get("correlation"):
+        by_month = month_correlation(terms, matrices.get("correlation"), months, notes)
+    if hubs and ("hub_correlation" not in tables or matrices.get("hub_correlation")):
+        by_hub = hub_correlation(terms, matrices.get("hub_correlation"), hubs, notes)
+    if months is None or not hubs or not tables["volatility"].sound:
+        return None
+    swaption = tables.get("swaption")
+    return read_volatility(tables["volatility"], swaption, hubs, months, (by_month, by_hub))
+
+
+def _settings(terms: Terms) -> Settings:
+    return Settings(
+        granularity=terms["Granularity"],
+        formulation=terms["Formulation"],
+        same_day_cycling=terms["Same-day cycling"] == "Yes",
+        options=terms["Options"] == "All",
+        solver=terms["Solver"],
+        time_limit=terms["Time limit"],
+        extra_tables=tuple(terms["Extra tables"].split(", ")) if terms["Extra tables"] else (),
+        compare_with=Path(terms["Compare with"]) if terms["Compare with"] else None,
+    )
+
+
+def _clean(
+    inputs: Inputs, terms: Terms, hubs: tuple[str, ...], matrices: Mapping[str, Matrix | None]
+) -> CleanTables:
+    clean = {"terms": terms.clean()}
+    for name in TABLE_NAMES:
+        if matrix := matrices.get(name):
+            clean[name] = matrix.clean("Month" if name == "correlation" else "Hub")
+        elif name in inputs.tables:
+            headers = [column.name for column in LAYOUTS[name].columns]
+            clean[name] = inputs.tables[name].clean(
+                [*headers, *hubs] if name == "curves" else headers
+            )
+    return clean

@@ -1,0 +1,153 @@
+"""Every input table's name and columns, declared once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from xladdin.inputs.cells import kinds
+from xladdin.inputs.cells.kinds import Kind
+from xladdin.inputs.cells.words import key, label_key
+from xladdin.inputs.terms import BY_NAME
+
+TABLE_NAMES = {
+    "terms": ("contract terms", "storage terms"),
+    "settings": (),
+    "curves": ("curve", "forward curves", "forward curve", "price curves"),
+    "volatility": ("volatility surface",),
+    "swaption": ("swaptions", "swaption coefficients"),
+    "correlation": ("correlations", "correlation matrix"),
+    "hub_correlation": ("hub correlations",),
+    "network": ("pipelines",),
+    "ratchets": ("ratchet",),
+    "calendar": (),
+    "rates": ("interest rates", "zero rates", "zero curve"),
+    "scenarios": (),
+}
+"""Each table, with the other names that it may go by."""
+_TABLES = {key(name): table for table, names in TABLE_NAMES.items() for name in (table, *names)}
+
+
+def find_table(label: str) -> str | None:
+    return _TABLES.get(key(label))
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    required: bool = False
+    """Whether the table must have it, filled in every row."""
+    synonyms: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A table with a header row."""
+
+    columns: tuple[Column, ...]
+    per_hub: Kind | None = None
+    """What a column holds when it is headed by a hub's name, if the table has such columns."""
+
+    @cached_property
+    def by_key(self) -> dict[str, Column]:
+        return {key(name): c for c in self.columns for name in (c.name, *c.synonyms)}
+
+    def find(self, label: object) -> Column | None:
+        return self.by_key.get(label_key(label)) if isinstance(label, str) else None
+
+
+def _start(required: bool, *more: str) -> Column:
+    return Column("Start", kinds.FIRST_DAY, required, ("Start date", "Valid from", *more))
+
+
+def _end(required: bool, *more: str) -> Column:
+    return Column("End", kinds.LAST_DAY, required, ("End date", "Valid to", "Until", *more))
+
+
+def _term(name: str) -> Column:
+    return Column(name, BY_NAME[name].kind, synonyms=BY_NAME[name].synonyms)
+
+
+_DELIVERY_NAMES = ("Delivery month", "Delivery date", "Date", "Period", "Contract", "Product")
+_HUB = Column("Hub", kinds.TEXT, synonyms=("Market", "Location"))
+_PRICE_SHIFT = replace(kinds.PRICE, advice='For a share of the price, use "Relative price shift".')
+
+LAYOUTS = {
+    "curves": Layout(
+        (
+            Column(
+                "Delivery",
+                kinds.DELIVERY,
+                True,
+                (*_DELIVERY_NAMES, "Month", "Gas day", "Day", "Delivery period", "Delivery start"),
+            ),
+        ),
+        per_hub=kinds.PRICE,
+    ),
+    "volatility": Layout(
+        (
+            Column("Month", kinds.MONTH, True, (*_DELIVERY_NAMES, "Delivery")),
+            _HUB,
+            Column("Volatility", kinds.VOLATILITY, synonyms=("Implied volatility",)),
+            Column("Forward volatility", kinds.VOLATILITY),
+        ),
+        per_hub=kinds.VOLATILITY,
+    ),
+    "swaption": Layout(
+        (
+            Column("Days early", Kind("number", -1e5, 1e5), True, ("Days",)),
+            Column("Coefficient", kinds.COEFFICIENT, True, ("Factor", "Swaption coefficient")),
+        )
+    ),
+    "network": Layout(
+        (
+            Column("From", kinds.TEXT, True, ("From hub", "Origin")),
+            Column("To", kinds.TEXT, True, ("To hub", "Destination")),
+            Column("Capacity", kinds.VOLUME, synonyms=("Daily capacity", "Max flow")),
+            Column("Cost", kinds.COST, synonyms=("Tariff", "Variable cost")),
+            Column("Fuel", kinds.FUEL, synonyms=("Loss", "Fuel loss")),
+            _start(False),
+            _end(False),
+        )
+    ),
+    "ratchets": Layout(
+        (
+            _start(False, "From", "Date"),
+            Column("Fill", kinds.SHARE, synonyms=("Fill level", "Full")),
+            Column("Inventory", kinds.VOLUME, synonyms=("Inventory level",)),
+            Column("Injection", kinds.FACTOR, synonyms=("Injection factor",)),
+            Column("Withdrawal", kinds.FACTOR, synonyms=("Withdrawal factor",)),
+            _term("Injection rate"),
+            _term("Withdrawal rate"),
+        )
+    ),
+    "calendar": Layout(
+        (
+            _start(True, "From"),
+            _end(True, "To"),
+            *map(_term, ("Min inventory", "Max inventory", "Injection rate", "Withdrawal rate")),
+            Column("Min injection", kinds.VOLUME, synonyms=("Min injection rate",)),
+            Column("Min withdrawal", kinds.VOLUME, synonyms=("Min withdrawal rate",)),
+            Column("Delivery", kinds.VOLUME, synonyms=("Deliveries", "Delivery per day")),
+            *map(_term, ("Injection cost", "Withdrawal cost", "Injection fuel", "Withdrawal fuel")),
+        )
+    ),
+    "rates": Layout(
+        (
+            Column("Date", kinds.FIRST_DAY, True, ("Maturity", "Pillar")),
+            Column("Rate", kinds.INTEREST, True, ("Zero rate", "Interest rate")),
+        )
+    ),
+    "scenarios": Layout(
+        (
+            Column("Scenario", kinds.TEXT, True, ("Name", "Scenario name")),
+            _HUB,
+            _start(False, "From"),
+            _end(False, "To"),
+            Column("Price shift", _PRICE_SHIFT, synonyms=("Parallel shift",)),
+            Column("Relative price shift", Kind("fraction", -1, 4, doubtful=1)),
+            Column("Volatility shift", Kind("fraction", -1, 1, doubtful=1)),
+            Column("Hub correlation shift", Kind("fraction", -2, 2, doubtful=1)),
+            Column("Correlation decay shift", Kind("number", -1e6, 1e6)),
+        )
+    ),
+}

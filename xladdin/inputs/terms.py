@@ -1,0 +1,226 @@
+"""Every term's name, help, default and choices, declared once."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from xladdin.inputs.cells import kinds
+from xladdin.inputs.cells.kinds import Kind
+from xladdin.inputs.cells.words import key, label_key
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    kind: Kind
+    help: str
+    default: float | str | None = None
+    """What a blank stands for, when that is a fixed value."""
+    if_blank: str = ""
+    """What a blank stands for, in words, when there is no fixed default."""
+    synonyms: tuple[str, ...] = ()
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """The values of a drop-down list. Empty when the term is free."""
+        return self.kind.choices if self.kind.form == "choice" else ()
+
+    @property
+    def required(self) -> bool:
+        return self.if_blank == "required"
+
+
+def _choice(name: str, help: str, *choices: str, synonyms: tuple[str, ...] = ()) -> Term:
+    return Term(name, Kind("choice", choices=choices), help, choices[0], synonyms=synonyms)
+
+
+TERMS = (
+    Term(
+        "Valuation date",
+        kinds.DAY,
+        "The day of the market data, to which cash is discounted.",
+        if_blank="required",
+        synonyms=("Value date", "As of", "As of date", "Pricing date", "Val date"),
+    ),
+    Term(
+        "Start date",
+        kinds.FIRST_DAY,
+        "The contract's first gas day.",
+        if_blank="required",
+        synonyms=("Start", "Storage start", "Contract start", "First gas day"),
+    ),
+    Term(
+        "End date",
+        kinds.LAST_DAY,
+        "The contract's last gas day, included.",
+        if_blank="required",
+        synonyms=("End", "Storage end", "Contract end", "Last gas day"),
+    ),
+    Term(
+        "Capacity",
+        kinds.VOLUME,
+        "The most gas that the store holds.",
+        if_blank="required",
+        synonyms=(
+            "Working gas volume",
+            "Working gas",
+            "Working gas capacity",
+            "Working volume",
+            "WGV",
+            "Storage capacity",
+            "Space",
+        ),
+    ),
+    Term(
+        "Injection rate",
+        kinds.VOLUME,
+        "The most that can be injected in a day.",
+        if_blank="the largest absolute ratchet; required without one",
+        synonyms=("Max injection", "Max injection rate", "Injection capacity", "Injectability"),
+    ),
+    Term(
+        "Withdrawal rate",
+        kinds.VOLUME,
+        "The most that can be withdrawn in a day.",
+        if_blank="the largest absolute ratchet; required without one",
+        synonyms=("Max withdrawal", "Max withdrawal rate", "Withdrawal capacity", "Deliverability"),
+    ),
+    Term(
+        "Initial inventory",
+        kinds.VOLUME,
+        "The stock on the morning of the first gas day still to come.",
+        0.0,
+        synonyms=(
+            "Opening inventory",
+            "Starting inventory",
+            "Start inventory",
+            "Current inventory",
+        ),
+    ),
+    Term("Min inventory", kinds.VOLUME, "The least stock at the end of any day.", 0.0),
+    Term("Max inventory", kinds.VOLUME, "The most stock at the end of any day.", None, "Capacity"),
+    Term(
+        "Min final inventory",
+        kinds.VOLUME,
+        "The least stock at the end of the last day.",
+        0.0,
+        synonyms=("Min end inventory", "Min closing inventory", "Min terminal inventory"),
+    ),
+    Term(
+        "Max final inventory",
+        kinds.VOLUME,
+        "The most stock at the end of the last day.",
+        if_blank="Capacity",
+        synonyms=("Max end inventory", "Max closing inventory", "Max terminal inventory"),
+    ),
+    Term("Injection cost", kinds.COST, "Money per unit injected.", 0.0),
+    Term("Withdrawal cost", kinds.COST, "Money per unit withdrawn.", 0.0),
+    Term(
+        "Injection fuel",
+        kinds.FUEL,
+        "The share of injected gas that is paid for as fuel.",
+        0.0,
+        synonyms=("Injection loss",),
+    ),
+    Term(
+        "Withdrawal fuel",
+        kinds.FUEL,
+        "The share of withdrawn gas that is paid for as fuel.",
+        0.0,
+        synonyms=("Withdrawal loss",),
+    ),
+    Term(
+        "Holding cost",
+        kinds.COST,
+        "Money per unit in store and day.",
+        0.0,
+        synonyms=("Inventory cost",),
+    ),
+    Term(
+        "Final price",
+        kinds.PRICE,
+        "Money received per unit left at the end.",
+        0.0,
+        synonyms=("Terminal price",),
+    ),
+    Term(
+        "Bid-ask",
+        kinds.COST,
+        "The full width, in money per unit. Half is paid on each trade.",
+        0.0,
+        synonyms=("Bid-ask spread", "Bid-offer", "Bid-offer spread"),
+    ),
+    Term(
+        "Interest rate",
+        kinds.INTEREST,
+        "A flat, continuous rate. A rates table takes its place.",
+        0.0,
+        synonyms=("Discount rate", "Risk-free rate"),
+    ),
+    Term(
+        "Settlement day",
+        Kind("whole", 1, 31),
+        "The day of the next month on which gas is paid for.",
+        if_blank="paid on the gas day",
+        synonyms=("Payment day",),
+    ),
+    Term(
+        "Correlation decay",
+        Kind("number", 0, 1e6),
+        "Months a year apart have a correlation of exp(-decay).",
+        if_blank="required with volatility, unless there is a correlation table",
+    ),
+    Term(
+        "Hub correlation",
+        kinds.CORRELATION,
+        "The correlation between any two hubs in one month.",
+        if_blank="required with volatility and several hubs, unless there is a table of them",
+    ),
+    _choice(
+        "Ratchet shape",
+        "Whether rates slide or jump between ratchet rows.",
+        "Linear",
+        "Step",
+        synonyms=("Ratchet type",),
+    ),
+    _choice("Granularity", "The longest period of level flow.", "Monthly", "Weekly", "Daily"),
+    _choice(
+        "Formulation",
+        "Trade each route by itself, or in bundles at full capacity.",
+        "Routes",
+        "Strategies",
+    ),
+    _choice("Same-day cycling", "Whether one period may both inject and withdraw.", "No", "Yes"),
+    _choice("Options", "None gives the intrinsic value alone.", "All", "None"),
+    Term("Solver", kinds.TEXT, "HiGHS, CBC or any other installed PuLP solver.", "HiGHS"),
+    Term(
+        "Time limit",
+        Kind("seconds", 0, 1e9),
+        "Seconds after which the best result so far is returned.",
+        if_blank="none",
+    ),
+    Term(
+        "Extra tables",
+        Kind("choices", choices=("hubs", "scenarios", "explain")),
+        "Slow results to add, with commas between: hubs, scenarios, explain.",
+        if_blank="none",
+    ),
+    Term(
+        "Compare with",
+        kinds.TEXT,
+        "The earlier snapshot or workbook from which the explain table starts.",
+        if_blank="none",
+    ),
+)
+BY_NAME = {term.name: term for term in TERMS}
+_BY_KEY = {key(name): term for term in TERMS for name in (term.name, *term.synonyms)}
+
+
+def find_term(label: object) -> Term | None:
+    return _named(label) if isinstance(label, str) else None
+
+
+@lru_cache(maxsize=4096)
+def _named(label: str) -> Term | None:
+    if label.startswith("#"):
+        return None
+    return _BY_KEY.get(key(label)) or _BY_KEY.get(label_key(label))

@@ -1,0 +1,139 @@
+"""The volatility, swaption and correlation inputs to a `Volatility`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xladdin.arrays import Dates, Floats
+from xladdin.inputs.cells.dates import month_end, month_name, span_name
+from xladdin.inputs.days import runs
+from xladdin.inputs.hubs import match_hub, respell
+from xladdin.inputs.layout.table import Row, Table, cell_at
+from xladdin.inputs.matrices import Matrix
+from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.model.market import Volatility
+
+_STANDARD = [column.name for column in LAYOUTS["volatility"].columns]
+
+
+def tidy_volatility(table: Table, hubs: Sequence[str]) -> None:
+    """Gives the table one row per hub and month, however it was laid out."""
+    if "Volatility" in table.heads or "Hub" in table.heads:
+        _name_hubs(table, hubs)
+    else:
+        _stack(table, hubs)
+    table.sort_and_merge(
+        lambda row: (hubs.index(row.values["Hub"]), row.values["Month"]),
+        lambda row: f"{row.values['Hub']} {month_name(row.values['Month'])}",
+    )
+
+
+def _name_hubs(table: Table, hubs: Sequence[str]) -> None:
+    if "Volatility" not in table.heads and table.sound:
+        table.refuse(table.heads["Hub"].cell, 'there is no "Volatility" column. Add it.')
+    whole = table.sound
+    respell(table, "Hub", hubs)
+    for row in table.rows:
+        if "Hub" not in row.values and len(hubs) == 1:
+            row.values["Hub"] = hubs[0]
+        elif "Hub" not in row.values and whole:
+            message = f"the row names no hub. Put one in a Hub column: {', '.join(hubs)}."
+            table.refuse(table.cell(row, "Hub"), message)
+    table.rows = [row for row in table.rows if "Hub" in row.values]
+
+
+def _stack(table: Table, hubs: Sequence[str]) -> None:
+    """Each new row's line is the one cell that it came from, so that messages point there."""
+    if "Forward volatility" in table.heads:
+        message = "Forward volatility needs the columns Month, Hub and Volatility beside it."
+        table.refuse(table.heads["Forward volatility"].cell, message)
+    stacked = []
+    for name, head in table.heads.items():
+        if name not in _STANDARD and (hub := match_hub(table, head.cell, name, hubs)):
+            for row in table.rows:
+                values = {"Month": row.values["Month"], "Hub": hub}
+                if name in row.values:
+                    values["Volatility"] = row.values[name]
+                cell = cell_at(row.line, head.position, table.sideways)
+                stacked.append(Row(values, {head.position: cell}))
+    table.rows = stacked
+
+
+def read_volatility(
+    table: Table,
+    swaption: Table | None,
+    hubs: Sequence[str],
+    months: Dates,
+    correlations: tuple[Floats | None, Floats | None],
+) -> Volatility | None:
+    rows = {(row.values["Hub"], row.values["Month"]): row for row in table.rows}
+    standard, forward = np.full((2, len(months), len(hubs)), np.nan)
+    firsts = months.astype("datetime64[D]")
+    for h, hub in enumerate(hubs):
+        for m, month in enumerate(firsts.tolist()):
+            values = rows[hub, month].values if (hub, month) in rows else {}
+            standard[m, h] = values.get("Volatility", np.nan)
+            forward[m, h] = values.get("Forward volatility", standard[m, h])
+        for first, last in runs(firsts, np.isnan(standard[:, h])):
+            blank = rows.get((hub, first))
+            table.refuse(
+                table.cell(blank, "Volatility") if blank else table.heads["Month"].cell,
+                f"no {hub} volatility for {span_name(first, month_end(last))}. "
+                "Every month of the term needs one.",
+            )
+    by_month, by_hub = correlations
+    if by_month is None or by_hub is None:
+        return None
+    return Volatility(
+        months=months,
+        standard=standard,
+        forward=forward,
+        swaption_days=np.array(swaption.column("Days early") if swaption else [0.0]),
+        swaption_coefficients=np.array(swaption.column("Coefficient") if swaption else [1.0]),
+        month_correlation=by_month,
+        hub_correlation=by_hub,
+    )
+
+
+def month_correlation(
+    terms: Terms, matrix: Matrix | None, months: Dates | None, notes: list[str]
+) -> Floats | None:
+    decay = terms["Correlation decay"]
+    if matrix is None and decay is None:
+        message = "Correlation decay is missing. Volatility needs it, or a correlation table."
+        terms.refuse("Correlation decay", message)
+    elif months is not None and matrix is not None:
+        if decay is not None:
+            notes.append("The correlation table is used, and Correlation decay is not.")
+        return matrix.among(months.astype("datetime64[D]").tolist())
+    elif months is not None:
+        index = np.arange(len(months))
+        return np.exp(-decay * np.abs(index[:, None] - index) / 12)
+    return None
+
+
+def hub_correlation(
+    terms: Terms, matrix: Matrix | None, hubs: Sequence[str], notes: list[str]
+) -> Floats | None:
+    name, count = "Hub correlation", len(hubs)
+    if count == 1:
+        return np.ones((1, 1))
+    if matrix is not None:
+        if terms[name] is not None:
+            notes.append(f"The hub_correlation table is used, and {name} is not.")
+        return matrix.among(hubs)
+    if terms[name] is None:
+        terms.refuse(
+            name,
+            f"{name} is missing. Volatility at several hubs needs it, or a hub_correlation table.",
+        )
+    elif (smallest := 1 + (count - 1) * terms[name]) < -1e-12:
+        terms.refuse(
+            name,
+            f"{name} is {terms[name]:g}, but {count} hubs cannot all be correlated below "
+            f"{-1 / (count - 1):.3g}: the smallest eigenvalue is {smallest:.3g}.",
+        )
+    else:
+        return np.where(np.eye(count, dtype=bool), 1.0, terms[name])
+    return None

@@ -1,1 +1,0 @@
-"""Legs, options and the linear programme that finds the best portfolio of them."""

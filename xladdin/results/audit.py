@@ -1,0 +1,78 @@
+"""What was valued, how and by what. It has no clock time, so equal runs give equal tables."""
+
+import hashlib
+import json
+import re
+import subprocess
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+import highspy
+import numpy as np
+import pandas as pd
+import pulp
+import scipy
+
+from xladdin.checks.simulation import SEED
+from xladdin.progress import Listener
+from xladdin.version import __version__
+
+if TYPE_CHECKING:
+    from xladdin.results.result import Result
+
+TABLE_FINGERPRINT = "Fingerprint of "
+"""Followed by the name of an input table."""
+
+
+def audit(result: "Result", progress: Listener | None) -> pd.DataFrame:
+    case, settings = result.case, result.case.settings
+    rows = [
+        ("Fingerprint", case.fingerprint),
+        *(
+            (TABLE_FINGERPRINT + name, table_fingerprint(rows))
+            for name, rows in case.tables.items()
+        ),
+        ("Valuation date", case.market.valuation_date.item()),
+        ("Granularity", settings.granularity),
+        ("Formulation", settings.formulation),
+        ("Same-day cycling", "Yes" if settings.same_day_cycling else "No"),
+        ("Options", "All" if settings.options else "None"),
+        ("Time limit", "None" if settings.time_limit is None else f"{settings.time_limit:g} s"),
+        ("Monte Carlo seed", str(SEED)),
+        ("Solver", settings.solver),
+        ("Solver version", _solver_version(settings.solver)),
+        ("xladdin version", __version__),
+        ("PuLP version", pulp.__version__),
+        ("NumPy version", np.__version__),
+        ("SciPy version", scipy.__version__),
+    ]
+    return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def table_fingerprint(rows: Sequence[Sequence[object]]) -> str:
+    """The start of a table's SHA-256. Whole numbers count alike however a JSON tool spells them."""
+    plain = [
+        [float(cell) + 0.0 if isinstance(cell, int | float) else cell for cell in row]
+        for row in rows
+    ]
+    return hashlib.sha256(json.dumps(plain, separators=(",", ":")).encode()).hexdigest()[:16]
+
+
+@cache
+def _solver_version(name: str) -> str:
+    """PuLP has no common way to ask, so only HiGHS and CBC are asked."""
+    if name == "HiGHS":
+        return str(highspy.Highs().version())
+    solver = pulp.getSolver(name)
+    if isinstance(solver, pulp.COIN_CMD):
+        banner = subprocess.run(
+            [solver.path, "-quit"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        ).stdout
+        if found := re.search(r"Version: *(\S+)", banner):
+            return found[1]
+    return "not reported"

@@ -1,0 +1,1 @@
+"""Work that takes several valuations: scenarios, explain, hubs, snapshots and the book."""

@@ -1,0 +1,155 @@
+"""A valued book as tables, and what a reader of its totals must be told."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple, fields, replace
+from math import fsum
+
+import pandas as pd
+
+from xladdin.model.case import BASE, Case, Shock
+from xladdin.model.wording import day_text
+from xladdin.studies.book.runs import HEDGE_COLUMNS
+from xladdin.studies.book.valuing import Book, Valued
+from xladdin.studies.scenarios import COLUMNS, Figures, shock_touches, what_misses
+
+_NAMED = 5
+
+
+def storages(book: Book) -> pd.DataFrame:
+    """A row per storage, with its base case."""
+    rows = []
+    for valued in book.storages:
+        storage, base = valued.storage, valued.base
+        cells = base.figures.row(None, " ".join(base.notes))
+        row: dict[str, object] = dict(zip(COLUMNS, cells, strict=True))
+        row |= {"storage": storage.name, "file": str(storage.path)}
+        if not base.exit_status:
+            row["checks"] = (
+                f"fail: {'; '.join(base.failed_checks)}" if base.failed_checks else "pass"
+            )
+        if isinstance(storage.case, Case):
+            row["valuation_date"] = storage.case.market.valuation_date.item()
+            row["granularity"] = storage.case.settings.granularity
+            row["inputs"] = storage.case.fingerprint[:12]
+        rows.append(row)
+    figures = [name for name in COLUMNS if name not in ("change", "note")]
+    about = ["checks", "valuation_date", "granularity", "inputs", "file", "note"]
+    return pd.DataFrame(rows, columns=["storage", *figures, *about])
+
+
+def scenario_values(book: Book) -> pd.DataFrame:
+    """A row per scenario and storage."""
+    rows = []
+    for index, scenario in enumerate(book.scenarios):
+        for valued in book.storages:
+            case, figures = valued.storage.case, valued.scenarios[index].figures
+            remark = what_misses(case, scenario) if isinstance(case, Case) else ""
+            if valued.base.exit_status:
+                figures, remark = Figures(note="Its base case could not be valued."), ""
+            cells = figures.row(valued.base.figures, remark)
+            rows.append((scenario.name, valued.storage.name, *cells))
+    return pd.DataFrame(rows, columns=["scenario", "storage", *COLUMNS])
+
+
+def scenario_totals(book: Book) -> pd.DataFrame:
+    """The book under each scenario. A change compares the same storages before and after."""
+    rows = [(BASE, *_total(book, [valued.base.figures for valued in book.storages], False))]
+    for index, scenario in enumerate(book.scenarios):
+        figures = [valued.scenarios[index].figures for valued in book.storages]
+        rows.append((scenario.name, *_total(book, figures, True)))
+    return pd.DataFrame(rows, columns=["scenario", *COLUMNS[:-1], "storages", "note"])
+
+
+def storage_hedges(book: Book) -> pd.DataFrame:
+    rows = [(valued.storage.name, *row) for valued in book.storages for row in valued.base.hedges]
+    return pd.DataFrame(rows, columns=["storage", *HEDGE_COLUMNS])
+
+
+def hedges(book: Book) -> pd.DataFrame:
+    """Summed by hub and month. A hub is the same hub in any letter case."""
+    rows = storage_hedges(book).drop(columns="storage")
+    spellings: dict[str, str] = {}
+    hubs = [spellings.setdefault(hub.casefold(), hub) for hub in rows["hub"]]
+    rows["hub"] = pd.Categorical(hubs, categories=list(spellings.values()))
+    summed = rows.groupby(["hub", "month"], observed=True).sum(min_count=1)
+    return summed.reset_index().astype({"hub": str})
+
+
+def shocks(book: Book) -> pd.DataFrame:
+    """The scenarios as they were read, with how many storages each row applies to."""
+    rows = [
+        (scenario.name, *(cell or None for cell in astuple(shock)), _touched(book, shock))
+        for scenario in book.scenarios
+        for shock in scenario.shocks
+    ]
+    return pd.DataFrame(rows, columns=["scenario", *(f.name for f in fields(Shock)), "storages"])
+
+
+def warnings(book: Book) -> list[str]:
+    """What nobody should read a total or a summed hedge without knowing."""
+    return list(_warnings(book))
+
+
+def _warnings(book: Book) -> Iterator[str]:
+    if missing := [valued for valued in book.storages if valued.base.exit_status]:
+        yield _leaves_out(book, missing)
+    counted = [valued for valued in book.storages if not valued.base.exit_status]
+    if failed := [valued.storage.name for valued in counted if valued.base.failed_checks]:
+        yield f"Checks FAILED for {_some(failed)}."
+    gaps = [
+        scenario.name
+        for index, scenario in enumerate(book.scenarios)
+        if any(valued.scenarios[index].exit_status for valued in counted)
+    ]
+    if gaps:
+        yield f"Some storages could not be valued under {_some(gaps)}."
+    cases = {v.storage.name: v.storage.case for v in counted if isinstance(v.storage.case, Case)}
+    if len(dates := sorted({case.market.valuation_date for case in cases.values()})) > 1:
+        yield f"Valuation dates differ, from {day_text(dates[0])} to {day_text(dates[-1])}."
+    first: dict[str, str] = {}
+    twins = [(first.setdefault(case.fingerprint, name), name) for name, case in cases.items()]
+    if same := [f"{one} and {other}" for one, other in twins if one != other]:
+        yield f"Equal inputs, each counted: {_some(same)}."
+    idle = [s.name for s in book.scenarios if not all(_touched(book, x) for x in s.shocks)]
+    if idle and counted:
+        yield f"A row of {_some(idle)} applies to no storage: check its hub and dates."
+
+
+def _total(book: Book, figures: Sequence[Figures], compared: bool) -> tuple[object, ...]:
+    pairs = list(zip(book.storages, figures, strict=True))
+    missing = [v for v, its in pairs if its.total is None or v.base.exit_status]
+    counted = [(v.base.figures, its) for v, its in pairs if not any(v is m for m in missing)]
+    before, after = _sum([base for base, _ in counted]), _sum([its for _, its in counted])
+    if missing and counted:
+        after = replace(after, status="incomplete")
+    *cells, note = after.row(before if compared else None, _leaves_out(book, missing))
+    return (*cells, len(counted), note)
+
+
+def _sum(parts: Sequence[Figures]) -> Figures:
+    if not parts:
+        return Figures()
+    intrinsic, total, bound = (
+        fsum(getattr(part, name) for part in parts) for name in ("intrinsic", "total", "bound")
+    )
+    gap = (bound - total) / max(abs(bound), abs(total)) if bound != total else 0.0
+    statuses = {part.status for part in parts}
+    status = next(s for s in ("time limit", "feasible", "optimal") if s in statuses)
+    return Figures(intrinsic, total, bound, gap, status)
+
+
+def _leaves_out(book: Book, missing: Sequence[Valued]) -> str:
+    if not missing:
+        return ""
+    names = _some([valued.storage.name for valued in missing])
+    return f"Leaves out {len(missing)} of {len(book.storages)} storages: {names}."
+
+
+def _touched(book: Book, shock: Shock) -> int:
+    cases: Iterable[object] = (valued.storage.case for valued in book.storages)
+    return sum(isinstance(case, Case) and shock_touches(case, shock) for case in cases)
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more

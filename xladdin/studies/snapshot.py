@@ -1,0 +1,117 @@
+"""A snapshot: the JSON case, with its results and its audit trail."""
+
+import json
+import math
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from xladdin.inputs.files.text_files import read_json, refusal
+from xladdin.inputs.limits import FORMAT
+from xladdin.inputs.reader import check_format
+
+if TYPE_CHECKING:
+    from xladdin.results.result import Result
+
+FIGURES = ("intrinsic", "time_value", "total", "bound", "gap", "status")
+TABLES = (
+    *("summary", "schedule", "options", "intrinsic", "inventory", "prices"),
+    *("hedges", "sensitivities", "limits", "checks"),
+)
+"""Part of the format: every snapshot has these."""
+
+Plain = str | float | bool | None
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A snapshot as it was read. Its values may have been edited into anything."""
+
+    inputs: dict[str, Any]
+    figures: dict[str, Any]
+    tables: dict[str, Any]
+    audit: dict[str, Any]
+
+
+def snapshot_bytes(result: "Result") -> bytes:
+    """One table row per line, so that two snapshots can be compared with any diff tool."""
+    return (_text(snapshot(result), 0) + "\n").encode()
+
+
+def snapshot(result: "Result") -> dict[str, Any]:
+    figures = {name: _plain(getattr(result, name)) for name in FIGURES}
+    tables = {name: records(result.table(name)) for name in TABLES}
+    return {
+        "format": FORMAT,
+        **result.case.tables,
+        "results": {**figures, "tables": tables},
+        "audit": {row["item"]: row["value"] for row in records(result.table("audit"))},
+    }
+
+
+def read_snapshot(path: Path) -> Saved:
+    advice = "Make one with: xladdin value CASE --snapshot FILE.json"
+    if path.suffix.lower() != ".json":
+        raise refusal(path, f"a snapshot is a .json file. {advice}")
+    content = read_json(path)
+    check_format(content.pop("format", FORMAT), "format")
+    results, audit = content.pop("results", None), content.pop("audit", None)
+    if results is None and audit is None:
+        raise refusal(path, f"this is a case with no results, not a snapshot. {advice}")
+    tables = results.pop("tables", None) if isinstance(results, dict) else None
+    if not (isinstance(results, dict) and isinstance(tables, dict) and isinstance(audit, dict)):
+        raise refusal(path, f'its "results" or its "audit" is missing or damaged. {advice}')
+    return Saved(content, results, tables, audit)
+
+
+def saved_total(path: Path) -> float | None:
+    """The total that a snapshot reports, or None for any other kind of case."""
+    if path.is_dir() or path.suffix.lower() != ".json":
+        return None
+    if (results := read_json(path).get("results")) is None:
+        return None
+    total = results.get("total") if isinstance(results, dict) else None
+    if not (isinstance(total, float) and math.isfinite(total)):
+        raise refusal(path, 'its "results" have no total. Run xladdin verify on it.')
+    return total
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Plain]]:
+    """Rows that JSON can hold: ISO dates, and null for what is missing or not finite."""
+    names: list[str] = []
+    for name in map(str, frame.columns):
+        # A hub may share its name with another column.
+        while name in names:
+            name += "_"
+        names.append(name)
+    columns = [map(_plain, column.tolist()) for _, column in frame.items()]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _plain(value: object) -> Plain:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    if value is None or value is pd.NaT or value is pd.NA:
+        return None
+    if isinstance(value, date):
+        return value.isoformat()
+    return value if isinstance(value, int) else str(value)
+
+
+def _text(value: object, depth: int) -> str:
+    if isinstance(value, dict) and value:
+        lines = [f"{json.dumps(key)}: {_text(each, depth + 1)}" for key, each in value.items()]
+        opening, closing = "{", "}"
+    elif isinstance(value, list) and value:
+        lines = [json.dumps(row, allow_nan=False) for row in value]
+        opening, closing = "[", "]"
+    else:
+        return json.dumps(value, allow_nan=False)
+    indent = "\n" + " " * depth
+    return f"{opening}{indent} " + f",{indent} ".join(lines) + f"{indent}{closing}"
