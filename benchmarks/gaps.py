@@ -19,7 +19,7 @@ def measure(repeats: int) -> Iterator[tuple[str, str, str]]:
             cases = (build_case(_varied(storage(name, granularity), seed)) for seed in range(count))
             results = [xladdin.value(case) for case in cases]
             gaps = [result.gap for result in results]
-            seconds = max(result.valuation.seconds for result in results)
+            seconds = max(result.replication.seconds for result in results)
             reached = (
                 f"median gap {median(gaps):.2%}, worst {max(gaps):.2%}; slowest {seconds:.0f} s"
             )
@@ -31,8 +31,8 @@ def measure(repeats: int) -> Iterator[tuple[str, str, str]]:
     ):
         for granularity in ("Monthly", "Daily"):
             result = xladdin.value(build_case(tables, {"Granularity": granularity}))
-            intrinsic = 1 - result.intrinsic / result.valuation.intrinsic_bound
-            seconds = result.valuation.seconds
+            intrinsic = 1 - result.intrinsic / result.replication.intrinsic_bound
+            seconds = result.replication.seconds
             reached = f"gap {result.gap:.2%}, on intrinsic {intrinsic:.2%}; {seconds:.0f} s"
             yield f"one hub, ratchets of {name}, {granularity}", "none", reached
 

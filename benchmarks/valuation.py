@@ -22,7 +22,7 @@ from benchmarks.cases import (
 from benchmarks.whole import solve_whole
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Case
-from xladdin.results.cache import cached_value
+from xladdin.studies.result import cached_value
 
 Row = tuple[str, str, str]
 PEERS = ROOT.parent / "shared" / "peers"
@@ -109,11 +109,11 @@ def _daily_processes(repeats: int) -> Iterator[Row]:
     result = xladdin.value(build_case(daily))
 
     def hedges_and_checks() -> None:
-        fresh = xladdin.Result(result.valuation)
+        fresh = xladdin.Result(result.replication)
         for name in ("hedges", "sensitivities", "limits", "checks"):
             fresh.table(name)
 
-    share = _seconds(hedges_and_checks, repeats) / result.valuation.seconds
+    share = _seconds(hedges_and_checks, repeats) / result.replication.seconds
     yield "hedges and checks on two_hubs, Daily", "add at most 25%", f"{share:.0%}"
 
 
@@ -138,7 +138,7 @@ def _intrinsic_only(repeats: int) -> Iterator[Row]:
 def _published(repeats: int) -> Iterator[Row]:
     def timed(case: Case) -> str:
         results = [xladdin.value(case) for _ in range(repeats)]
-        seconds = median(result.valuation.seconds for result in results)
+        seconds = median(result.replication.seconds for result in results)
         return f"{seconds:.1f} s, gap {results[0].gap:.2%}"
 
     for name in ("cmdty_readme", "cmdty_flat", "cmdty_workbook"):

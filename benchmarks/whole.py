@@ -10,25 +10,25 @@ from scipy.sparse import csc_array, eye_array, vstack
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import make_legs
 from xladdin.engines.replication.lp.columns import Columns
-from xladdin.engines.replication.lp.constraints import state
-from xladdin.engines.replication.lp.matrix import Matrix
+from xladdin.engines.replication.lp.constraints import build_lp
+from xladdin.engines.replication.lp.matrix import LPMatrix
 from xladdin.engines.replication.options import NO_LEG, Options
 from xladdin.engines.replication.prices import Pricer
 from xladdin.engines.replication.scale import in_units, volume_unit
 from xladdin.engines.replication.search.candidates import Candidates
-from xladdin.results.result import Result
+from xladdin.studies.result import Result
 
 
 def solve_whole(result: Result, backing_rows: bool) -> float:
     """The seconds that it takes to reach the result's total, which must be one of Routes."""
-    periods, surface = result.valuation.periods, result.valuation.surface
+    periods, surface = result.replication.periods, result.replication.surface
     assert surface is not None
     unit, clock = volume_unit(result.case), Clock(None, None)
     case = in_units(result.case, unit)
     legs = make_legs(case, periods)
-    model = state(case, periods, legs, with_options=True)
-    options = Candidates(Pricer(case, periods, legs, surface), clock).everything()
-    matrix = Matrix.of(model)
+    model = build_lp(case, periods, legs, with_options=True)
+    options = every_option(Candidates(Pricer(case, periods, legs, surface), clock))
+    matrix = LPMatrix.of(model)
     columns = Columns(model, matrix)
     matrix = matrix.with_columns(*columns.of(options))
     if backing_rows:
@@ -45,7 +45,7 @@ def solve_whole(result: Result, backing_rows: bool) -> float:
     return seconds
 
 
-def _with_backing_rows(matrix: Matrix, columns: Columns, options: Options) -> Matrix:
+def _with_backing_rows(matrix: LPMatrix, columns: Columns, options: Options) -> LPMatrix:
     """The paper's form: a firm variable is the whole position, and a row caps cancellations."""
     width, legs = len(matrix.value), len(columns.legs)
     number = np.arange(width - len(options), width)
@@ -65,3 +65,8 @@ def _with_backing_rows(matrix: Matrix, columns: Columns, options: Options) -> Ma
         row_low=np.r_[matrix.row_low, np.zeros(legs)],
         row_high=np.r_[matrix.row_high, np.full(legs, np.inf)],
     )
+
+
+def every_option(candidates: Candidates) -> Options:
+    apart = (block.options(*np.nonzero(np.isfinite(block.price))) for block in candidates.blocks)
+    return Options.join([candidates.within_periods, *apart])

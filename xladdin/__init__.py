@@ -13,29 +13,19 @@ from xladdin.version import __version__
 if TYPE_CHECKING:
     from xladdin.inputs.files.load import load
     from xladdin.pricing import basket_spread, kirk_spread, spread_greeks
-    from xladdin.results.result import Result, value
+    from xladdin.studies.result import Result, value
 
 _HOMES = {
     "basket_spread": "xladdin.pricing",
     "kirk_spread": "xladdin.pricing",
     "spread_greeks": "xladdin.pricing",
     "load": "xladdin.inputs.files.load",
-    "Result": "xladdin.results.result",
-    "value": "xladdin.results.result",
+    "Result": "xladdin.studies.result",
+    "value": "xladdin.studies.result",
 }
 
-__all__ = [
-    "InfeasibleError",
-    "InputError",
-    "Result",
-    "XladdinError",
-    "__version__",
-    "basket_spread",
-    "kirk_spread",
-    "load",
-    "spread_greeks",
-    "value",
-]
+__all__ = ["InfeasibleError", "InputError", "Result", "XladdinError", "__version__"]
+__all__ += ["basket_spread", "kirk_spread", "load", "spread_greeks", "value"]
 
 
 def __getattr__(name: str) -> Any:

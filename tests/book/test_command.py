@@ -13,7 +13,7 @@ from tests.support.small_storage import save, shifts, small_storage
 from xladdin.cli import book as command
 from xladdin.cli.main import main
 from xladdin.report.layout import ALERT_ROW, HEADER_ROW
-from xladdin.results.result import Result
+from xladdin.results.valuation import Valuation
 
 JUNE_UP = {"Scenario": "June up", "Start": "2027-06-01", "Price shift": 2}
 INFEASIBLE = small_storage({"Injection rate": 1, "Min final inventory": 100})
@@ -168,8 +168,11 @@ def test_copies_mixed_dates_and_a_misspelt_hub_are_pointed_out(capsys):
 
 
 def test_a_failed_check_is_shown_and_sets_the_exit_status(capsys, monkeypatch):
-    real, failed = Result.table, pd.DataFrame({"check": ["Limits"], "result": ["fail"]})
-    monkeypatch.setattr(Result, "table", lambda r, n: failed if n == "checks" else real(r, n))
+    real, failed = (
+        Valuation.table,
+        pd.DataFrame({"check": ["Limits"], "result": ["fail"], "detail": [""]}),
+    )
+    monkeypatch.setattr(Valuation, "table", lambda r, n: failed if n == "checks" else real(r, n))
     report = book(capsys, "north.json", status=1)
     assert report["storages"][0]["checks"] == "fail: Limits"
     assert report["warnings"] == ["Checks FAILED for north."]

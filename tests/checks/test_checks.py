@@ -9,7 +9,7 @@ import pytest
 import xladdin
 from tests.support.needs import case_tables
 from xladdin.inputs.reader import build_case
-from xladdin.results.result import Result
+from xladdin.studies.result import Result
 
 
 @cache
@@ -22,7 +22,7 @@ class Forged(Result):
     """A result whose published tables, or whose valuation, are not what the optimiser gave."""
 
     def __init__(self, true, tables=(), **changes):
-        super().__init__(replace(true.valuation, **changes))
+        super().__init__(replace(true.replication, **changes))
         self.forged = dict(tables)
 
     def table(self, name, progress=None):
@@ -121,8 +121,8 @@ def test_a_higher_closing_stock_fails_final_inventory():
 def test_a_cash_flow_inflated_along_with_the_total_fails_firm_cash_flows():
     true, schedule = solved(), solved().schedule
     schedule.loc[0, "value"] += 1
-    total = replace(true.valuation.total, value=true.total + 1)
-    forged = Forged(true, {"schedule": schedule}, total=total, bound=true.bound + 1)
+    total = replace(true.replication.portfolio, value=true.total + 1)
+    forged = Forged(true, {"schedule": schedule}, portfolio=total, bound=true.bound + 1)
     assert failed(forged) == {"Firm cash flows"}
     assert check(forged, "Firm cash flows")["figure"] == pytest.approx(-1, abs=1e-6)
 
@@ -136,8 +136,8 @@ def test_an_edited_option_fails_adds_up(column, factor):
 
 
 def test_a_lowered_intrinsic_fails_its_sum():
-    intrinsic = replace(solved().valuation.intrinsic, value=solved().intrinsic - 1)
-    assert failed(Forged(solved(), intrinsic=intrinsic)) == {"Intrinsic adds up"}
+    intrinsic = replace(solved().replication.schedule, value=solved().intrinsic - 1)
+    assert failed(Forged(solved(), schedule=intrinsic)) == {"Intrinsic adds up"}
 
 
 @pytest.mark.parametrize(("bound", "result"), [(1.004, "pass"), (1.006, "fail"), (0.9999, "fail")])
@@ -147,11 +147,11 @@ def test_the_gap_passes_from_nothing_to_half_a_percent(bound, result):
 
 def test_overpriced_options_that_add_up_fail_both_repricings_by_the_money_invented():
     true = solved()
-    held = true.valuation.total
+    held = true.replication.portfolio
     invented = 0.03 * true.options["value"].sum()
     dear = replace(held.options, price=1.03 * held.options.price)
     total = replace(held, options=dear, value=held.value + invented)
-    forged = Forged(true, total=total, bound=total.value)
+    forged = Forged(true, portfolio=total, bound=total.value)
     assert failed(forged) == {"Exact repricing", "Monte Carlo repricing"}
     for name in failed(forged):
         assert check(true, name)["figure"] - check(forged, name)["figure"] == pytest.approx(

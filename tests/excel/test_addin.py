@@ -12,13 +12,13 @@ from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.exceptions import VBACompileError
 
+from docs import functions as reference
 from tests.support.needs import ROOT
 from xladdin.addin import build as addin
 from xladdin.addin import forwarding, xlwings_module
 from xladdin.addin.declarations import FUNCTIONS
 from xladdin.cli.main import main
 from xladdin.errors import XladdinError
-from xladdin.excel import reference
 from xladdin.version import __version__
 
 PROJECTS = {"add-in": addin.modules(), "workbook": forwarding.modules()}
@@ -169,7 +169,7 @@ def test_build_fails_when_xlwings_vba_has_changed(old, new):
 
 def test_function_reference_is_current():
     page = (ROOT / "docs" / "functions.md").read_text(encoding="utf-8")
-    assert page == reference.markdown(), "python -m xladdin.excel.reference > docs/functions.md"
+    assert page == reference.markdown(), "python docs/functions.py > docs/functions.md"
 
 
 def test_a_workbook_without_the_addin_says_so_and_opens_no_file():

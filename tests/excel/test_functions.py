@@ -17,7 +17,7 @@ from xladdin.addin.declarations import FUNCTIONS
 from xladdin.addin.wire import Place
 from xladdin.excel import cases, failures, functions, storage, wizard
 from xladdin.inputs.reader import build_case
-from xladdin.results.result import Result
+from xladdin.studies.result import Result
 
 VALUE, NUM, NA = map(VBAErrorValue, (2015, 2036, 2042))
 HAUG = "28, 20, 7, 0.29, 0.36, 0.42, 0.25, 0.05"
@@ -121,7 +121,7 @@ def test_reasons_cover_array_formulas_and_are_bounded():
     block = Place("bounded.xlsx", "", False, "Desk", 1, 1, 3, 1, 1)
     failures.remember(block, "KIRK_SPREAD", "x" * 10**6)
     assert len(failures.reason(block._replace(top=3, height=1))) < 5000
-    for row in range(failures.KEPT):
+    for row in range(failures.CACHE_SIZE):
         failures.remember(block._replace(top=10 + row), "KIRK_SPREAD", "later")
     assert failures.reason(block) == failures.UNKNOWN
 
@@ -145,7 +145,7 @@ def test_a_repeated_call_neither_reads_nor_solves_but_a_changed_cell_does(sheet,
     first = sheet.evaluate(formula)
     with monkeypatch.context() as patch:
         patch.delattr(cases, "read_case")
-        patch.delattr("xladdin.results.cache.value")
+        patch.delattr("xladdin.results.valuation.replicate")
         assert sheet.evaluate(formula) == first
     sheet.do('Sheets("Curves").Range("B11:C11").Value = 40')
     assert sheet.evaluate(formula) > first
@@ -212,7 +212,7 @@ def test_a_contract_that_cannot_be_honoured_is_a_num_error(sheet):
 
 
 def test_a_solve_that_ran_out_of_time_must_be_asked_for_as_such(sheet, expected, monkeypatch):
-    stopped = Result(replace(expected.valuation, status="time limit"))
+    stopped = Result(replace(expected.replication, status="time limit"))
     monkeypatch.setattr(storage, "cached_value", lambda case: stopped)
     for formula in ('STORAGE_VALUE("total"', 'STORAGE_TABLE("schedule"'):
         shown, message = why(sheet, f"{formula}, {TABLES})")

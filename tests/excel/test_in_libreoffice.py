@@ -13,7 +13,7 @@ from xladdin.addin.sources import ADDIN_FILE
 from xladdin.cli.main import main
 from xladdin.excel import tasks
 from xladdin.progress import Progress
-from xladdin.results.catalogue import TABLES
+from xladdin.studies.result import TABLES
 
 MANUAL, AUTOMATIC = -4135, -4105
 FIRST_ROW = 5

@@ -22,7 +22,7 @@ from tests.inputs.forms import (
     write_folder,
 )
 from xladdin.inputs.files.load import holds_a_case, load, load_scenarios
-from xladdin.inputs.files.output import csv_bytes, write_whole
+from xladdin.inputs.files.output import write_whole
 from xladdin.inputs.layout.locate import Candidate, choose
 from xladdin.inputs.reader import build_case
 
@@ -73,9 +73,7 @@ def test_other_files_in_a_folder_are_passed_over(tmp_path):
 
 def test_a_hub_named_like_a_formula_stays_text_through_csv(tmp_path):
     case = build_case(small(curves=[["Delivery", "=1+1"], ["Q1-27", -2.5]]))
-    for name, rows in case.tables.items():
-        write_whole(tmp_path / f"{name}.csv", csv_bytes(rows))
-    assert (tmp_path / "curves.csv").read_text("utf-8-sig") == "Delivery,'=1+1\nQ1-27,-2.5\n"
+    write_folder(tmp_path, small(curves=[["Delivery", "'=1+1"], ["Q1-27", -2.5]]))
     assert_same(load(tmp_path), case)
 
 

@@ -7,7 +7,7 @@ from tests.inputs.forms import full, refusal, small, workbook_of, write_folder
 from xladdin.inputs.files.load import load
 from xladdin.inputs.reader import build_case
 from xladdin.report.workbook import result_workbook
-from xladdin.results.result import value
+from xladdin.studies.result import value
 
 OUTAGES = [
     ["Start", "End", "Injection rate"],

@@ -13,7 +13,7 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 def agrees(tables, row):
     result = xladdin.value(build_case(tables, row["settings"]))
-    assert len(result.valuation.periods) == row["periods"]
+    assert len(result.replication.periods) == row["periods"]
     assert result.intrinsic == pytest.approx(row["intrinsic"], rel=1e-7)
     assert result.total == pytest.approx(row["total"], rel=1e-7)
     assert result.bound >= row["total"] * (1 - 1e-7)

@@ -36,7 +36,7 @@ def test_generated_columns_reach_the_whole_programmes_optimum(seed):
     if result:
         assert result.total == pytest.approx(expected, rel=1e-7)
         assert result.status == "optimal"
-        assert result.valuation.candidates == whole.candidates
+        assert result.replication.candidates == whole.candidates
 
 
 @pytest.mark.parametrize("seed", range(100, 118))

@@ -8,7 +8,7 @@ import pytest
 import xladdin
 from tests.support.needs import case_tables
 from xladdin.inputs.reader import build_case
-from xladdin.results.result import Result
+from xladdin.studies.result import Result
 
 TERMS = {
     "Space": "max_inventory",
@@ -83,7 +83,7 @@ def test_values_that_hold_directions_fixed_say_that_they_are_local():
 
 
 def test_values_are_blank_and_say_why_when_time_ran_out():
-    limits = Result(replace(small_storage().valuation, duals=None)).limits
+    limits = Result(replace(small_storage().replication, duals=None)).limits
     assert limits["value"].isna().all()
     assert limits["note"].str.contains("time limit").all()
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.whole import every_option
 from tests.support.needs import case_tables
 from tests.support.random_cases import random_tables
 from xladdin.engines.clock import Clock
@@ -17,7 +18,7 @@ def priced(tables, settings=None):
     case = build_case(tables, settings)
     periods = split_term(case)
     legs, surface = make_legs(case, periods), Surface(case.market, case.market.volatility, periods)
-    options = Candidates(Pricer(case, periods, legs, surface), Clock(None, None)).everything()
+    options = every_option(Candidates(Pricer(case, periods, legs, surface), Clock(None, None)))
     return periods, legs, options, payoffs(periods, legs, surface, options.in_leg, options.out_leg)
 
 

@@ -117,7 +117,7 @@ def test_a_listener_can_cancel_from_inside_the_solver(monkeypatch):
 def test_cbc_reaches_the_total_on_the_exported_programme(tmp_path, kind, sign, settings):
     result = value("two_hubs_ratchets", **settings)
     path = tmp_path / f"final.{kind}"
-    path.write_bytes(final_programme(result.valuation, kind))
+    path.write_bytes(final_programme(result.replication, kind))
     command = [pulp.PULP_CBC_CMD.pulp_cbc_path, path, "solve"]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     found = re.search(r"Optimal objective (\S+)", output)

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support.needs import case_tables
 from xladdin.inputs.reader import build_case
-from xladdin.results.result import value
+from xladdin.studies.result import value
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from tests.support.small_storage import small_storage
 from xladdin.inputs.reader import build_case
 from xladdin.report import charts, theme
 from xladdin.report.sheets import result_sheets, table_sheet
-from xladdin.results.result import value
+from xladdin.studies.result import value
 
 
 def drawn(sheet, chart):

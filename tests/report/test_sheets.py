@@ -7,13 +7,13 @@ from xladdin.report import theme
 from xladdin.report.layout import ALERT_ROW, FIRST_ROW, HEADER_ROW, style_at
 from xladdin.report.sheet import MARK, STATUS_ROW
 from xladdin.report.sheets import result_sheets, table_sheet
-from xladdin.results.catalogue import TABLES
+from xladdin.studies.result import TABLES
 
 
 def altered(result, status="optimal", gap=0.0, **tables):
     return SimpleNamespace(
         case=result.case,
-        valuation=result.valuation,
+        replication=result.replication,
         status=status,
         gap=gap,
         table=lambda name, progress=None: tables[name] if name in tables else result.table(name),

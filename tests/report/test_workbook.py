@@ -17,7 +17,7 @@ from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import input_grids, input_pages
 from xladdin.report.workbook import result_workbook, template_workbook
 from xladdin.report.xlsx import workbook_bytes
-from xladdin.results.result import value
+from xladdin.studies.result import value
 
 AWKWARD_NAMES = ("=1+1", "@SUM(A1)", "A!B1", "<r>x</r>", "http://a.b", "Zee & <Co>")
 

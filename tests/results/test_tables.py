@@ -73,8 +73,8 @@ def test_the_hubs_table_keeps_transport_apart_from_the_second_hub(two_hubs):
 
 
 def test_transport_alone_is_a_strip_of_spread_options(two_hubs):
-    case, periods = two_hubs.case, two_hubs.valuation.periods
-    surface, by_hand = two_hubs.valuation.surface, 0
+    case, periods = two_hubs.case, two_hubs.replication.periods
+    surface, by_hand = two_hubs.replication.surface, 0
     for source, target, capacity, cost in ((0, 1, 3000, 0.2), (1, 0, 8000, 0.25)):
         prices = xladdin.kirk_spread(
             *(
@@ -115,10 +115,10 @@ def test_changing_a_returned_table_leaves_the_result_alone(two_hubs):
 
 
 def test_equal_inputs_share_a_solve_until_newer_ones_push_it_out(monkeypatch):
-    monkeypatch.setattr(cache, "KEPT", 2)
+    monkeypatch.setattr(cache, "CACHE_SIZE", 2)
 
     def value(capacity):
-        return cache.cached_value(build_case(small_storage({"Capacity": capacity})))
+        return cache.cached(xladdin.Result, build_case(small_storage({"Capacity": capacity})))
 
     first = value(51)
     assert value("51") is first

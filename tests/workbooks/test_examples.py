@@ -13,7 +13,7 @@ from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.files.load import load
 from xladdin.inputs.reader import build_case
 from xladdin.report.guidance import GUIDANCE
-from xladdin.results.result import value
+from xladdin.studies.result import value
 
 FOLDER = ROOT / "workbooks"
 STORAGES = ("two_hubs", "one_hub_steps", "lng_send_out")

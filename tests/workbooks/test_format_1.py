@@ -14,7 +14,7 @@ from pyopenvba import ExcelFile
 from xladdin.addin import build as addin
 from xladdin.addin.declarations import BY_NAME
 from xladdin.inputs.files.load import load
-from xladdin.results.result import value
+from xladdin.studies.result import value
 
 FROZEN = Path(__file__).with_name("format_1.xlsm")
 ROWS = {

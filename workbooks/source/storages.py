@@ -13,7 +13,7 @@ from xladdin.report.page import Page
 from xladdin.report.sheets import status_line
 from xladdin.report.start import FIGURES, start_page
 from xladdin.report.workbook import result_pages
-from xladdin.results.cache import cached_value
+from xladdin.studies.result import cached_value
 
 CASES = Path(__file__).resolve().parents[2] / "tests" / "cases"
 

@@ -24,7 +24,7 @@ _OPTIONS_PER_BLOCK = 256
 
 
 @dataclass(frozen=True)
-class Finding:
+class WorstDay:
     """The worst day for one family of limits."""
 
     family: str
@@ -62,7 +62,7 @@ class Replay:
         self.largest_flow = float(self.most_piped.max(initial=0))
         self.largest_stock = max(self.upper.max(), self.contract.initial_inventory)
 
-    def findings(self) -> list[Finding]:
+    def findings(self) -> list[WorstDay]:
         per_day = TOLERANCE * self.largest_flow
         in_store = TOLERANCE * max(self.largest_stock, self.largest_flow)
         return [
@@ -76,14 +76,14 @@ class Replay:
             self._worst("Final inventory", self._final_inventory(), in_store),
         ]
 
-    def _worst(self, family: str, excesses: dict[str, Floats], tolerance: float) -> Finding:
+    def _worst(self, family: str, excesses: dict[str, Floats], tolerance: float) -> WorstDay:
         if not excesses:
-            return Finding(family, 0.0, float(tolerance))
+            return WorstDay(family, 0.0, float(tolerance))
         table = np.array(list(excesses.values()))
         limit, day = np.unravel_index(table.argmax(), table.shape)
         excess = float(np.maximum(table[limit, day], 0))
         when = self.contract.days[day].item()
-        return Finding(family, excess, float(tolerance), list(excesses)[limit], when)
+        return WorstDay(family, excess, float(tolerance), list(excesses)[limit], when)
 
     def _optional(self, load: Floats) -> Floats:
         """The most that options can add to a load[path, ...]: each counts only where it adds."""

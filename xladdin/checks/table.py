@@ -1,20 +1,18 @@
 """Independent checks of a valuation, each with its figure and the threshold that it must keep."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from xladdin.arrays import Floats
 from xladdin.checks.cash import firm_cash
-from xladdin.checks.replay import Finding, Replay
+from xladdin.checks.replay import Replay, WorstDay
 from xladdin.checks.simulation import simulate
+from xladdin.model.case import Case
+from xladdin.model.gap import relative_gap
 from xladdin.model.wording import day_text, volume_text
 from xladdin.pricing.exact import exact_price
-from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 LARGEST_GAP = 0.005
 LARGEST_MISPRICING = 0.01
@@ -51,8 +49,24 @@ class Check:
         return "pass" if abs(self.figure) <= self.threshold else "fail"
 
 
-def checks(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    schedule, options, intrinsic = map(result.table, ("schedule", "options", "intrinsic"))
+@dataclass(frozen=True, eq=False)
+class Published:
+    """All that the checks see of a valuation."""
+
+    case: Case
+    schedule: pd.DataFrame
+    options: pd.DataFrame
+    intrinsic_schedule: pd.DataFrame
+    intrinsic: float
+    total: float
+    bound: float
+    status: str
+    baskets: tuple[Floats, Floats, Floats, Floats] | None
+    """The options' positions, lognormal terms, constants and covariances."""
+
+
+def checks(result: Published) -> pd.DataFrame:
+    schedule, options, intrinsic = result.schedule, result.options, result.intrinsic_schedule
     replay = Replay(result.case, schedule, options)
     alone = Replay(result.case, intrinsic, options.iloc[:0])
     rounding = _ROUNDING * (_gross(replay) + options["value"].abs().sum())
@@ -79,13 +93,13 @@ def _without_noise(check: Check) -> Check:
     return replace(check, figure=0.0) if abs(check.figure) < 1e-3 * check.threshold else check
 
 
-def _limit(finding: Finding) -> Check:
+def _limit(finding: WorstDay) -> Check:
     unit = "rows" if finding.family == "Positions" else "energy"
     detail = _breach(finding) if finding.broken else _KEPT[finding.family]
     return Check(finding.family, finding.excess, finding.tolerance, unit, detail)
 
 
-def _breach(finding: Finding) -> str:
+def _breach(finding: WorstDay) -> str:
     if finding.family == "Positions" or finding.day is None:
         return f'A row for "{finding.limit}" has an impossible route, date or volume.'
     return f"{finding.limit} is broken by {volume_text(finding.excess)} on {day_text(finding.day)}."
@@ -134,27 +148,27 @@ def _largest(*differences: float) -> float:
     return differences[int(np.argmax(np.abs(differences)))]
 
 
-def _gap(result: "Result") -> Check:
+def _gap(result: Published) -> Check:
+    gap = relative_gap(result.total, result.bound)
     # A total above its own upper limit is wrong by any amount.
-    threshold = LARGEST_GAP if result.gap >= 0 else _ROUNDING
+    threshold = LARGEST_GAP if gap >= 0 else _ROUNDING
     detail = (
         f"The proven upper limit is {volume_text(result.bound)}; the status is {result.status}."
     )
-    return Check("Gap", result.gap, threshold, "share of the bound", detail)
+    return Check("Gap", gap, threshold, "share of the bound", detail)
 
 
-def _repricing(result: "Result", booked: float, rounding: float) -> list[Check]:
+def _repricing(result: Published, booked: float, rounding: float) -> list[Check]:
     """Negative figures are value that the approximation has added."""
-    held, payoffs = result.valuation.total.held, result.valuation.payoffs()
     material = max(LARGEST_MISPRICING * booked, IMMATERIAL * abs(result.total), rounding)
     names = "Exact repricing", "Monte Carlo repricing"
-    if payoffs is None or not len(held):
+    if result.baskets is None:
         return [
             Check(name, 0.0 - booked, material, "money", "No options are held.") for name in names
         ]
-    covariance = payoffs.covariance
-    exact = float(held @ exact_price(payoffs.terms, payoffs.constant, covariance))
-    simulated = simulate(payoffs.terms * held[:, None], payoffs.constant * held, covariance)
+    held, terms, constant, covariance = result.baskets
+    exact = float(held @ exact_price(terms, constant, covariance))
+    simulated = simulate(terms * held[:, None], constant * held, covariance)
     return [
         Check(
             names[0],

@@ -6,8 +6,7 @@ from numbers import Real
 import pandas as pd
 
 from xladdin.model.wording import day_text, volume_text
-from xladdin.results.catalogue import TABLES
-from xladdin.results.result import Result
+from xladdin.studies.result import TABLES, Result
 
 FIGURES = ("Intrinsic", "Time value", "Total", "Bound")
 

@@ -12,8 +12,7 @@ from xladdin.engines.replication.export import final_programme
 from xladdin.inputs.files.load import load
 from xladdin.inputs.files.output import write_whole
 from xladdin.progress import Listener
-from xladdin.results.catalogue import TABLES
-from xladdin.results.result import Result, table_name, value
+from xladdin.studies.result import TABLES, Result, value
 from xladdin.studies.snapshot import records, snapshot_bytes
 
 SUFFIXES = {"output": (".xlsx",), "snapshot": (".json",), "export": (".mps", ".lp")}
@@ -37,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    asked = [table_name(name) for name in arguments.table]
+    asked = [Result.table_name(name) for name in arguments.table]
     case = load(arguments.case, overrides(arguments.set))
     inputs = [path for path in (arguments.case, case.settings.compare_with) if path]
     for flag, suffixes in SUFFIXES.items():
@@ -53,8 +52,7 @@ def run(arguments: Namespace) -> int:
             shown = (table_text(name, result.table(name, progress)) for name in [*asked, *extra])
             text = "\n\n".join([summary_text(result), *shown])
     print(text)
-    checks = result.table("checks")
-    for check, detail in checks.loc[checks["result"] == "fail", ["check", "detail"]].to_numpy():
+    for check, detail in result.failed_checks.items():
         print(f"xladdin: check failed. {check}: {detail}", file=sys.stderr)
     _write_files(arguments, result, names, inputs)
     return 0
@@ -65,7 +63,7 @@ def _as_object(result: Result, names: list[str], progress: Listener) -> dict[str
     figures = ("intrinsic", "time_value", "total", "bound", "gap", "status", "notes")
     return {
         **{figure: getattr(result, figure) for figure in figures},
-        "periods": len(result.valuation.periods),
+        "periods": len(result.replication.periods),
         "fingerprint": result.case.fingerprint,
         **{
             "intrinsic_schedule" if name == "intrinsic" else name: records(
@@ -92,5 +90,5 @@ def _write_files(
     if arguments.export:
         kind = arguments.export.suffix.lower()
         write(
-            arguments.export, final_programme(result.valuation, "mps" if kind == ".mps" else "lp")
+            arguments.export, final_programme(result.replication, "mps" if kind == ".mps" else "lp")
         )

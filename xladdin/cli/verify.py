@@ -27,8 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"  Total {volume_text(result.total)}, from inputs {result.case.fingerprint[:12]}.")
     for line in verdict.differences:
         print(f"  {line}")
-    checks = result.table("checks")
-    failed = checks.loc[checks["result"] == "fail", "check"]
+    failed = result.failed_checks
     for line in (*verdict.remarks, *(f'The check "{name}" fails.' for name in failed)):
         print(f"Note: {line}")
     return DIFFERS if verdict.differences else 0

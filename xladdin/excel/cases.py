@@ -9,7 +9,7 @@ from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.reader import read_case
 from xladdin.model.case import Case
 
-KEPT = 32
+CACHE_SIZE = 32
 
 _cases: OrderedDict[bytes, Case] = OrderedDict()
 
@@ -19,7 +19,7 @@ def case_from(grids: Sequence[Grid], folder: str, *, options: bool = True) -> Ca
     key = hashlib.sha256(repr((grids, folder, options)).encode(errors="replace")).digest()
     if key not in _cases:
         _cases[key] = read_case(grids, None if options else {"Options": "None"}, Path(folder))
-        if len(_cases) > KEPT:
+        if len(_cases) > CACHE_SIZE:
             _cases.popitem(last=False)
     _cases.move_to_end(key)
     return _cases[key]

@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 from xladdin.addin.wire import Place
 
-KEPT = 2000
+CACHE_SIZE = 2000
 LONGEST = 4000
 """Characters of one reason. Check inputs lists any number of problems."""
 UNKNOWN = (
@@ -19,7 +19,7 @@ def remember(caller: Place, function: str, reason: str) -> None:
     caller = _wherever_saved(caller)
     _reasons[caller] = (function, reason if len(reason) <= LONGEST else reason[:LONGEST] + " ...")
     _reasons.move_to_end(caller)
-    if len(_reasons) > KEPT:
+    if len(_reasons) > CACHE_SIZE:
         _reasons.popitem(last=False)
 
 

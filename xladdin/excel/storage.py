@@ -19,8 +19,7 @@ from xladdin.inputs.cells.grid import Grid
 from xladdin.pricing.arguments import common_shape
 from xladdin.report.sheet import Cell
 from xladdin.report.sheets import table_cells
-from xladdin.results.cache import cached_value
-from xladdin.results.result import Result, table_name
+from xladdin.studies.result import Result, cached_value
 
 FIGURES = ("total", "intrinsic", "time value", "bound", "gap", "status")
 _TRUE_WHENEVER_STOPPED = ("bound", "gap", "status", "summary")
@@ -46,7 +45,7 @@ def storage_value(caller: Place | None, what: str, tables: Sequence[Grid]) -> Ro
 
 def storage_table(caller: Place | None, what: str, tables: Sequence[Grid]) -> Rows:
     typed, so_far = _asked(what)
-    name = table_name(typed)
+    name = Result.table_name(typed)
     result = _trusted(cached_value(case_from(tables, _folder(caller))), name, so_far)
     date1904 = bool(caller and caller.date1904)
     rows = table_cells(name, result.table(name))

@@ -23,7 +23,7 @@ class SheetFact(NamedTuple):
         return self.heading.startswith(MARK)
 
 
-class Found(NamedTuple):
+class NamedPlace(NamedTuple):
     table: str
     number: int
     """Its position in the VBA's list, from 1."""
@@ -31,7 +31,7 @@ class Found(NamedTuple):
     """How a formula names it. None for a sheet."""
 
 
-def find_inputs(offered: Reported, sheets: Reported) -> list[Found]:
+def find_inputs(offered: Reported, sheets: Reported) -> list[NamedPlace]:
     """Each offer is a kind, a label, a sheet and an address; or no sheet and a name's formula."""
     results = {fact.name for fact in map(SheetFact._make, sheets) if fact.is_result}
     numbers = {}
@@ -49,7 +49,7 @@ def find_inputs(offered: Reported, sheets: Reported) -> list[Found]:
             "Switch to the storage's workbook, or press New storage."
         )
         raise InputError(Problem("this workbook", message))
-    return [Found(table, numbers[place], _reference(place)) for table, place in chosen.items()]
+    return [NamedPlace(table, numbers[place], _reference(place)) for table, place in chosen.items()]
 
 
 def obstacles(names: Sequence[str], sheets: Reported, structure_protected: bool) -> list[str]:

@@ -12,7 +12,7 @@ from xladdin.report import freshness
 from xladdin.report.freshness import Input
 from xladdin.report.sheet import Sheet
 from xladdin.report.sheets import result_sheets
-from xladdin.results.cache import cached_value
+from xladdin.studies.result import cached_value
 
 
 def value(case: Case, inputs: Sequence[Input], progress: Listener) -> list[Sheet]:

@@ -16,7 +16,7 @@ from xladdin.inputs.ratchets import SIDES, daily_rate, query_shares, read_ratche
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS
 from xladdin.inputs.terms import BY_NAME
-from xladdin.model.contract import Contract
+from xladdin.model.contract import MARKS, Contract
 
 _DAILY = [column.name for column in LAYOUTS["calendar"].columns if not column.required]
 
@@ -62,18 +62,11 @@ def read_contract(
     _query_shares(terms, calendar, base, notes)
     sets, of_day = read_ratchets(ratchets, terms, days, notes)
     most_left = terms["Max final inventory"]
-    return Contract(
-        days=days,
-        capacity=capacity,
-        initial_inventory=terms["Initial inventory"],
-        min_final_inventory=terms["Min final inventory"],
-        max_final_inventory=capacity if most_left is None else min(most_left, capacity),
-        holding_cost=terms["Holding cost"],
-        final_price=terms["Final price"],
-        ratchets=sets,
-        ratchet_of_day=of_day,
-        **{name.lower().replace(" ", "_"): figures for name, figures in daily.items()},
-    )
+    given = {name: terms[name] for name in BY_NAME} | daily
+    given["Max final inventory"] = capacity if most_left is None else min(most_left, capacity)
+    by_field = {name.lower().replace(" ", "_"): figures for name, figures in given.items()}
+    fields: dict[str, Any] = {name: by_field[name] for name in MARKS}
+    return Contract(days=days, ratchets=sets, ratchet_of_day=of_day, **fields)
 
 
 def _query_shares(

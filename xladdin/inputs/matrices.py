@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.correlation import negative_eigenvalue
 from xladdin.inputs.cells.dates import month_name
 from xladdin.inputs.cells.kinds import CORRELATION, MONTH
 from xladdin.inputs.cells.numerals import decimals
@@ -21,7 +22,7 @@ _MOST_LABELS = 700
 
 
 @dataclass(frozen=True, eq=False)
-class Matrix:
+class CorrelationTable:
     table: Table
     labels: list[Any]
     """Months as their first days, or hubs."""
@@ -47,7 +48,7 @@ def _name(label: Any) -> str:
 
 def read_matrix(
     table: Table, frame: Frame, hubs: Sequence[str], around: Surroundings, notes: list[str]
-) -> Matrix | None:
+) -> CorrelationTable | None:
     if max(len(frame.top), len(frame.body)) > _MOST_LABELS:
         table.refuse(None, f"it has more than {_MOST_LABELS} rows or columns, which is the limit.")
         return None
@@ -67,7 +68,7 @@ def read_matrix(
     values = _fill(table, labels, placed, figures)
     if table.sound:
         _check_definite(table, values, notes)
-    return Matrix(table, labels, values) if table.sound else None
+    return CorrelationTable(table, labels, values) if table.sound else None
 
 
 def _labels(
@@ -118,9 +119,9 @@ def _check_definite(table: Table, values: Floats, notes: list[str]) -> None:
 
     Moving each entry off the diagonal by up to h moves v'Av by up to h (sum |v|)^2 - h.
     """
-    eigenvalues, vectors = np.linalg.eigh(values)
-    if eigenvalues[0] > -1e-10:
+    if not negative_eigenvalue(values, 1e-10):
         return
+    eigenvalues, vectors = np.linalg.eigh(values)
     places = max(2, *map(decimals, np.unique(values)))
     slack = 0.5 * 10.0**-places * (np.abs(vectors).sum(axis=0) ** 2 - 1)
     smallest = f"its smallest eigenvalue is {eigenvalues[0]:.3g}"

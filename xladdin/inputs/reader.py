@@ -15,7 +15,7 @@ from xladdin.inputs.days import gas_days
 from xladdin.inputs.gather import Inputs, gather, gather_terms
 from xladdin.inputs.hubs import hubs_of
 from xladdin.inputs.limits import FORMAT
-from xladdin.inputs.matrices import Matrix, read_matrix
+from xladdin.inputs.matrices import CorrelationTable, read_matrix
 from xladdin.inputs.network import read_network, tidy_network
 from xladdin.inputs.ratchets import tidy_ratchets
 from xladdin.inputs.resolved_terms import Terms
@@ -95,9 +95,8 @@ def read_case(
         market=market,
         settings=_settings(terms),
         scenarios=read_scenarios(tables["scenarios"]) if "scenarios" in tables else (),
-        tables=_clean(inputs, terms, hubs, matrices),
         notes=tuple(dict.fromkeys(notes)),
-    )
+    ).read_from(_clean(inputs, terms, hubs, matrices))
 
 
 def _hubs(inputs: Inputs, terms: Terms) -> tuple[str, ...]:
@@ -145,7 +144,7 @@ def _market(
     terms: Terms,
     hubs: tuple[str, ...],
     days: Dates | None,
-    matrices: Mapping[str, Matrix | None],
+    matrices: Mapping[str, CorrelationTable | None],
     notes: list[str],
 ) -> Market | None:
     volatility = _volatility(inputs, terms, hubs, days, matrices, notes)
@@ -173,7 +172,7 @@ def _volatility(
     terms: Terms,
     hubs: tuple[str, ...],
     days: Dates | None,
-    matrices: Mapping[str, Matrix | None],
+    matrices: Mapping[str, CorrelationTable | None],
     notes: list[str],
 ) -> Volatility | None:
     tables = inputs.tables
@@ -205,7 +204,10 @@ def _settings(terms: Terms) -> Settings:
 
 
 def _clean(
-    inputs: Inputs, terms: Terms, hubs: tuple[str, ...], matrices: Mapping[str, Matrix | None]
+    inputs: Inputs,
+    terms: Terms,
+    hubs: tuple[str, ...],
+    matrices: Mapping[str, CorrelationTable | None],
 ) -> CleanTables:
     clean = {"terms": terms.clean()}
     for name in TABLE_NAMES:

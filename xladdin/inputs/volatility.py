@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from xladdin.arrays import Dates, Floats
+from xladdin.correlation import decay_matrix, negative_eigenvalue
 from xladdin.inputs.cells.dates import month_end, month_name, span_name
 from xladdin.inputs.days import runs
 from xladdin.inputs.hubs import match_hub, respell
 from xladdin.inputs.layout.table import Row, Table, cell_at
-from xladdin.inputs.matrices import Matrix
+from xladdin.inputs.matrices import CorrelationTable
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS
 from xladdin.model.market import Volatility
@@ -97,7 +98,7 @@ def read_volatility(
 
 
 def month_correlation(
-    terms: Terms, matrix: Matrix | None, months: Dates | None, notes: list[str]
+    terms: Terms, matrix: CorrelationTable | None, months: Dates | None, notes: list[str]
 ) -> Floats | None:
     decay = terms["Correlation decay"]
     if matrix is None and decay is None:
@@ -108,13 +109,12 @@ def month_correlation(
             notes.append("The correlation table is used, and Correlation decay is not.")
         return matrix.among(months.astype("datetime64[D]").tolist())
     elif months is not None:
-        index = np.arange(len(months))
-        return np.exp(-decay * np.abs(index[:, None] - index) / 12)
+        return decay_matrix(len(months), decay)
     return None
 
 
 def hub_correlation(
-    terms: Terms, matrix: Matrix | None, hubs: Sequence[str], notes: list[str]
+    terms: Terms, matrix: CorrelationTable | None, hubs: Sequence[str], notes: list[str]
 ) -> Floats | None:
     name, count = "Hub correlation", len(hubs)
     if count == 1:
@@ -128,12 +128,13 @@ def hub_correlation(
             name,
             f"{name} is missing. Volatility at several hubs needs it, or a hub_correlation table.",
         )
-    elif (smallest := 1 + (count - 1) * terms[name]) < -1e-12:
+        return None
+    uniform = np.where(np.eye(count, dtype=bool), 1.0, terms[name])
+    if smallest := negative_eigenvalue(uniform, 1e-12):
         terms.refuse(
             name,
             f"{name} is {terms[name]:g}, but {count} hubs cannot all be correlated below "
             f"{-1 / (count - 1):.3g}: the smallest eigenvalue is {smallest:.3g}.",
         )
-    else:
-        return np.where(np.eye(count, dtype=bool), 1.0, terms[name])
-    return None
+        return None
+    return uniform

@@ -15,7 +15,7 @@ PACKAGES = (
     *("xladdin", "numpy", "scipy.special", "pandas", "highspy", "pulp"),
     *("openpyxl", "defusedxml", "xlsxwriter", "tqdm", "pyopenvba", "xlwings"),
 )
-FOR_EXCEL = ("pythoncom", "xlwings.com_server", "xladdin.excel.server", ADDIN)
+FOR_EXCEL = ("pythoncom", "xlwings.com_server", ADDIN)
 EXCEL_FLAGS = ("-E",)
 """As the add-in starts Python: a package that is only on PYTHONPATH does not count."""
 REPAIR_PACKAGES = (

@@ -3,11 +3,12 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
+from xladdin.model.content import content_digest
 from xladdin.model.contract import Contract
 from xladdin.model.market import Market
 from xladdin.model.network import Edge
@@ -66,10 +67,23 @@ class Case:
     market: Market
     settings: Settings
     scenarios: tuple[Scenario, ...] = ()
-    tables: CleanTables = field(default_factory=dict)
-    """The inputs that this case was read from. Reading them again gives the same case."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader did that the user should know, such as mending a rounded correlation."""
+    origin: tuple[CleanTables, str] = field(default=({}, ""), compare=False)
+    """The inputs that a case was read from, and its digest at that time."""
+
+    def read_from(self, tables: CleanTables) -> "Case":
+        return replace(self, origin=(tables, self.digest))
+
+    @property
+    def digest(self) -> str:
+        return content_digest(self)
+
+    @property
+    def tables(self) -> CleanTables:
+        """Inputs that give this very case. A case that was changed after reading has none."""
+        tables, digest = self.origin
+        return tables if digest == self.digest else {}
 
     @property
     def has_options(self) -> bool:
@@ -77,6 +91,11 @@ class Case:
 
     @property
     def fingerprint(self) -> str:
-        """SHA-256 of the clean tables: equal inputs have equal fingerprints however typed."""
-        text = json.dumps(self.tables, sort_keys=True, separators=(",", ":"))
+        """Equal inputs have equal fingerprints, however typed and on any machine.
+
+        It is the SHA-256 of the clean tables, or else the digest.
+        """
+        if not (tables := self.tables):
+            return self.digest
+        text = json.dumps(tables, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()

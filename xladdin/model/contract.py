@@ -1,8 +1,18 @@
 """The storage's own terms, resolved to one figure per gas day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any
 
 from xladdin.arrays import Dates, Floats, Ints
+
+VOLUME, OBLIGATION, PER_UNIT = "volume", "obligation", "per unit"
+"""Each term's type says how it scales with the energy unit, and whether it forces a flow."""
+Volume = Annotated[float, VOLUME]
+Obligation = Annotated[float, VOLUME, OBLIGATION]
+PerUnit = Annotated[float, PER_UNIT]
+DailyVolume = Annotated[Floats, VOLUME]
+DailyObligation = Annotated[Floats, VOLUME, OBLIGATION]
+DailyPerUnit = Annotated[Floats, PER_UNIT]
 
 
 @dataclass(frozen=True)
@@ -25,28 +35,53 @@ class RatchetSet:
 class Contract:
     days: Dates
     """The gas days still to come: consecutive, as datetime64[D]."""
-    capacity: float
-    initial_inventory: float
-    min_final_inventory: float
-    max_final_inventory: float
-    holding_cost: float
+    capacity: Volume
+    initial_inventory: Volume
+    min_final_inventory: Obligation
+    max_final_inventory: Volume
+    holding_cost: PerUnit
     """Per unit in store at the end of each gas day, paid on that day."""
-    final_price: float
+    final_price: PerUnit
     """Per unit left at the end of the last gas day, received on that day."""
 
     # One figure per gas day, with the calendar applied. Inventory limits hold at the day's end.
-    min_inventory: Floats
-    max_inventory: Floats
-    injection_rate: Floats
-    withdrawal_rate: Floats
-    min_injection: Floats
-    min_withdrawal: Floats
-    delivery: Floats
-    injection_cost: Floats
-    withdrawal_cost: Floats
-    injection_fuel: Floats
-    withdrawal_fuel: Floats
+    min_inventory: DailyObligation
+    max_inventory: DailyVolume
+    injection_rate: DailyVolume
+    withdrawal_rate: DailyVolume
+    min_injection: DailyObligation
+    min_withdrawal: DailyObligation
+    delivery: DailyVolume
+    injection_cost: DailyPerUnit
+    withdrawal_cost: DailyPerUnit
+    injection_fuel: DailyPerUnit
+    withdrawal_fuel: DailyPerUnit
 
     ratchets: tuple[RatchetSet, ...]
     ratchet_of_day: Ints
     """Each day's index into `ratchets`, or -1 when no set applies."""
+
+    def terms(self, mark: str | None = None) -> dict[str, Any]:
+        """By name: every term, or those whose type has this mark."""
+        return {
+            name: getattr(self, name) for name, marks in MARKS.items() if mark in (None, *marks)
+        }
+
+    def without_obligations(self) -> "Contract":
+        return replace(self, **{name: 0 * term for name, term in self.terms(OBLIGATION).items()})
+
+    def closing_stock(self, day: int, opening: Any, flow: Any, days: int = 1) -> Any:
+        """opening + days x (net flow into the store + delivery), from this gas day on."""
+        return opening + days * (flow + float(self.delivery[day]))
+
+    def opening_stock(self, day: int, closing: Any, flow: Any) -> Any:
+        """The stock from which one day's flow leads to `closing`."""
+        return closing - float(self.delivery[day]) - flow
+
+
+MARKS = {
+    field.name: field.type.__metadata__  # type: ignore[union-attr]
+    for field in fields(Contract)
+    if field.name not in ("days", "ratchets", "ratchet_of_day")
+}
+"""A term whose type has no mark fails here, on import."""

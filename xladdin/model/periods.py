@@ -67,19 +67,9 @@ def _daily_terms(case: Case) -> list[NDArray[Any]]:
     # Two dated ratchet sets with the same rows are the same term.
     alike = np.array([*map(contract.ratchets.index, contract.ratchets), -1])
     return [
-        contract.min_inventory,
-        contract.max_inventory,
-        contract.injection_rate,
-        contract.withdrawal_rate,
-        contract.min_injection,
-        contract.min_withdrawal,
-        contract.delivery,
-        contract.injection_cost,
-        contract.withdrawal_cost,
-        contract.injection_fuel,
-        contract.withdrawal_fuel,
+        *(term for term in contract.terms().values() if np.ndim(term)),
         alike[contract.ratchet_of_day],
-        *(term for edge in case.network for term in (edge.capacity, edge.cost, edge.fuel)),
+        *(term for edge in case.network for term in vars(edge).values() if np.ndim(term)),
     ]
 
 

@@ -1,10 +1,12 @@
 """The most that can flow on one gas day, as a function of the stock at its start."""
 
-from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
+
+from xladdin.arrays import Floats
 from xladdin.model.contract import Contract
 
 Direction = Literal["injection", "withdrawal"]
@@ -19,26 +21,25 @@ class RateCurve:
     rates: tuple[float, ...]
     step: bool = False
 
-    def at(self, stock: float) -> float:
-        above = bisect_right(self.levels, stock)
-        if above == 0:
-            return self.rates[0]
-        if self.step or above == len(self.levels):
-            return self.rates[above - 1]
-        left, right = self.levels[above - 1 : above + 1]
-        low, high = self.rates[above - 1 : above + 1]
-        return low + (high - low) * (stock - left) / (right - left)
+    def at(self, stock: Any) -> Any:
+        """The rate at a stock, or at an array of them. A step applies from its own level up."""
+        levels, rates = np.array(self.levels), np.array(self.rates)
+        row = np.searchsorted(levels[1:], stock, side="right")
+        if self.step:
+            return rates[row]
+        rise, run = np.diff(rates, append=rates[-1]), np.diff(levels, append=np.inf)
+        return rates[row] + rise[row] * np.maximum(stock - levels[row], 0) / run[row]
 
     def corners(self, low: float, high: float) -> list[tuple[float, float]]:
         """The (stock, rate) points that outline the curve on a range; a jump has two."""
-        points = [(low, self.at(low))]
+        points = [(low, float(self.at(low)))]
         for row, level in enumerate(self.levels):
             if low < level <= high:
                 if self.step and row:
                     points.append((level, self.rates[row - 1]))
                 points.append((level, self.rates[row]))
         if points[-1][0] < high:
-            points.append((high, self.at(high)))
+            points.append((high, float(self.at(high))))
         return points
 
 
@@ -58,6 +59,11 @@ class RateLimit:
         if self.ratchet and self.proportional:
             return max(self.nominal, *self.ratchet.rates)
         return self.nominal
+
+    def at(self, stock: Floats) -> Floats:
+        """The most that can flow from these opening stocks."""
+        rates = self.ratchet.at(stock) if self.ratchet else np.full(np.shape(stock), np.inf)
+        return np.minimum(rates, self.ceiling)
 
 
 def rate_limits(contract: Contract, direction: Direction) -> list[RateLimit]:

@@ -1,7 +1,7 @@
 """The stocks that can be reached, day by day. No schedule leaves this range."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -57,19 +57,18 @@ class DailyFlows:
         least = self._furthest("withdrawal", day, low, high)
         most = self._furthest("injection", day, low, high)
         if contract.min_injection[day] > 0:
-            least = low + contract.min_injection[day]
+            least = contract.closing_stock(day, low, contract.min_injection[day])
         if contract.min_withdrawal[day] > 0:
-            most = high - contract.min_withdrawal[day]
-        return least + contract.delivery[day], most + contract.delivery[day]
+            most = contract.closing_stock(day, high, -contract.min_withdrawal[day])
+        return least, most
 
     def _furthest(self, direction: Direction, day: int, low: float, high: float) -> float:
         ceiling, ratchet = self.ceilings[direction][day], self.limits[direction][day].ratchet
-        if ratchet is None:
-            return high + ceiling if direction == "injection" else low - ceiling
-        corners = ratchet.corners(low, high)
+        step = partial(self.contract.closing_stock, day)
+        corners = ratchet.corners(low, high) if ratchet else [(low, ceiling), (high, ceiling)]
         if direction == "injection":
-            return min(high + ceiling, max(stock + rate for stock, rate in corners))
-        return max(low - ceiling, min(stock - rate for stock, rate in corners))
+            return min(step(high, ceiling), max(step(stock, rate) for stock, rate in corners))
+        return max(step(low, -ceiling), min(step(stock, -rate) for stock, rate in corners))
 
 
 @lru_cache(maxsize=1)
@@ -98,11 +97,14 @@ def _reach(flows: DailyFlows) -> Reach:
         after = flows.after(day, low[day] - slack, high[day] + slack)
         low[day + 1], high[day + 1] = (min(max(stock, least[day]), most[day]) for stock in after)
     for day in range(len(least) - 1, 0, -1):
-        delivered = contract.delivery[day]
         for _ in range(2):  # A narrower range may have lower rates, which narrow it again.
             start = low[day] - slack, high[day] + slack
-            lowest = low[day + 1] - delivered - flows.fastest("injection", day, *start)
-            highest = high[day + 1] - delivered + flows.fastest("withdrawal", day, *start)
+            lowest = contract.opening_stock(
+                day, low[day + 1], flows.fastest("injection", day, *start)
+            )
+            highest = contract.opening_stock(
+                day, high[day + 1], -flows.fastest("withdrawal", day, *start)
+            )
             low[day] = min(max(low[day], lowest), high[day])
             high[day] = max(min(high[day], highest), low[day])
     return Reach(np.array(low), np.array(high))

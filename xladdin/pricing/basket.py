@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.arrays import Floats
+from xladdin.correlation import negative_eigenvalue
 from xladdin.pricing import many_assets
 from xladdin.pricing.arguments import (
     AMOUNT,
@@ -113,8 +114,7 @@ def _correlation_matrix(check: Arguments, given: Floats, count: int) -> Floats:
     check.settle()
 
     matrix = np.where(diagonal, 1.0, 0.5 * (given + given.T)).clip(-1.0, 1.0)
-    smallest = np.linalg.eigvalsh(matrix)[0]
-    if smallest < -_ROUNDING:
+    if smallest := negative_eigenvalue(matrix, _ROUNDING):
         check.fault(
             "correlations",
             f"no {count} assets can have these correlations: the matrix's smallest eigenvalue is "

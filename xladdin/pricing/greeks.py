@@ -16,7 +16,7 @@ from xladdin.pricing.kirk import (
 from xladdin.pricing.moment import same_variable
 from xladdin.pricing.pearson import Spread, pearson_sensitivities
 from xladdin.pricing.sensitivities import Sensitivities
-from xladdin.pricing.spread import Options, present_value, read_request
+from xladdin.pricing.spread import SpreadOptions, present_value, read_request
 
 GREEKS = (
     "delta1",
@@ -58,7 +58,7 @@ def spread_greeks(
     return {name: shaped(values, request.shape) for name, values in greeks.items()}
 
 
-def _greeks(options: Options, method: str) -> dict[str, Floats]:
+def _greeks(options: SpreadOptions, method: str) -> dict[str, Floats]:
     """A negative strike makes this the opposite type of option on forward2 - forward1."""
     mirrored = options.strike < 0
 

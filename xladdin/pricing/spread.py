@@ -26,7 +26,7 @@ _ROWS_PER_BLOCK = 16_384
 """Few enough for every intermediate array to stay in the processor's cache."""
 
 
-class Options(NamedTuple):
+class SpreadOptions(NamedTuple):
     """Checked arguments, with one row per option."""
 
     forward1: Floats
@@ -44,18 +44,18 @@ class Options(NamedTuple):
     def discount(self) -> Floats:
         return np.exp(-_once(self.rate) * self.years)
 
-    def take(self, rows: slice | Ints) -> "Options":
-        return Options(*(column[rows] for column in self))
+    def take(self, rows: slice | Ints) -> "SpreadOptions":
+        return SpreadOptions(*(column[rows] for column in self))
 
 
 class Request(NamedTuple):
     """The options of one call, each one's position in METHODS, and the shape of the answer."""
 
-    options: Options
+    options: SpreadOptions
     methods: Ints
     shape: tuple[int, ...]
 
-    def blocks(self) -> Iterator[tuple[slice | Ints, str, Options]]:
+    def blocks(self) -> Iterator[tuple[slice | Ints, str, SpreadOptions]]:
         """Rows that share a method, with that method and their options."""
         starts = range(0, prod(self.shape), _ROWS_PER_BLOCK)
         blocks = [slice(start, start + _ROWS_PER_BLOCK) for start in starts]
@@ -128,10 +128,10 @@ def read_request(
         check.deviation(name, columns[name], columns["years"])
     check.settle()
     flat = (np.broadcast_to(column, shape).reshape(-1) for column in columns.values())
-    return Request(Options(*flat), methods, shape)
+    return Request(SpreadOptions(*flat), methods, shape)
 
 
-def present_value(options: Options, method: str) -> Floats:
+def present_value(options: SpreadOptions, method: str) -> Floats:
     if method == "classic":
         return options.discount * _classic_price(options)
     forward1, forward2, strike, vol1, vol2, correlation, years, _, sign = options
@@ -142,7 +142,7 @@ def present_value(options: Options, method: str) -> Floats:
     return options.discount * pricer(terms, -sign * strike, covariance)
 
 
-def _classic_price(options: Options) -> Floats:
+def _classic_price(options: SpreadOptions) -> Floats:
     """Kirk (1995): the strike joins one forward, and dilutes that forward's volatility.
 
     A negative strike joins the first forward, so that neither side can fall to zero.

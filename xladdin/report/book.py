@@ -9,6 +9,7 @@ from xladdin.report import charts, theme
 from xladdin.report.layout import FIRST_ROW, frame_sheet, highlighted, with_alert, with_block
 from xladdin.report.plots import Line, Plot, with_plots
 from xladdin.report.sheet import MARK, STATUS_ROW, Area, Formula, Sheet, Style
+from xladdin.report.sheets import with_statuses
 from xladdin.studies.book import totals
 from xladdin.studies.book.valuing import Book
 from xladdin.studies.scenarios import ERROR
@@ -16,7 +17,6 @@ from xladdin.version import __version__
 
 _TITLE = "Book"
 _SUMMED = {"intrinsic": "B", "time_value": "C", "total": "D", "bound": "E"}
-_LOOKS = {ERROR: theme.BAD, "incomplete": theme.BAD, "time limit": theme.WARNING}
 
 
 def book_sheets(book: Book) -> list[Sheet]:
@@ -61,18 +61,18 @@ def _storages(book: Book) -> Sheet:
     frame = pd.DataFrame([*frame.to_dict("records"), row], columns=frame.columns)
     sheet = frame_sheet(_TITLE, "Each storage as it stands, and their total.", frame)
     sheet = highlighted(sheet, Area(last, 0, last, len(frame.columns) - 1), theme.TOTAL)
-    return _with_statuses(sheet, frame)
+    return with_statuses(sheet, frame)
 
 
 def _scenario_sheets(book: Book) -> list[Sheet]:
     summed, values = totals.scenario_totals(book), totals.scenario_values(book)
     about = "The book under each scenario. A change compares the same storages before and after."
-    first = _with_statuses(frame_sheet("Scenario totals", about, summed), summed)
+    first = with_statuses(frame_sheet("Scenario totals", about, summed), summed)
     second = frame_sheet("Scenario values", "A full revaluation of each storage.", values)
     about = "The scenarios as they were read, and how many storages each row applies to."
     return [
         with_plots(first, [_changes(summed.iloc[1:])], below=True),
-        _with_statuses(second, values),
+        with_statuses(second, values),
         _with_shifts_in_full(frame_sheet("Shifts", about, totals.shocks(book))),
     ]
 
@@ -85,14 +85,6 @@ def _changes(summed: pd.DataFrame) -> Plot:
     changes = [None if pd.isna(change) else float(change) for change in summed["change"]]
     line = Line("Change", changes, theme.NAVY)
     return Plot("column", "Change in the book's total", labels, [line], legend=False)
-
-
-def _with_statuses(sheet: Sheet, frame: pd.DataFrame) -> Sheet:
-    column = list(frame.columns).index("status")
-    for row, status in enumerate(frame["status"], FIRST_ROW):
-        if status in _LOOKS:
-            sheet = highlighted(sheet, Area(row, column, row, column), _LOOKS[status])
-    return sheet
 
 
 def _with_shifts_in_full(sheet: Sheet) -> Sheet:

@@ -1,7 +1,6 @@
 """What each chart shows."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,6 @@ from xladdin.arrays import Dates, Floats
 from xladdin.model.case import Case
 from xladdin.report import theme
 from xladdin.report.plots import Line, Plot
-
-if TYPE_CHECKING:
-    from xladdin.engines.replication.result import Valuation
 
 
 def curves(case: Case) -> Plot:
@@ -25,15 +21,8 @@ def curves(case: Case) -> Plot:
     return Plot("line", "Forward curves", days, lines, value_floor=_floor(forwards))
 
 
-def flows(valuation: "Valuation") -> Plot:
-    """Per gas day, so that periods of unequal length are drawn to scale.
-
-    From the legs, not the schedule: a strategy trades at both hubs, and is one row there.
-    """
-    case, periods, legs = valuation.case, valuation.periods, valuation.legs
-    bought = np.zeros((len(periods), len(case.market.hubs)))
-    np.add.at(bought, legs.period, valuation.total.firm[:, None] * (legs.bought - legs.sold))
-    daily = np.repeat(bought / periods.days[:, None], periods.days, axis=0)
+def flows(case: Case, daily: Floats) -> Plot:
+    """Per gas day and hub, so that periods of unequal length are drawn to scale."""
     lines = [
         Line(hub, daily[:, index].tolist(), theme.hub_colour(index))
         for index, hub in enumerate(case.market.hubs)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -21,11 +20,9 @@ from xladdin.report.layout import (
 )
 from xladdin.report.plots import Plot, with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Sheet, Style
-from xladdin.results.catalogue import TABLES
+from xladdin.report.trace import trace_sheet
+from xladdin.studies.result import TABLES, Result
 from xladdin.version import __version__
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 _HEADED_BY_HUBS = {"prices", "hubs"}
 _PLOTS: dict[str, Callable[[pd.DataFrame], list[Plot]]] = {
@@ -43,7 +40,7 @@ _TRANSPORT = (
 
 
 def result_sheets(
-    result: "Result", names: Sequence[str] | None = None, progress: Listener | None = None
+    result: Result, names: Sequence[str] | None = None, progress: Listener | None = None
 ) -> list[Sheet]:
     """The named tables, or all that a full valuation writes. Each says what it was made from."""
     chosen = result.table_names if names is None else names
@@ -70,8 +67,8 @@ def table_sheet(name: str, frame: pd.DataFrame) -> Sheet:
         sheet = highlighted(
             with_alert(sheet, _TRANSPORT), transport, replace(theme.WARNING, bold=False)
         )
-    elif name in ("scenarios", "explain"):
-        sheet = _with_statuses(sheet, frame)
+    elif "status" in frame:
+        sheet = with_statuses(sheet, frame)
     if name not in _PLOTS or frame.empty:
         return sheet
     below = name != "hedges" and len(frame) <= _SHORT_TABLE
@@ -89,7 +86,7 @@ def table_cells(name: str, frame: pd.DataFrame) -> list[list[Cell]]:
     return [[*table_headers(name, frame)], *frame_rows(frame)]
 
 
-def status_line(result: "Result") -> str:
+def status_line(result: Result) -> str:
     case = result.case
     return (
         f"Valued as of {day_text(case.market.valuation_date)} by xladdin {__version__}, "
@@ -97,23 +94,21 @@ def status_line(result: "Result") -> str:
     )
 
 
-def _result_sheet(result: "Result", name: str, progress: Listener | None) -> Sheet:
+def _result_sheet(result: Result, name: str, progress: Listener | None) -> Sheet:
     if name == "trace":
-        from xladdin.report.trace import trace_sheet
-
         return trace_sheet(result)
     sheet = table_sheet(name, result.table(name, progress))
     if name != "summary":
         return sheet
     plots = [
         charts.curves(result.case),
-        charts.flows(result.valuation),
+        charts.flows(result.case, result.replication.daily_purchases()),
         charts.envelope(result.case, result.table("inventory", progress)),
     ]
     return with_plots(sheet, plots, rows_each=12)
 
 
-def _alerts(result: "Result") -> list[tuple[str, Style]]:
+def _alerts(result: Result) -> list[tuple[str, Style]]:
     """What nobody should read a figure without knowing, the gravest last."""
     alerts = []
     if result.status != "optimal":
@@ -161,13 +156,11 @@ def _with_verdicts(sheet: Sheet, checks: pd.DataFrame) -> Sheet:
     return sheet
 
 
-def _with_statuses(sheet: Sheet, frame: pd.DataFrame) -> Sheet:
+def with_statuses(sheet: Sheet, frame: pd.DataFrame) -> Sheet:
     """Marks each revaluation that is not proven optimal, or that failed."""
-    if "status" not in frame:
-        return sheet
     column = list(frame.columns).index("status")
     for row, status in enumerate(frame["status"], FIRST_ROW):
         if status != "optimal":
-            look = theme.BAD if status == "error" else theme.WARNING
+            look = theme.BAD if status in ("error", "incomplete") else theme.WARNING
             sheet = highlighted(sheet, Area(row, column, row, column), look)
     return sheet

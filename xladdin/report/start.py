@@ -9,7 +9,7 @@ from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import whole_columns
 from xladdin.report.page import Button, Dropdown, Page, Rule
 from xladdin.report.sheet import Area, Formula, Style
-from xladdin.results.catalogue import TABLES
+from xladdin.studies.result import TABLES
 
 FIGURES = ("intrinsic", "time value", "total", "bound", "status")
 """What the live formulas ask STORAGE_VALUE for."""

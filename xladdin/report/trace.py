@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, combinations_with_replacement, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,7 @@ from xladdin.engines.replication.tables.trace import FIRM
 from xladdin.report import theme
 from xladdin.report.layout import HEADER_ROW, Styles, heading, to_cell
 from xladdin.report.sheet import Area, Cell, Formula, Sheet, Style
-from xladdin.results.catalogue import TABLES
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
+from xladdin.studies.result import TABLES, Result
 
 TOTALS_ROW = HEADER_ROW + 1
 STEPS_ROW = TOTALS_ROW + 2
@@ -34,7 +31,7 @@ _PRICE = "#,##0.0000"
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class WorkingColumn:
     title: str
     values: NDArray[Any]
     number_format: str = "General"
@@ -49,23 +46,25 @@ class Working:
     def __init__(self, trace: pd.DataFrame) -> None:
         self.trace = trace
         self.assets = range(1, sum(name.startswith("asset_") for name in trace.columns) + 1)
-        self.steps: dict[str, list[Column]] = {}
+        self.steps: dict[str, list[WorkingColumn]] = {}
         self._figures: dict[str, NDArray[Any]] = {}
 
     def __getitem__(self, title: str) -> Floats:
         """A blank cell counts as zero, as it does in a formula."""
         return np.nan_to_num(self._figures[title].astype(float))
 
-    def add(self, step: str, column: Column) -> None:
+    def add(self, step: str, column: WorkingColumn) -> None:
         self.steps.setdefault(step, []).append(column)
         self._figures[column.title] = column.values
 
     def given(self, step: str, name: str, number_format: str, width: float = 12) -> None:
         title = name.capitalize().replace("_", " ", 1).replace("_", ",")
-        self.add(step, Column(title, self.trace[name].to_numpy(), number_format, width=width))
+        self.add(
+            step, WorkingColumn(title, self.trace[name].to_numpy(), number_format, width=width)
+        )
 
 
-def trace_sheet(result: "Result") -> Sheet:
+def trace_sheet(result: Result) -> Sheet:
     working = Working(result.table("trace"))
     money = theme.number_format([result.total, *working.trace["value"]], digits=8)
     _inputs(working)
@@ -94,7 +93,7 @@ def _inputs(working: Working) -> None:
     working.given(step, "expiry", theme.DATE)
     years = f"MAX({{Expiry}}-{_VALUATION_DATE},0)/365"
     figures = np.nan_to_num(working.trace["years"].to_numpy(dtype=float))
-    working.add(step, Column("Years", figures, "0.0000", years))
+    working.add(step, WorkingColumn("Years", figures, "0.0000", years))
     working.given(step, "strike", _PRICE)
     for k in working.assets:
         longest = max((len(name) for name in working.trace[f"asset_{k}"].dropna()), default=9)
@@ -112,7 +111,7 @@ def _amounts(working: Working) -> None:
         values = np.prod([working[factor] for factor in factors], axis=0)
         formula = "*".join(f"{{{factor}}}" for factor in factors)
         step = "1. Present values and covariances"
-        working.add(step, Column(title, values, number_format, formula, width=15))
+        working.add(step, WorkingColumn(title, values, number_format, formula, width=15))
 
     for k in working.assets:
         multiply(f"Amount {k}", [f"Quantity {k}", f"Forward {k}", f"Discount {k}"], _PRICE)
@@ -128,7 +127,7 @@ def _sides(working: Working) -> None:
         one, other, both = (f"Covariance {a},{b}" for a, b in ((i, i), (j, j), (i, j)))
         same = (working[one] + working[other]) * (0.5 - 1e-14) <= working[both]
         formula = f"IF(({{{one}}}+{{{other}}})*(0.5-1E-14)<={{{both}}},1,0)"
-        working.add(step, Column(f"Same {i},{j}", same.astype(float), "0", formula))
+        working.add(step, WorkingColumn(f"Same {i},{j}", same.astype(float), "0", formula))
     for side, sign, minus in (("Long", 1, ""), ("Short", -1, "-")):
         for k in working.assets:
             net, formula = working[f"Amount {k}"], f"{{Amount {k}}}"
@@ -140,11 +139,13 @@ def _sides(working: Working) -> None:
                 net = net * (1 - working[f"Same {earlier},{k}"])
                 formula += f"*(1-{{Same {earlier},{k}}})"
             values = np.maximum(sign * net, 0)
-            working.add(step, Column(f"{side} {k}", values, _PRICE, f"MAX({minus}{formula},0)"))
+            working.add(
+                step, WorkingColumn(f"{side} {k}", values, _PRICE, f"MAX({minus}{formula},0)")
+            )
         parts = [f"{side} {k}" for k in working.assets]
         values = sum(map(working.__getitem__, parts), np.maximum(-sign * working["Strike"], 0))
         formula = "".join(f"{{{part}}}+" for part in parts) + f"MAX({'-' * (sign > 0)}{{Strike}},0)"
-        working.add(step, Column(side, values, _PRICE, formula))
+        working.add(step, WorkingColumn(side, values, _PRICE, formula))
 
 
 def _deviation(working: Working) -> None:
@@ -164,13 +165,13 @@ def _deviation(working: Working) -> None:
         values = np.log1p(np.divide(excess, means, out=np.zeros_like(excess), where=means > 0))
         both = f"{{{one}}}*{{{other}}}"
         formula = f"IF({both}>0,LN(1+({'+'.join(terms)})/({both})),0)"
-        working.add(step, Column(title, values, _FINE, formula, width=15))
+        working.add(step, WorkingColumn(title, values, _FINE, formula, width=15))
     variance = working["Long variance"] + working["Short variance"] - 2 * working["Covariance"]
     formula = "SQRT(MAX({Long variance}+{Short variance}-2*{Covariance},0))"
-    working.add(step, Column("Deviation", np.sqrt(np.maximum(variance, 0)), _FINE, formula))
+    working.add(step, WorkingColumn("Deviation", np.sqrt(np.maximum(variance, 0)), _FINE, formula))
 
 
-def _price(working: Working, money: str) -> list[Column]:
+def _price(working: Working, money: str) -> list[WorkingColumn]:
     """Adds the last step, and returns the columns that a reader wants first."""
     long, short, deviation = working["Long"], working["Short"], working["Deviation"]
     live = long * short * deviation > 0
@@ -179,10 +180,10 @@ def _price(working: Working, money: str) -> list[Column]:
     option = np.where(live, long * ndtr(d1) - short * ndtr(d1 - deviation), (long - short).clip(0))
     step, is_live = "4. Margrabe's formula", "{Long}*{Short}*{Deviation}>0"
     formula = f"IF({is_live},LN({{Long}}/{{Short}})/{{Deviation}}+{{Deviation}}/2,0)"
-    working.add(step, Column("d1", d1, "0.0000", formula))
+    working.add(step, WorkingColumn("d1", d1, "0.0000", formula))
     margrabe = "{Long}*NORMSDIST({d1})-{Short}*NORMSDIST({d1}-{Deviation})"
     formula = f"IF({is_live},{margrabe},MAX({{Long}}-{{Short}},0))"
-    working.add(step, Column("Option price", option, _PRICE, formula, width=14))
+    working.add(step, WorkingColumn("Option price", option, _PRICE, formula, width=14))
 
     trace = working.trace
     volume, reported = (trace[name].to_numpy(dtype=float) for name in ("volume", "value"))
@@ -190,18 +191,22 @@ def _price(working: Working, money: str) -> list[Column]:
     choice = f'IF({{Type}}="{FIRM}",{{Long}}-{{Short}},{{Option price}})'
     longest = max(map(len, trace["description"]), default=0)
     return [
-        Column("Description", trace["description"].to_numpy(), width=min(max(longest, 72), 100)),
-        Column("Type", trace["type"].to_numpy(), width=17),
-        Column("Volume", volume, theme.number_format(volume, digits=6), width=17),
-        Column("Rebuilt price", price, _PRICE, choice, width=17),
-        Column("Rebuilt value", volume * price, money, "{Volume}*{Rebuilt price}", width=17),
-        Column("Reported value", reported, money, width=17),
-        Column("Difference", volume * price - reported, money, "{Rebuilt value}-{Reported value}"),
+        WorkingColumn(
+            "Description", trace["description"].to_numpy(), width=min(max(longest, 72), 100)
+        ),
+        WorkingColumn("Type", trace["type"].to_numpy(), width=17),
+        WorkingColumn("Volume", volume, theme.number_format(volume, digits=6), width=17),
+        WorkingColumn("Rebuilt price", price, _PRICE, choice, width=17),
+        WorkingColumn("Rebuilt value", volume * price, money, "{Volume}*{Rebuilt price}", width=17),
+        WorkingColumn("Reported value", reported, money, width=17),
+        WorkingColumn(
+            "Difference", volume * price - reported, money, "{Rebuilt value}-{Reported value}"
+        ),
     ]
 
 
 def _totals(
-    result: "Result", working: Working, front: Sequence[Column], letters: dict[str, str]
+    result: Result, working: Working, front: Sequence[WorkingColumn], letters: dict[str, str]
 ) -> list[list[Cell]]:
     """Two rows that stay in sight, with each total above its own column."""
     last = FIRST_POSITION + max(len(working.trace), 1)
@@ -233,7 +238,7 @@ def _totals(
     ]
 
 
-def _cells(column: Column, letters: dict[str, str]) -> list[Cell]:
+def _cells(column: WorkingColumn, letters: dict[str, str]) -> list[Cell]:
     if not column.formula:
         return [to_cell(value) for value in column.values.tolist()]
     text = "=" + column.formula.format_map(
@@ -243,7 +248,7 @@ def _cells(column: Column, letters: dict[str, str]) -> list[Cell]:
     return [Formula(text.replace("#", str(row)), value) for row, value in rows]
 
 
-def _styles(steps: Sequence[Sequence[Column]], money: str, last_row: int) -> Styles:
+def _styles(steps: Sequence[Sequence[WorkingColumn]], money: str, last_row: int) -> Styles:
     styles: Styles = [
         (Area(HEADER_ROW, 1, HEADER_ROW, 6), theme.NUMBER_HEADER),
         (Area(TOTALS_ROW, 1, TOTALS_ROW, 1), replace(theme.TOTAL, number_format=theme.DATE)),
@@ -263,7 +268,7 @@ def _styles(steps: Sequence[Sequence[Column]], money: str, last_row: int) -> Sty
     return styles
 
 
-def _looks(column: Column, indented: bool) -> tuple[Style, Style]:
+def _looks(column: WorkingColumn, indented: bool) -> tuple[Style, Style]:
     if column.number_format == "General":
         return replace(theme.HEADER, indent=int(indented)), Style(
             align="left", indent=int(indented)

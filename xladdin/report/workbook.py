@@ -1,7 +1,6 @@
 """Whole workbooks: a valuation's results with its inputs, and a storage to work in."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from xladdin.report import theme
 from xladdin.report.freshness import CHANGED, COPY_SHEET, Input, watched
@@ -12,12 +11,10 @@ from xladdin.report.sheet import STATUS_ROW
 from xladdin.report.sheets import result_sheets
 from xladdin.report.start import stale_rule, start_page
 from xladdin.report.xlsx import workbook_bytes
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
+from xladdin.studies.result import Result
 
 
-def result_workbook(result: "Result", names: Sequence[str] | None = None) -> bytes:
+def result_workbook(result: Result, names: Sequence[str] | None = None) -> bytes:
     """An .xlsx of the results and the inputs behind them. Valuing it gives the same again."""
     inputs = input_pages(result.case.tables, empty_too=False)
     return workbook_bytes([*result_pages(result, inputs, names), *inputs])
@@ -31,7 +28,7 @@ def template_workbook(vba_project: bytes) -> bytes:
 
 
 def result_pages(
-    result: "Result", inputs: Sequence[Page], names: Sequence[str] | None = None
+    result: Result, inputs: Sequence[Page], names: Sequence[str] | None = None
 ) -> list[Page]:
     """Result sheets that turn stale when one of these input sheets is changed."""
     sheets = watched(result_sheets(result, names), [Input(grid) for grid in input_grids(inputs)])

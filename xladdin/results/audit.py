@@ -19,13 +19,13 @@ from xladdin.progress import Listener
 from xladdin.version import __version__
 
 if TYPE_CHECKING:
-    from xladdin.results.result import Result
+    from xladdin.results.valuation import Valuation
 
 TABLE_FINGERPRINT = "Fingerprint of "
 """Followed by the name of an input table."""
 
 
-def audit(result: "Result", progress: Listener | None) -> pd.DataFrame:
+def audit(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
     case, settings = result.case, result.case.settings
     rows = [
         ("Fingerprint", case.fingerprint),

@@ -2,29 +2,30 @@
 
 from collections import OrderedDict
 from threading import Lock
+from typing import Any, TypeVar
 
 from xladdin.model.case import Case
 from xladdin.progress import Listener
-from xladdin.results.result import Result, value
+from xladdin.results.valuation import Valuation
 
-KEPT = 32
+CACHE_SIZE = 32
 """The most results held. One has no candidate prices, so even a daily one is a few megabytes."""
 
-_results: OrderedDict[tuple[object, ...], Result] = OrderedDict()
+Kind = TypeVar("Kind", bound=Valuation)
+
+_results: OrderedDict[tuple[object, ...], Any] = OrderedDict()
 _lock = Lock()
 
 
-def cached_value(case: Case, progress: Listener | None = None) -> Result:
-    if not case.tables:
-        return value(case, progress)
-    key = (case.fingerprint, case.settings, case.notes)
+def cached(kind: type[Kind], case: Case, progress: Listener | None = None) -> Kind:
+    key = (kind, case.fingerprint, case.digest, case.notes)
     with _lock:
         if key in _results:
             _results.move_to_end(key)
             return _results[key]
-    result = value(case, progress)
+    result = kind.of(case, progress)
     with _lock:
         _results[key] = result
-        while len(_results) > KEPT:
+        while len(_results) > CACHE_SIZE:
             _results.popitem(last=False)
     return result

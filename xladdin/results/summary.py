@@ -7,13 +7,11 @@ import pandas as pd
 from xladdin.progress import Listener
 
 if TYPE_CHECKING:
-    from xladdin.results.result import Result
+    from xladdin.results.valuation import Valuation
 
 
-def summary(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    valuation, case = result.valuation, result.case
-    checks = result.table("checks", progress)
-    failed = checks.loc[checks["result"] == "fail", "check"]
+def summary(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
+    replication, case, failed = result.replication, result.case, result.failed_checks
     rows = [
         ("Intrinsic", result.intrinsic),
         ("Time value", result.time_value),
@@ -21,14 +19,14 @@ def summary(result: "Result", progress: Listener | None) -> pd.DataFrame:
         ("Bound", result.bound),
         ("Gap", result.gap),
         ("Status", result.status),
-        ("Checks", f"fail: {'; '.join(failed)}" if len(failed) else "pass"),
+        ("Checks", f"fail: {'; '.join(failed)}" if failed else "pass"),
         ("Valuation date", case.market.valuation_date.item()),
         ("Granularity", case.settings.granularity),
         ("Formulation", case.settings.formulation),
         ("Same-day cycling", "Yes" if case.settings.same_day_cycling else "No"),
-        ("Periods", len(valuation.periods)),
-        ("Options considered", valuation.candidates),
-        ("Options held", len(valuation.total.options)),
+        ("Periods", len(replication.periods)),
+        ("Options considered", replication.candidates),
+        ("Options held", replication.options_held),
         *(("Note", note) for note in result.notes),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])

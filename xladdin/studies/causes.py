@@ -1,7 +1,7 @@
 """Cases part of the way between two others: some causes of change applied, the rest not yet."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, fields, is_dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from xladdin.arrays import DAY, Dates, Floats
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case, Settings
+from xladdin.model.content import content_digest
 from xladdin.model.contract import Contract
 from xladdin.model.market import Market, Volatility
 from xladdin.model.network import Edge
@@ -155,26 +156,15 @@ class Change:
 
 def same_problem(first: Case, second: Case) -> bool:
     """True when valuing the second would only repeat the first."""
-    return list(_essence(first)) == list(_essence(second))
+    return _essence(first) == _essence(second)
 
 
-def _essence(case: Case) -> Iterator[object]:
+def _essence(case: Case) -> str:
     days, market = case.contract.days, case.market
     # A flat rate's one pillar may be dated anything, so compare what the rates come to.
     discounts = (market.discount(days), market.gas_discount(days))
     undated = replace(market, rate_dates=days[:0], rates=market.rates[:0])
-    yield from _leaves((case.contract, case.network, undated, discounts, _method(case)))
-
-
-def _leaves(item: object) -> Iterator[object]:
-    if is_dataclass(item):
-        item = tuple(getattr(item, field.name) for field in fields(item))
-    if isinstance(item, tuple):
-        yield len(item)
-        for part in item:
-            yield from _leaves(part)
-    else:
-        yield item.tolist() if isinstance(item, np.ndarray) else item
+    return content_digest((case.contract, case.network, undated, discounts, _method(case)))
 
 
 def _method(case: Case) -> Settings:

@@ -17,8 +17,8 @@ from xladdin.inputs.files.load import load
 from xladdin.model.case import Case
 from xladdin.model.wording import day_text, volume_text
 from xladdin.progress import Listener
-from xladdin.results.cache import cached_value
-from xladdin.results.result import Result, value
+from xladdin.results.cache import cached
+from xladdin.results.valuation import Valuation
 from xladdin.studies.causes import INVENTORY, SETTINGS, TERMS, TIME, Change, same_problem
 from xladdin.studies.scenarios import Figures, gap_warning, named
 from xladdin.studies.snapshot import saved_total
@@ -32,7 +32,7 @@ _REPRODUCED = 1e-9
 class End:
     """One of the two cases, valued now."""
 
-    result: Result
+    result: Valuation
     saved_total: float | None = None
     """What its snapshot says, if it is one."""
     source: str = ""
@@ -45,7 +45,7 @@ class Step:
     note: str = ""
 
 
-def explain(result: Result, progress: Listener | None) -> pd.DataFrame:
+def explain(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """From the case that the setting Compare with names, to this one."""
     path = result.case.settings.compare_with
     if path is None:
@@ -57,7 +57,7 @@ def explain(result: Result, progress: Listener | None) -> pd.DataFrame:
 def open_end(path: Path, progress: Listener | None) -> End:
     """Two files are in play, so an error names its own."""
     try:
-        result = cached_value(load(path), named(progress, path.name))
+        result = cached(Valuation, load(path), named(progress, path.name))
         return End(result, saved_total(path), str(path))
     except InputError as error:
         problems = (
@@ -107,7 +107,7 @@ def _row(step: Step, previous: Step | None) -> tuple[object, ...]:
     return step.name, change, now.total, now.gap, now.status, note or None
 
 
-def _steps_between(before: Result, after: Result, progress: Listener | None) -> list[Step]:
+def _steps_between(before: Valuation, after: Valuation, progress: Listener | None) -> list[Step]:
     if before.case.market.valuation_date <= after.case.market.valuation_date:
         return list(_steps(before, after, progress))
     # Time cannot run backwards over days that a case no longer has, so the walk is undone instead.
@@ -118,7 +118,7 @@ def _steps_between(before: Result, after: Result, progress: Listener | None) -> 
     return [*reversed(undone[1:]), replace(undone[0], note=note)]
 
 
-def _steps(earlier: Result, later: Result, progress: Listener | None) -> Iterator[Step]:
+def _steps(earlier: Valuation, later: Valuation, progress: Listener | None) -> Iterator[Step]:
     change = Change(earlier.case, later.case)
     applied: list[str] = []
     current = earlier
@@ -148,11 +148,11 @@ def _groups(remaining: list[str]) -> Iterator[list[str]]:
     yield remaining
 
 
-def _valued(case: Case, known: tuple[Result, ...], progress: Listener | None) -> Result:
+def _valued(case: Case, known: tuple[Valuation, ...], progress: Listener | None) -> Valuation:
     for result in known:
         if same_problem(case, result.case):
             return result
-    return value(case, progress)
+    return Valuation.of(case, progress)
 
 
 def _reason(error: InfeasibleError | InputError) -> str:

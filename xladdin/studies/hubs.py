@@ -9,42 +9,42 @@ from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.progress import Listener
-from xladdin.results.result import Result, value
+from xladdin.results.valuation import Valuation
 
 ITEMS = ("Intrinsic", "Time value", "Total", "Bound", "Solve time (s)")
 
 
-def hubs(result: Result, progress: Listener | None) -> pd.DataFrame:
+def hubs(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """A hub that cannot honour the contract alone says so in place of its figures."""
     case = result.case
     columns: list[tuple[str, list[object]]] = [("item", list(ITEMS))]
     for hub in case.market.hubs:
         try:
-            alone = result if len(case.market.hubs) == 1 else value(hub_alone(case, hub), progress)
+            alone = (
+                result
+                if len(case.market.hubs) == 1
+                else Valuation.of(hub_alone(case, hub), progress)
+            )
             columns.append((f"{hub} alone", _figures(alone)))
         except InfeasibleError:
             columns.append((f"{hub} alone", ["cannot be honoured"] * len(ITEMS)))
     columns.append(("All hubs", _figures(result)))
-    columns.append(("Transport alone", _figures(value(transport_alone(case), progress))))
+    columns.append(("Transport alone", _figures(Valuation.of(transport_alone(case), progress))))
     names, figures = zip(*columns, strict=True)
     return pd.DataFrame(list(zip(*figures, strict=True)), columns=names)
 
 
 def hub_alone(case: Case, hub: str) -> Case:
     network = tuple(edge for edge in case.network if {edge.source, edge.target} == {hub, STORAGE})
-    return replace(case, network=network, tables={})
+    return replace(case, network=network)
 
 
 def transport_alone(case: Case) -> Case:
     """The pipelines between hubs with no store. It uses Routes, as every strategy needs one."""
     none = np.zeros(len(case.contract.days))
     contract = replace(
-        case.contract,
+        case.contract.without_obligations(),
         initial_inventory=0.0,
-        min_final_inventory=0.0,
-        min_inventory=none,
-        min_injection=none,
-        min_withdrawal=none,
         delivery=none,
         ratchet_of_day=np.full(len(none), -1),
     )
@@ -53,15 +53,9 @@ def transport_alone(case: Case) -> Case:
         contract=contract,
         network=tuple(edge for edge in case.network if STORAGE not in (edge.source, edge.target)),
         settings=replace(case.settings, formulation="Routes"),
-        tables={},
     )
 
 
-def _figures(result: Result) -> list[object]:
-    return [
-        result.intrinsic,
-        result.time_value,
-        result.total,
-        result.bound,
-        round(result.valuation.seconds, 3),
-    ]
+def _figures(result: Valuation) -> list[object]:
+    seconds = round(result.replication.seconds, 3)
+    return [result.intrinsic, result.time_value, result.total, result.bound, seconds]

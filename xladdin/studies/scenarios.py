@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Bools, Floats
+from xladdin.correlation import decay_matrix, negative_eigenvalue
 from xladdin.errors import CancelledError, InputError, Problem, XladdinError
 from xladdin.model.case import BASE, Case, Scenario, Shock
 from xladdin.model.market import Volatility
 from xladdin.model.wording import MONTHS, day_text
 from xladdin.progress import Listener
-from xladdin.results.result import Result, value
+from xladdin.results.valuation import Valuation
 
 ERROR = "error"
 """The status of a row that has no figures."""
@@ -34,7 +35,7 @@ class Figures:
     note: str = ""
 
     @classmethod
-    def of(cls, result: Result) -> "Figures":
+    def of(cls, result: Valuation) -> "Figures":
         numbers = (result.intrinsic, result.total, result.bound, result.gap)
         intrinsic, total, bound, gap = map(float, numbers)
         return cls(intrinsic, total, bound, gap, result.status)
@@ -49,7 +50,7 @@ class Figures:
         return (*figures, self.status, note or None)
 
 
-def scenarios(result: Result, progress: Listener | None) -> pd.DataFrame:
+def scenarios(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """The base case, then a row per scenario. One that cannot be valued says why in its row."""
     case = result.case
     if not case.scenarios:
@@ -61,7 +62,9 @@ def scenarios(result: Result, progress: Listener | None) -> pd.DataFrame:
         figures = base
         try:
             if touches(case, scenario):
-                figures = Figures.of(value(shocked(case, scenario), named(progress, scenario.name)))
+                figures = Figures.of(
+                    Valuation.of(shocked(case, scenario), named(progress, scenario.name))
+                )
         except CancelledError:
             raise
         except XladdinError as error:
@@ -101,7 +104,7 @@ def shocked(case: Case, scenario: Scenario) -> Case:
     if case.has_options and market.volatility is not None:
         volatility = _with_volatilities(case, market.volatility, volatility_shift, place)
         market = replace(market, volatility=_with_correlations(case, volatility, scenario, place))
-    changed = replace(case, market=market, scenarios=(), tables={})
+    changed = replace(case, market=market, scenarios=())
     check_prices(changed, place)
     return changed
 
@@ -207,10 +210,8 @@ def _with_correlations(case: Case, old: Volatility, scenario: Scenario, place: s
     if shift.any():
         hubs = _correlations(hubs + shift, "hub", place)
     if decay := sum(shock.correlation_decay_shift for shock in scenario.shocks):
-        index = np.arange(len(months))
-        years_apart = np.abs(index[:, None] - index) / 12
         with np.errstate(over="ignore", invalid="ignore"):
-            months = _correlations(months * np.exp(-decay * years_apart), "month", place)
+            months = _correlations(months * decay_matrix(len(months), decay), "month", place)
     return replace(old, hub_correlation=hubs, month_correlation=months)
 
 
@@ -219,7 +220,7 @@ def _correlations(matrix: Floats, between: str, place: str) -> Floats:
     largest = matrix.flat[np.abs(matrix).argmax()]
     if not abs(largest) <= 1 + _ROUNDING:
         fault = f"a {between} correlation becomes {largest:.6g}, which is not between -1 and 1"
-    elif (smallest := np.linalg.eigvalsh(matrix)[0]) < -1e-9:
+    elif smallest := negative_eigenvalue(matrix, 1e-9):
         fault = f"the {between} correlations contradict each other (eigenvalue {smallest:.3g})"
     else:
         return np.clip(matrix, -1, 1)

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,7 @@ import pandas as pd
 from xladdin.inputs.files.text_files import read_json, refusal
 from xladdin.inputs.limits import FORMAT
 from xladdin.inputs.reader import check_format
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
+from xladdin.results.valuation import Valuation
 
 FIGURES = ("intrinsic", "time_value", "total", "bound", "gap", "status")
 TABLES = (
@@ -37,12 +35,12 @@ class Saved:
     audit: dict[str, Any]
 
 
-def snapshot_bytes(result: "Result") -> bytes:
+def snapshot_bytes(result: Valuation) -> bytes:
     """One table row per line, so that two snapshots can be compared with any diff tool."""
     return (_text(snapshot(result), 0) + "\n").encode()
 
 
-def snapshot(result: "Result") -> dict[str, Any]:
+def snapshot(result: Valuation) -> dict[str, Any]:
     figures = {name: _plain(getattr(result, name)) for name in FIGURES}
     tables = {name: records(result.table(name)) for name in TABLES}
     return {

@@ -9,7 +9,7 @@ from typing import Any
 from xladdin.inputs.files.load import load
 from xladdin.progress import Listener
 from xladdin.results.audit import TABLE_FINGERPRINT, table_fingerprint
-from xladdin.results.result import Result, value
+from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import FIGURES, TABLES, Saved, read_snapshot, snapshot
 
 FIGURE_TOLERANCE = 1e-9
@@ -22,7 +22,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Verdict:
-    result: Result
+    result: Valuation
     """Valued now."""
     differences: tuple[str, ...]
     """Empty when the snapshot is reproduced."""
@@ -32,7 +32,7 @@ class Verdict:
 
 def verify(path: Path, progress: Listener | None = None) -> Verdict:
     saved = read_snapshot(path)
-    result = value(load(path), progress)
+    result = Valuation.of(load(path), progress)
     now = snapshot(result)
     same_release = saved.audit.get("xladdin version") == now["audit"]["xladdin version"]
     inputs = list(_inputs(saved))
@@ -132,7 +132,7 @@ def _tolerance(row: Row, column: str, largest: float) -> float:
     return TABLE_TOLERANCE * largest
 
 
-def _cause(saved: Saved, result: Result, *, figures_differ: bool, same_versions: bool) -> str:
+def _cause(saved: Saved, result: Valuation, *, figures_differ: bool, same_versions: bool) -> str:
     if "time limit" in (saved.figures.get("status"), result.status):
         return "A time limit stopped the search, and where it stops depends on the machine."
     if not figures_differ:

@@ -2,7 +2,7 @@
 
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import make_legs
-from xladdin.engines.replication.result import Status, Valuation
+from xladdin.engines.replication.result import Replication, Status
 from xladdin.engines.replication.scale import in_units, scaled, volume_unit
 from xladdin.engines.replication.search.clashes import explain_clash
 from xladdin.engines.replication.search.intrinsic import best_schedule
@@ -15,7 +15,7 @@ from xladdin.model.surface import Surface
 from xladdin.progress import Listener
 
 
-def optimise(case: Case, progress: Listener | None = None) -> Valuation:
+def replicate(case: Case, progress: Listener | None = None) -> Replication:
     clock = Clock(case.settings.time_limit, progress)
     check_size(case)
     check_feasible(case)
@@ -35,13 +35,13 @@ def optimise(case: Case, progress: Listener | None = None) -> Valuation:
 
     proven = all(found.bound == found.portfolio.value for found in (intrinsic, total))
     status: Status = "optimal" if proven else "time limit" if clock.ran_out else "feasible"
-    return Valuation(
+    return Replication(
         case=case,
         periods=periods,
         legs=make_legs(case, periods),
         surface=surface,
-        intrinsic=scaled(intrinsic.portfolio, case, unit),
-        total=scaled(total.portfolio, case, unit),
+        schedule=scaled(intrinsic.portfolio, case, unit),
+        portfolio=scaled(total.portfolio, case, unit),
         intrinsic_bound=intrinsic.bound * unit,
         bound=total.bound * unit,
         status=status,

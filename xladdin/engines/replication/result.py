@@ -1,7 +1,9 @@
-"""What the optimiser returns."""
+"""What the replication engine returns. Its arrays are for `tables/` alone."""
 
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import Legs
@@ -29,7 +31,7 @@ class Portfolio:
 
 
 @dataclass(frozen=True, eq=False)
-class Duals:
+class ShadowPrices:
     """What one more unit of a limit, on every day of a period, adds to the total."""
 
     space: Floats
@@ -44,20 +46,21 @@ class Duals:
 
 
 @dataclass(frozen=True, eq=False)
-class Valuation:
+class Replication:
     case: Case
     periods: Periods
     legs: Legs
     surface: Surface | None
     """None when the case has no options."""
-    intrinsic: Portfolio
-    total: Portfolio
-    """The same as `intrinsic` when the case has no options."""
+    schedule: Portfolio
+    """The best with no options."""
+    portfolio: Portfolio
+    """The same as `schedule` when the case has no options."""
     intrinsic_bound: float
     bound: float
     status: Status
     """Optimal only when both values are proven so."""
-    duals: Duals | None
+    duals: ShadowPrices | None
     """None when time ran out before they were optimal."""
     selection: Ints
     """The side taken in each either-or constraint, which fixes the final linear programme."""
@@ -65,9 +68,40 @@ class Valuation:
     rounds: int
     seconds: float
 
+    @property
+    def intrinsic(self) -> float:
+        return self.schedule.value
+
+    @property
+    def total(self) -> float:
+        return self.portfolio.value
+
+    @property
+    def options_held(self) -> int:
+        return len(self.portfolio.options)
+
+    @property
+    def passed_through(self) -> float:
+        """The firm gas that is both injected and withdrawn within one period."""
+        energy = self.portfolio.firm * self.legs.energy
+        ways = (np.bincount(self.legs.period, np.maximum(sign * energy, 0)) for sign in (1, -1))
+        return float(np.minimum(*ways).sum()) if self.case.settings.same_day_cycling else 0.0
+
+    def daily_purchases(self) -> Floats:
+        """[gas day, hub]: the firm gas bought less that sold."""
+        periods, legs = self.periods, self.legs
+        bought = np.zeros(periods.price.shape)
+        np.add.at(bought, legs.period, self.portfolio.firm[:, None] * (legs.bought - legs.sold))
+        return np.repeat(bought / periods.days[:, None], periods.days, axis=0)
+
+    def baskets(self) -> tuple[Floats, Floats, Floats, Floats] | None:
+        """The options' positions, lognormal terms, constants and covariances, if any is held."""
+        held = self.payoffs() if self.options_held else None
+        return (self.portfolio.held, held.terms, held.constant, held.covariance) if held else None
+
     def payoffs(self) -> Payoffs | None:
         """Of the options held, or None when the case has no options."""
         if self.surface is None:
             return None
-        held = self.total.options
+        held = self.portfolio.options
         return payoffs(self.periods, self.legs, self.surface, held.in_leg, held.out_leg)

@@ -11,15 +11,10 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.engines.replication.result import Portfolio
 from xladdin.model.case import Case
-from xladdin.model.contract import RatchetSet
+from xladdin.model.contract import VOLUME, RatchetSet
 from xladdin.model.reach import daily_flows
 
 FIGURES = 12
-STOCKS = ("capacity", "initial_inventory", "min_final_inventory", "max_final_inventory")
-DAILY = (
-    *("min_inventory", "max_inventory", "injection_rate", "withdrawal_rate"),
-    *("min_injection", "min_withdrawal", "delivery"),
-)
 
 
 def volume_unit(case: Case) -> float:
@@ -47,14 +42,14 @@ def in_units(case: Case, unit: float) -> Case:
         )
 
     contract = case.contract
-    volumes = {name: one(getattr(contract, name)) for name in STOCKS} | {
-        name: daily(getattr(contract, name)) for name in DAILY
+    volumes = {
+        name: daily(term) if np.ndim(term) else one(term)
+        for name, term in contract.terms(VOLUME).items()
     }
     return replace(
         case,
         contract=replace(contract, ratchets=tuple(map(ratchet, contract.ratchets)), **volumes),  # type: ignore[arg-type]
         network=tuple(replace(edge, capacity=daily(edge.capacity)) for edge in case.network),
-        tables={},
     )
 
 

@@ -1,18 +1,12 @@
-"""Writing files: whole or not at all, never over an input, and with text kept as text."""
+"""Writing files: whole or not at all, and never over an input."""
 
-import csv
-import io
-import math
 import os
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from xladdin.errors import InputError, Problem
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-"""A spreadsheet that opens a CSV file runs text that starts with one of these."""
 
 
 def check_writable(path: str | Path, *, inputs: Sequence[Path] = ()) -> None:
@@ -64,16 +58,3 @@ def _is_input(path: Path, source: Path) -> bool:
 
 def _refusal(path: Path, message: str) -> InputError:
     return InputError(Problem(str(path), message))
-
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    """UTF-8 with the mark that Excel needs. Text that would run as a formula gets an apostrophe."""
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig", errors="replace")
-
-
-def _csv_cell(value: object) -> object:
-    if isinstance(value, str) and (value.startswith(FORMULA_STARTS) or value.lstrip()[:1] == "="):
-        return f"'{value}"
-    return None if isinstance(value, float) and math.isnan(value) else value

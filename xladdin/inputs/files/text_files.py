@@ -11,7 +11,6 @@ from pathlib import Path
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.values import is_data, plain
-from xladdin.inputs.files.output import FORMULA_STARTS
 from xladdin.inputs.limits import MAX_CELLS, MAX_FILE_BYTES
 from xladdin.inputs.schema import LAYOUTS
 from xladdin.inputs.terms import find_term
@@ -120,6 +119,6 @@ def _sense(text: str, delimiter: str) -> int:
 
 def _unguarded(cell: str) -> str:
     """Undoes the two ways of keeping a cell as text: a leading apostrophe, and ="..."."""
-    if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS):
+    if cell.startswith("'") and cell[1:].startswith(("=", "+", "-", "@", "\t", "\r")):
         return cell[1:]
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario
-from xladdin.results.result import Result, value
+from xladdin.results.valuation import Valuation
 from xladdin.studies.scenarios import Figures, shocked
 from xladdin.version import __version__
 
@@ -46,8 +46,8 @@ def perform(run: Run) -> Outcome:
         if run.version != __version__:
             raise XladdinError(f"A worker has xladdin {__version__}, but it needs {run.version}.")
         if run.scenario is None:
-            return _in_full(value(run.case))
-        return Outcome(Figures.of(value(shocked(run.case, run.scenario))))
+            return _in_full(Valuation.of(run.case))
+        return Outcome(Figures.of(Valuation.of(shocked(run.case, run.scenario))))
     except Exception as error:
         return failure(error)
 
@@ -59,8 +59,6 @@ def failure(error: Exception) -> Outcome:
     return Outcome(Figures(note=note), exit_status=XladdinError.exit_status)
 
 
-def _in_full(result: Result) -> Outcome:
-    hedges, checks = result.table("hedges"), result.table("checks")
-    rows = hedges[list(HEDGE_COLUMNS)].itertuples(index=False, name=None)
-    failed = checks.loc[checks["result"] == "fail", "check"]
-    return Outcome(Figures.of(result), tuple(rows), tuple(failed), result.notes)
+def _in_full(result: Valuation) -> Outcome:
+    rows = result.table("hedges")[list(HEDGE_COLUMNS)].itertuples(index=False, name=None)
+    return Outcome(Figures.of(result), tuple(rows), tuple(result.failed_checks), result.notes)

@@ -7,6 +7,7 @@ from math import fsum
 import pandas as pd
 
 from xladdin.model.case import BASE, Case, Shock
+from xladdin.model.gap import relative_gap
 from xladdin.model.wording import day_text
 from xladdin.studies.book.runs import HEDGE_COLUMNS
 from xladdin.studies.book.valuing import Book, Valued
@@ -132,10 +133,9 @@ def _sum(parts: Sequence[Figures]) -> Figures:
     intrinsic, total, bound = (
         fsum(getattr(part, name) for part in parts) for name in ("intrinsic", "total", "bound")
     )
-    gap = (bound - total) / max(abs(bound), abs(total)) if bound != total else 0.0
     statuses = {part.status for part in parts}
     status = next(s for s in ("time limit", "feasible", "optimal") if s in statuses)
-    return Figures(intrinsic, total, bound, gap, status)
+    return Figures(intrinsic, total, bound, relative_gap(total, bound), status)
 
 
 def _leaves_out(book: Book, missing: Sequence[Valued]) -> str:

@@ -5,16 +5,16 @@ from collections import defaultdict
 import numpy as np
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.engines.replication.lp.programme import Statement
+from xladdin.engines.replication.lp.programme import StorageLP
 
 OPEN = -1
 """In a selection, which has one entry per choice: no alternative is enforced."""
-KEPT = 1e-6
+FEASIBILITY_TOLERANCE = 1e-6
 """A row is kept if it is exceeded by no more than this, in the solver's units."""
 
 
 class Choices:
-    def __init__(self, model: Statement) -> None:
+    def __init__(self, model: StorageLP) -> None:
         widest = max((len(choice.alternatives) for choice in model.choices), default=1)
         self.row: Ints = np.full((len(model.choices), widest), -1)
         """[choice, alternative], padded with -1."""
@@ -22,7 +22,7 @@ class Choices:
         for number, choice in enumerate(model.choices):
             for way, alternative in enumerate(choice.alternatives):
                 self.row[number, way] = alternative.row
-                self.slack[number, way] = max(alternative.slack, KEPT)
+                self.slack[number, way] = max(alternative.slack, FEASIBILITY_TOLERANCE)
         self.direction = np.array([choice.obstacle is None for choice in model.choices], dtype=bool)
         by_obstacle = defaultdict(list)
         for number in np.flatnonzero(~self.direction).tolist():
@@ -62,5 +62,7 @@ class Choices:
 
         That distance is a share of the most it could be, and 0 when it is kept already.
         """
-        distance = np.where(excess > KEPT, excess / self.slack, np.minimum(excess, 0))
+        distance = np.where(
+            excess > FEASIBILITY_TOLERANCE, excess / self.slack, np.minimum(excess, 0)
+        )
         return distance.argmin(axis=1), np.maximum(distance.min(axis=1), 0)

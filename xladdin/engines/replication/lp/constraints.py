@@ -1,15 +1,18 @@
-"""The linear programme over firm positions, one function per family of constraints.
+"""The linear programme, one function per family of constraints.
 
-Options join it later as columns (`columns.py`). Backing needs no row: an option that cancels a
-leg carries that much of the firm leg in its own column.
+Each states its rows over the firm positions x, and returns what an option loads on them. Backing
+needs no row: an option that cancels a leg carries that much of the firm leg in its own column.
 """
 
 import numpy as np
 import pulp
 
+from xladdin.arrays import Ints
 from xladdin.engines.replication.legs import Legs, edge_capacity
+from xladdin.engines.replication.lp.entries import Entries
 from xladdin.engines.replication.lp.exclusivity import exclusivity
-from xladdin.engines.replication.lp.programme import Statement, Units
+from xladdin.engines.replication.lp.loads import OptionLoads
+from xladdin.engines.replication.lp.programme import StorageLP, Units
 from xladdin.engines.replication.lp.ratchets import ratchets
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
@@ -17,22 +20,19 @@ from xladdin.model.ratchets import DIRECTIONS
 from xladdin.model.reach import daily_flows, inventory_limits
 
 
-def state(case: Case, periods: Periods, legs: Legs, with_options: bool) -> Statement:
+def build_lp(case: Case, periods: Periods, legs: Legs, with_options: bool) -> StorageLP:
     flows = daily_flows(case)
     units = Units.of(legs)
-    model = Statement(case, periods, legs, flows, units, with_options)
+    model = StorageLP(case, periods, legs, flows, units, with_options)
     firm_value(model)
-    edge_capacities(model)
-    rates(model)
-    inventory_paths(model)
-    inventory_bounds(model)
-    ratchets(model)
+    families = [edge_capacities, rates, inventory_paths, inventory_bounds, ratchets]
     if not case.settings.same_day_cycling:
-        exclusivity(model)
+        families.append(exclusivity)  # Last, so that the integer search can leave it off.
+    model.loads = [family(model) for family in families]
     return model
 
 
-def firm_value(model: Statement) -> None:
+def firm_value(model: StorageLP) -> None:
     """Maximise the firm positions times the legs' values."""
     model.firm = [model.variable(f"firm_{leg}", 0) for leg in range(len(model.legs))]
     values = model.legs.value * model.units.position / model.units.money
@@ -40,46 +40,80 @@ def firm_value(model: Statement) -> None:
     model.problem.setObjective(pulp.LpAffineExpression(list(terms)))
 
 
-def edge_capacities(model: Statement) -> None:
-    """Firm and optional use of an edge is at most its capacity on each day of the period."""
+def edge_capacities(model: StorageLP) -> OptionLoads:
+    """sum of use x position <= days x capacity, for every edge and period.
+
+    A side that adds a leg uses its edges. A switch needs no capacity on edges that both sides use.
+    """
     room = edge_capacity(model.case, model.periods) * model.periods.days[:, None]
     for (period, edge), capacity in np.ndenumerate(room):
         if use := model.firm_total(period, model.edge_use[:, edge]):
             model.require(f"edge{edge}_{period}", use <= float(capacity))
+    legs, rows = model.legs, model.edge_rows("")
+    added = Entries(rows[legs.period], legs.edge_use)
+
+    def switch(in_leg: Ints, out_leg: Ints) -> Entries:
+        common = np.minimum(legs.edge_use[in_leg], legs.edge_use[out_leg])
+        return Entries(rows[legs.period[in_leg]], -common)
+
+    return OptionLoads(added * (legs.energy >= 0), added * (legs.energy <= 0), switch=switch)
 
 
-def rates(model: Statement) -> None:
-    """Net flow each way, at its worst, keeps to the rate and leaves room for a forced flow."""
+def rates(model: StorageLP) -> OptionLoads:
+    """Worst-case net flow <= days x rate, each way, or <= -days x a forced flow the other way.
+
+    The in side raises the worst-case injection, and the out side the worst-case withdrawal.
+    Energy that a switch moves both ways is netted, and needs no rate.
+    """
     contract, periods = model.case.contract, model.periods
     for direction, sign, forced in zip(
         DIRECTIONS, (1, -1), (contract.min_withdrawal, contract.min_injection), strict=True
     ):
-        model.most[direction] = []
+        model.worst_case_flow[direction] = []
         flow = sign * model.energy
         for period, day in enumerate(periods.first):
             limit = -forced[day] if forced[day] else model.flows.limits[direction][day].ceiling
             limit = float(limit * periods.days[period])
             most = model.variable(f"most_{direction}_{period}", None, limit)
-            model.most[direction].append(most)
+            model.worst_case_flow[direction].append(most)
             model.require(f"{direction}_{period}", model.firm_total(period, flow) - most == 0)
+    legs, size = model.legs, np.abs(model.legs.energy)
+    into, out_of = (model.per_period(direction)[legs.period] * size for direction in DIRECTIONS)
+
+    def switch(in_leg: Ints, out_leg: Ints) -> Entries:
+        both = model.per_period("injection") + model.per_period("withdrawal")
+        return both[legs.period[in_leg]] * -np.minimum(size[in_leg], size[out_leg])
+
+    return OptionLoads(into, out_of, switch=switch)
 
 
-def inventory_paths(model: Statement) -> None:
-    """Both paths follow the firm flows and the deliveries. With no options they are one path."""
-    periods = model.periods
-    delivered = model.case.contract.delivery[periods.first] * periods.days
+def inventory_paths(model: StorageLP) -> OptionLoads:
+    """path(p) = path(p - 1) + firm flow + deliveries, for the lower and the upper path.
+
+    The in side raises the upper path and the out side drops the lower one. From the later period
+    on, the energy that both share no longer parts them. With no options they are one path.
+    """
+    periods, contract = model.periods, model.case.contract
     paths = []
     for name in ("lower", "upper") if model.with_options else ("lower",):
         path = [model.variable(f"{name}_inventory_{period}") for period in range(len(periods))]
         for period, end in enumerate(path):
-            flow = model.firm_total(period, model.energy) + float(delivered[period])
-            model.require(f"{name}_path_{period}", model.stock(path, period, 0) + flow - end == 0)
+            day, days = periods.first[period], int(periods.days[period])
+            idle = contract.closing_stock(day, model.stock(path, period, 0), 0, days)
+            flow = model.firm_total(period, model.energy)
+            model.require(f"{name}_path_{period}", idle + flow - end == 0)
         paths.append(path)
     model.lower, model.upper = paths[0], paths[-1]
+    lower, upper = model.per_period("lower_path"), model.per_period("upper_path")
+    at, size = model.legs.period, np.abs(model.legs.energy)
+    return OptionLoads(upper[at] * size, lower[at] * -size, shared=upper * -1.0 + lower)
 
 
-def inventory_bounds(model: Statement) -> None:
-    """The paths keep to the limits at the end of each period's first and last day."""
+def inventory_bounds(model: StorageLP) -> OptionLoads:
+    """Lower path >= Min inventory and upper path <= Max inventory, on each period's end days.
+
+    Options are bound through the paths.
+    """
     contract = model.case.contract
     least, most = inventory_limits(model.case)
     before = contract.initial_inventory, contract.initial_inventory
@@ -96,3 +130,4 @@ def inventory_bounds(model: Statement) -> None:
             stock = model.stock(model.upper, period, 1)
             model.require(f"max_inventory_{period}", stock <= float(most[first]))
         before = least[last], most[last]
+    return OptionLoads()

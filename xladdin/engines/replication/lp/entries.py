@@ -1,6 +1,9 @@
 """Short sparse columns as two dense arrays, which add and index far faster than sparse matrices."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -12,32 +15,36 @@ CANCELLED = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Loads:
+class Entries:
     """Line i puts amounts[i, k] on row rows[i, k] of the programme. Row -1 is no row."""
 
     rows: Ints
     amounts: Floats
 
     @staticmethod
-    def of(columns: csc_array) -> "Loads":
+    def of(columns: csc_array) -> "Entries":
         lengths = np.diff(columns.indptr)
         filled = np.arange(lengths.max(initial=0)) < lengths[:, None]
         rows, amounts = np.full(filled.shape, -1), np.zeros(filled.shape)
         rows[filled], amounts[filled] = columns.indices, columns.data
-        return Loads(rows, amounts)
+        return Entries(rows, amounts)
 
-    def __add__(self, other: "Loads") -> "Loads":
-        return Loads(np.hstack([self.rows, other.rows]), np.hstack([self.amounts, other.amounts]))
+    @staticmethod
+    def total(parts: Iterable["Entries | None"]) -> "Entries":
+        return reduce(add, filter(None, parts))
 
-    def __mul__(self, per_line: Floats | Bools) -> "Loads":
-        return Loads(self.rows, self.amounts * per_line[:, None])
+    def __add__(self, other: "Entries") -> "Entries":
+        return Entries(np.hstack([self.rows, other.rows]), np.hstack([self.amounts, other.amounts]))
 
-    def __getitem__(self, lines: Ints) -> "Loads":
-        return Loads(self.rows[lines], self.amounts[lines])
+    def __mul__(self, per_line: Floats | Bools | float) -> "Entries":
+        return Entries(self.rows, self.amounts * np.reshape(per_line, (-1, 1)))
 
-    def pack(self) -> "Loads":
+    def __getitem__(self, lines: Ints) -> "Entries":
+        return Entries(self.rows[lines], self.amounts[lines])
+
+    def pack(self) -> "Entries":
         """The same loads, with each row once and as little padding as can be."""
-        return Loads.of(self.columns(int(self.rows.max(initial=0)) + 1))
+        return Entries.of(self.columns(int(self.rows.max(initial=0)) + 1))
 
     def cost(self, duals: Floats) -> Floats:
         """Per line, once packed."""

@@ -7,9 +7,11 @@ withdrawing. The cuts hold each part to its own share of the rate and of the pip
 import numpy as np
 import pulp
 
-from xladdin.arrays import Floats
+from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import edge_capacity
-from xladdin.engines.replication.lp.programme import Alternative, Choice, Expression, Statement
+from xladdin.engines.replication.lp.entries import Entries
+from xladdin.engines.replication.lp.loads import OptionLoads
+from xladdin.engines.replication.lp.programme import Alternative, Choice, Expression, StorageLP
 from xladdin.engines.replication.lp.shapes import envelope
 from xladdin.model.network import STORAGE
 from xladdin.model.ratchets import DIRECTIONS, Direction
@@ -17,8 +19,12 @@ from xladdin.model.ratchets import DIRECTIONS, Direction
 ROUNDING = 1e-10
 
 
-def exclusivity(model: Statement) -> None:
-    """Each period chooses a direction."""
+def exclusivity(model: StorageLP) -> OptionLoads:
+    """Firm injection <= 0 or firm withdrawal <= 0, in each period.
+
+    The rule governs firm flows only. Options load just the cuts on the pipelines at the store.
+    """
+    first_row = len(model.rows)
     room = edge_capacity(model.case, model.periods) * model.periods.days[:, None]
     firm_flow = np.maximum(model.energy, 0), np.maximum(-model.energy, 0)
     for period, days in enumerate(model.periods.days.tolist()):
@@ -39,10 +45,22 @@ def exclusivity(model: Statement) -> None:
             model.cut(f"{direction}_share_{period}", own <= most * share)
             _ratchet_share(model, direction, period, share, own * (1 / days))
         model.choices.append(Choice(tuple(alternatives)))
+    legs, shares_of, added_to = model.legs, model.edge_rows("_share"), model.edge_rows("_added")
+    added = Entries(added_to[legs.period], legs.edge_use)
+
+    def switch(in_leg: Ints, out_leg: Ints) -> Entries:
+        """A switch exists only in the direction of the leg that it cancels."""
+        in_use, out_use, at = legs.edge_use[in_leg], legs.edge_use[out_leg], legs.period[in_leg]
+        new = np.where(legs.energy[in_leg, None] < 0, out_use, in_use)
+        common = np.minimum(in_use, out_use)
+        return Entries(shares_of[at], new - common) + Entries(added_to[at], -new)
+
+    sides = added * (legs.energy >= 0), added * (legs.energy <= 0)
+    return OptionLoads(*sides, switch=switch, firm_only=range(first_row, len(model.rows)))
 
 
 def _pipeline_shares(
-    model: Statement, direction: Direction, period: int, share: Expression, room: Floats
+    model: StorageLP, direction: Direction, period: int, share: Expression, room: Floats
 ) -> Expression:
     """Returns the optional flow that must fall on the direction's own days, for lack of room."""
     spills = []
@@ -62,7 +80,7 @@ def _pipeline_shares(
 
 
 def _ratchet_share(
-    model: Statement, direction: Direction, period: int, share: Expression, daily: Expression
+    model: StorageLP, direction: Direction, period: int, share: Expression, daily: Expression
 ) -> None:
     """Flow <= share x ratchet, in McCormick's linear form for a product."""
     curve = model.flows.limits[direction][model.periods.first[period]].ratchet
@@ -79,7 +97,7 @@ def _ratchet_share(
             model.cut(f"{name}_{day}_{number}", own <= rate - least * (1 - share), costly=True)
 
 
-def _fastest(model: Statement, direction: Direction, period: int) -> float:
+def _fastest(model: StorageLP, direction: Direction, period: int) -> float:
     flows, day = model.flows, int(model.periods.first[period])
     if flows.limits[direction][day].ratchet is None:
         return flows.ceilings[direction][day]

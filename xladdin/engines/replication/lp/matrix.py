@@ -8,11 +8,11 @@ import pulp
 from scipy.sparse import csc_array, csr_array, hstack
 
 from xladdin.arrays import Bools, Floats
-from xladdin.engines.replication.lp.programme import Statement
+from xladdin.engines.replication.lp.programme import StorageLP
 
 
 @dataclass(frozen=True, eq=False)
-class Matrix:
+class LPMatrix:
     """Maximise value @ x, with low <= x <= high and row_low <= rows @ x <= row_high."""
 
     value: Floats
@@ -26,7 +26,7 @@ class Matrix:
     row_names: list[str]
 
     @staticmethod
-    def of(model: Statement) -> "Matrix":
+    def of(model: StorageLP) -> "LPMatrix":
         value = np.zeros(len(model.variables))
         for variable, coefficient in model.problem.objective.items():
             value[variable.index] = coefficient
@@ -37,7 +37,7 @@ class Matrix:
             starts.append(len(columns))
         rows = csr_array((entries, columns, starts), (len(model.rows), len(value)), dtype=float)
         rows.eliminate_zeros()
-        return Matrix(
+        return LPMatrix(
             value=value,
             low=_bounds([variable.lowBound for variable in model.variables], -np.inf),
             high=_bounds([variable.upBound for variable in model.variables], np.inf),
@@ -49,7 +49,7 @@ class Matrix:
             row_names=list(model.index),
         )
 
-    def with_columns(self, value: Floats, columns: csc_array) -> "Matrix":
+    def with_columns(self, value: Floats, columns: csc_array) -> "LPMatrix":
         """With options added, as non-negative variables after the stated ones."""
         count = len(value)
         return replace(
@@ -61,7 +61,7 @@ class Matrix:
             rows=hstack([self.rows, columns], format="csc"),
         )
 
-    def only_columns(self, kept: Bools) -> "Matrix":
+    def only_columns(self, kept: Bools) -> "LPMatrix":
         """With some options dropped."""
         return replace(
             self,

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pulp
 
-from xladdin.arrays import Floats
+from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import Legs
+from xladdin.engines.replication.lp.entries import Entries
+from xladdin.engines.replication.lp.loads import OptionLoads
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
 from xladdin.model.ratchets import Direction
@@ -51,7 +53,7 @@ class Choice:
 
 
 @dataclass(eq=False)
-class Statement:
+class StorageLP:
     """Rows are *required*, or *alternatives* within a choice, or *cuts*.
 
     A cut holds for every portfolio that satisfies the choices. It changes no optimum, but it
@@ -74,10 +76,12 @@ class Statement:
     """Those that slow a large programme so much that they wait until they are needed."""
     index: dict[str, int] = field(default_factory=dict)
     """Each row's number, by name."""
+    loads: list[OptionLoads] = field(default_factory=list)
+    """One for each family of constraints."""
 
     firm: list[Any] = field(default_factory=list)
     """Per leg: the firm position that no option can cancel."""
-    most: dict[Direction, list[Any]] = field(default_factory=dict)
+    worst_case_flow: dict[Direction, list[Any]] = field(default_factory=dict)
     """Per period: the net flow in that direction under the worst exercise."""
     lower: list[Any] = field(default_factory=list)
     """Per period: the stock at its end under the worst exercise."""
@@ -138,3 +142,12 @@ class Statement:
     def rows_named(self, family: str) -> list[int]:
         """Per period: the number of this family's row, or -1 where it has none."""
         return [self.index.get(f"{family}_{period}", -1) for period in range(len(self.periods))]
+
+    def per_period(self, family: str) -> Entries:
+        """One unit on each period's row."""
+        return Entries(np.array(self.rows_named(family))[:, None], np.ones((len(self.periods), 1)))
+
+    def edge_rows(self, suffix: str) -> Ints:
+        """[period, edge]."""
+        rows = [self.rows_named(f"edge{edge}{suffix}") for edge in range(len(self.case.network))]
+        return np.array(rows, dtype=np.int64).reshape(-1, len(self.periods)).T

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from xladdin.engines.replication.lp.programme import Alternative, Choice, Statement
+from xladdin.engines.replication.lp.loads import OptionLoads
+from xladdin.engines.replication.lp.programme import Alternative, Choice, StorageLP
 from xladdin.engines.replication.lp.shapes import Limit, choices, envelope, has_valley
 from xladdin.model.ratchets import DIRECTIONS, Direction, RateCurve
 
@@ -10,8 +11,11 @@ STEP_MARGIN = 1e-7
 """A stock that must stay below a step's level stays below it by this share of the capacity."""
 
 
-def ratchets(model: Statement) -> None:
-    """The rate is at most the ratchet at every stock between the paths, on every day."""
+def ratchets(model: StorageLP) -> OptionLoads:
+    """Worst-case flow / days <= ratchet(s), for every opening stock s between the paths, each day.
+
+    Options are bound through the worst-case flows and the paths.
+    """
     for direction in DIRECTIONS:
         for period, first in enumerate(model.periods.first):
             curve = model.flows.limits[direction][first].ratchet
@@ -21,14 +25,15 @@ def ratchets(model: Statement) -> None:
             # The stock moves in a straight line, so unless the curve dips, the ends are the worst.
             for day in range(days) if has_valley(curve) else sorted({0, days - 1}):
                 _ratchet_on(model, direction, period, day, curve)
+    return OptionLoads()
 
 
 def _ratchet_on(
-    model: Statement, direction: Direction, period: int, day: int, curve: RateCurve
+    model: StorageLP, direction: Direction, period: int, day: int, curve: RateCurve
 ) -> None:
     contract = model.case.contract
     limit = model.flows.limits[direction][model.periods.first[period]]
-    flow = model.most[direction][period] * (1 / int(model.periods.days[period]))
+    flow = model.worst_case_flow[direction][period] * (1 / int(model.periods.days[period]))
     lower, upper = (model.stock(path, period, day) for path in (model.lower, model.upper))
     low, high = model.stock_range(period, day)
     margin = STEP_MARGIN * contract.capacity

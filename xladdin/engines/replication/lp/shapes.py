@@ -44,7 +44,7 @@ def choices(curve: RateCurve, low: float, high: float, margin: float) -> list[li
     A step starts at its own level, so staying below it means staying `margin` below.
     """
     if low == high:
-        return [[Limit(1, curve.at(low), 0)]]
+        return [[Limit(1, float(curve.at(low)), 0)]]
     points = curve.corners(low, high)
     runs = _steps(points) if curve.step else _convex_runs(points)
     return [_ways_past(run, points, margin if curve.step else 0) for run in runs]

@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.clock import Clock
-from xladdin.engines.replication.lp.columns import Charges
+from xladdin.engines.replication.lp.columns import DualPrices
 from xladdin.engines.replication.options import Options
 from xladdin.engines.replication.prices import Pricer
 from xladdin.engines.threads import map_blocks
@@ -28,6 +28,11 @@ class Block:
     in_first: bool
     price: Floats
 
+    def options(self, rows: Ints, columns: Ints) -> Options:
+        early, late = self.early[rows], self.late[columns]
+        in_leg, out_leg = (early, late) if self.in_first else (late, early)
+        return Options(in_leg, out_leg, self.price[rows, columns])
+
 
 class Candidates:
     def __init__(self, pricer: Pricer, clock: Clock) -> None:
@@ -44,12 +49,7 @@ class Candidates:
         largest = max((block.price.size for block in self.blocks), default=0)
         self._noise = 1 + JITTER * self._random.random(2 * largest)
 
-    def everything(self) -> Options:
-        """All of them at once, for the whole linear programme."""
-        apart = (_options(block, *np.nonzero(np.isfinite(block.price))) for block in self.blocks)
-        return Options.join([self.within_periods, *apart])
-
-    def improving(self, charges: Charges, tolerance: float) -> tuple[Options, Floats]:
+    def improving(self, dual_prices: DualPrices, tolerance: float) -> tuple[Options, Floats]:
         """Options between periods that gain more than `tolerance` per unit of energy.
 
         Returns the best for each leg as the in side and as the out side. Also returns, per leg,
@@ -61,7 +61,7 @@ class Candidates:
         scores = [np.zeros(0)]
         most = np.zeros(len(legs))
         for block in self.blocks:
-            gain = self._gain(block, charges)
+            gain = self._gain(block, dual_prices)
             best = gain.max(axis=1)
             rows = np.flatnonzero(best > tolerance * size[block.early])
             if not len(rows):
@@ -78,7 +78,7 @@ class Candidates:
                 np.r_[np.arange(len(rows)), score[:, columns].argmax(axis=0)],
                 np.r_[score.argmax(axis=1), columns],
             )
-            found.append(_options(block, rows[picks[0]], picks[1]))
+            found.append(block.options(rows[picks[0]], picks[1]))
             scores.append(score[picks])
         options = Options.join(found)
         order = np.argsort(-np.concatenate(scores), kind="stable")
@@ -87,9 +87,9 @@ class Candidates:
         )
         return options.take(order[np.union1d(*firsts)]), most
 
-    def _gain(self, block: Block, charges: Charges) -> Floats:
-        early, late = (charges.in_side, charges.out_side)[:: 1 if block.in_first else -1]
-        refund = charges.refund[self.legs.period[block.late]]
+    def _gain(self, block: Block, dual_prices: DualPrices) -> Floats:
+        early, late = (dual_prices.in_side, dual_prices.out_side)[:: 1 if block.in_first else -1]
+        refund = dual_prices.refund[self.legs.period[block.late]]
         if self.pricer.routes:
             gain = block.price - (late[block.late] - refund)
         else:
@@ -108,9 +108,3 @@ class Candidates:
             stop = start + max(8, BLOCK // len(late))
             yield stores[start:stop], late
             start = stop
-
-
-def _options(block: Block, rows: Ints, columns: Ints) -> Options:
-    early, late = block.early[rows], block.late[columns]
-    in_leg, out_leg = (early, late) if block.in_first else (late, early)
-    return Options(in_leg, out_leg, block.price[rows, columns])

@@ -11,8 +11,8 @@ import pulp
 
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import Legs
-from xladdin.engines.replication.lp.constraints import state
-from xladdin.engines.replication.lp.programme import Expression, Statement
+from xladdin.engines.replication.lp.constraints import build_lp
+from xladdin.engines.replication.lp.programme import Expression, StorageLP
 from xladdin.engines.replication.solver.integer import solve_with_binaries
 from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
@@ -36,7 +36,7 @@ class _Give:
 
 def explain_clash(case: Case, periods: Periods, legs: Legs, unit: float) -> InfeasibleError:
     """The case is in the optimiser's units, each of which is `unit` of the user's."""
-    model = state(_without_targets(case), periods, legs, with_options=False)
+    model = build_lp(_without_targets(case), periods, legs, with_options=False)
     gives = _targets(model, case)
     model.problem.setObjective(-pulp.lpSum(give.miss for give in gives))
     x = solve_with_binaries(model, Clock(None, None), STEPS).x
@@ -65,21 +65,16 @@ def explain_clash(case: Case, periods: Periods, legs: Legs, unit: float) -> Infe
 def _without_targets(case: Case) -> Case:
     """A case that standing still honours."""
     contract = case.contract
-    none = np.zeros(len(contract.days))
     room = contract.capacity + contract.delivery.sum()
     free = replace(
-        contract,
-        min_inventory=none,
-        max_inventory=none + room,
-        min_final_inventory=0.0,
+        contract.without_obligations(),
+        max_inventory=np.full(len(contract.days), room),
         max_final_inventory=room,
-        min_injection=none,
-        min_withdrawal=none,
     )
     return replace(case, contract=free, settings=replace(case.settings, same_day_cycling=True))
 
 
-def _targets(model: Statement, case: Case) -> list[_Give]:
+def _targets(model: StorageLP, case: Case) -> list[_Give]:
     contract, gives = case.contract, list[_Give]()
 
     def aim(term: str, figure: float, day: int, amount: Expression, sign: int) -> None:
@@ -93,7 +88,7 @@ def _targets(model: Statement, case: Case) -> list[_Give]:
             stock = model.stock(model.lower, period, gone)
             for limit, sign in zip(stock_limits(contract, first + gone - 1), (1, -1), strict=True):
                 aim(limit.term, limit.stock, limit.day, stock, sign)
-        for direction, flows in model.most.items():
+        for direction, flows in model.worst_case_flow.items():
             forced = contract.min_injection if direction == "injection" else contract.min_withdrawal
             if forced[first]:
                 aim(f"Min {direction}", float(forced[first]), first, flows[period] * (1 / days), 1)

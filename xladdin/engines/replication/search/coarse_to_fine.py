@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import make_legs
-from xladdin.engines.replication.lp.constraints import state
+from xladdin.engines.replication.lp.constraints import build_lp
 from xladdin.engines.replication.prices import Pricer
 from xladdin.engines.replication.search.candidates import Candidates
 from xladdin.engines.replication.search.master import Master, Point
@@ -42,7 +42,9 @@ def relax(case: Case, granularity: Granularity, clock: Clock) -> Level | None:
     periods = split_term(case, granularity)
     legs = make_legs(case, periods)
     pricer = Pricer(case, periods, legs, Surface(case.market, case.market.volatility, periods))
-    master = Master(state(case, periods, legs, with_options=True), clock, Candidates(pricer, clock))
+    master = Master(
+        build_lp(case, periods, legs, with_options=True), clock, Candidates(pricer, clock)
+    )
     if coarser:
         seed(master, coarser.search.master, coarser.search.root)
 

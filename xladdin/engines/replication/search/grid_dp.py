@@ -4,20 +4,22 @@ It is only a guide: it says on which side of each ratchet corner the stock shoul
 The linear programme then finds the exact schedule for that choice.
 """
 
+from functools import partial
+
 import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.replication.legs import edge_capacity
-from xladdin.engines.replication.lp.programme import Statement
+from xladdin.engines.replication.lp.programme import StorageLP
 from xladdin.engines.replication.lp.shapes import has_valley
-from xladdin.engines.replication.search.profile import Outline
-from xladdin.model.ratchets import DIRECTIONS, RateLimit
+from xladdin.engines.replication.search.profile import FlowProfile
+from xladdin.model.ratchets import DIRECTIONS
 
 STOCKS = 1001
 SPEEDS_IN_A_DAY, SPEEDS_IN_A_PERIOD = 3, 24
 
 
-def guide(model: Statement) -> Outline:
+def grid_dp(model: StorageLP) -> FlowProfile:
     room = edge_capacity(model.case, model.periods)
     steps = [_Step(model, period, room[period]) for period in range(len(model.periods))]
     later = [np.zeros(STOCKS)]
@@ -29,19 +31,19 @@ def guide(model: Statement) -> Outline:
         path.append(stocks[values.argmax(), 0])
     days, stock = model.periods.days.cumsum(), np.array(path[1:])
     injected = stock - path[0] - model.case.contract.delivery.cumsum()[days - 1]
-    return Outline(days, stock, stock, injected, -injected)
+    return FlowProfile(days, stock, stock, injected, -injected)
 
 
 class _Step:
     """One period: the flows open to it, and what each earns."""
 
-    def __init__(self, model: Statement, period: int, room: Floats) -> None:
+    def __init__(self, model: StorageLP, period: int, room: Floats) -> None:
         contract, first = model.case.contract, int(model.periods.first[period])
         self.days = days = int(model.periods.days[period])
         self.grid = np.linspace(
             model.flows.reach.low[first + days], model.flows.reach.high[first + days], STOCKS
         )
-        self.delivery = contract.delivery[first]
+        self.step = partial(contract.closing_stock, first)
         self.limits = [model.flows.limits[direction][first] for direction in DIRECTIONS]
         (gas_in, cost), (gas_out, revenue) = (
             _merit_order(model, period, room, sign) for sign in (1, -1)
@@ -54,10 +56,10 @@ class _Step:
 
     def outcomes(self, stock: Floats, later: Floats) -> tuple[Floats, Floats]:
         """[flow, stock]: the closing stock and the value from here on, for each flow tried."""
-        up, down = (_rates(limit, stock) for limit in self.limits)
+        up, down = (limit.at(stock) for limit in self.limits)
         count = SPEEDS_IN_A_DAY if self.days == 1 else SPEEDS_IN_A_PERIOD
         speeds = np.linspace(0, 1, count + 1)[1:, None]
-        to_the_limits = (self.grid[[0, -1], None] - stock) / self.days - self.delivery
+        to_the_limits = (self.grid[[0, -1], None] - self.step(stock, 0, self.days)) / self.days
         flow = np.vstack(
             [self.flows[:, None] + 0 * stock, speeds * up, -speeds * down, to_the_limits]
         )
@@ -66,9 +68,9 @@ class _Step:
         for limit, sign in zip(self.limits, (1, -1), strict=True):
             dips = limit.ratchet and has_valley(limit.ratchet)
             for day in range(self.days) if dips else {0, self.days - 1}:
-                allowed = _rates(limit, stock + day * (flow + self.delivery))
+                allowed = limit.at(self.step(stock, flow, day))
                 missed = np.maximum(missed, self.days * (sign * flow - allowed))
-        closing = stock + self.days * (flow + self.delivery)
+        closing = self.step(stock, flow, self.days)
         inside = np.clip(closing, self.grid[0], self.grid[-1])
         value = self.days * np.interp(flow, self.flows, self.cash) + np.interp(
             inside, self.grid, later
@@ -76,17 +78,7 @@ class _Step:
         return inside, value - self.penalty * (1e3 * missed + 3 * np.abs(closing - inside))
 
 
-def _rates(limit: RateLimit, stock: Floats) -> Floats:
-    curve = limit.ratchet
-    if curve is None:
-        return np.full(stock.shape, limit.nominal)
-    if curve.step:
-        row = np.maximum(np.searchsorted(curve.levels, stock, side="right") - 1, 0)
-        return np.minimum(np.array(curve.rates)[row], limit.ceiling)
-    return np.minimum(np.interp(stock, curve.levels, curve.rates), limit.ceiling)
-
-
-def _merit_order(model: Statement, period: int, room: Floats, sign: int) -> tuple[Floats, Floats]:
+def _merit_order(model: StorageLP, period: int, room: Floats, sign: int) -> tuple[Floats, Floats]:
     """Running totals of a day's energy and cash, filling the best legs of one direction first."""
     legs, room = model.legs, room.copy()
     mine = [leg for leg in model.legs_in[period] if sign * legs.energy[leg] > 0]

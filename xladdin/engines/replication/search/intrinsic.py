@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import Legs
-from xladdin.engines.replication.lp.choices import KEPT
-from xladdin.engines.replication.lp.constraints import state
-from xladdin.engines.replication.search.grid_dp import guide
+from xladdin.engines.replication.lp.choices import FEASIBILITY_TOLERANCE
+from xladdin.engines.replication.lp.constraints import build_lp
+from xladdin.engines.replication.search.grid_dp import grid_dp
 from xladdin.engines.replication.search.master import Master
 from xladdin.engines.replication.search.search import Search
-from xladdin.engines.replication.search.solution import Found, finish
+from xladdin.engines.replication.search.solution import Solution, finish
 from xladdin.engines.replication.solver.integer import solve_with_binaries
-from xladdin.engines.replication.solver.session import Outcome
+from xladdin.engines.replication.solver.session import SolverStatus
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
 
@@ -23,10 +23,10 @@ FEWEST_STEPS = 35
 """With fewer, it would end before it had moved the bound."""
 
 
-def best_schedule(case: Case, periods: Periods, legs: Legs, clock: Clock) -> Found | None:
+def best_schedule(case: Case, periods: Periods, legs: Legs, clock: Clock) -> Solution | None:
     """None if there is none. The first that is feasible is finished whatever the time limit."""
     clock.begin("Intrinsic value")
-    master = Master(state(case, periods, legs, with_options=False), clock)
+    master = Master(build_lp(case, periods, legs, with_options=False), clock)
     choices = master.choices
     root = master.solve(choices.all_open(), cuts=False, must=True)
     if root is not None and choices.nearest(root.excess)[1].any():
@@ -37,7 +37,7 @@ def best_schedule(case: Case, periods: Periods, legs: Legs, clock: Clock) -> Fou
     if search.gap:
         with clock.paused():
             if choices.series:
-                search.follow(guide(master.model))
+                search.follow(grid_dp(master.model))
             if search.best is None:
                 search.descend(root)
         search.shift(SHIFTS)
@@ -63,9 +63,9 @@ def _search_with_binaries(search: Search, steps: int | None) -> None:
         case = replace(case, settings=replace(case.settings, same_day_cycling=True))
         start = start[0], start[1][~choices.direction]
     found = solve_with_binaries(
-        state(case, periods, legs, with_options=False), search.clock, steps, start
+        build_lp(case, periods, legs, with_options=False), search.clock, steps, start
     )
-    if found.outcome is Outcome.STOPPED:
+    if found.outcome is SolverStatus.STOPPED:
         search.clock.expired()
     if found.selection is not None:
         selection = choices.all_open()
@@ -81,5 +81,6 @@ def _directions_matter(search: Search) -> bool:
     if choices.nearest(search.root.excess)[1][choices.direction].any():
         return True
     return bool(
-        search.best and (search.best.duals[choices.row[choices.direction, :2]] > KEPT).any()
+        search.best
+        and (search.best.duals[choices.row[choices.direction, :2]] > FEASIBILITY_TOLERANCE).any()
     )

@@ -9,11 +9,11 @@ from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import edge_capacity, given_stock_value
 from xladdin.engines.replication.lp.choices import OPEN, Choices
 from xladdin.engines.replication.lp.columns import Columns
-from xladdin.engines.replication.lp.matrix import Matrix
-from xladdin.engines.replication.lp.programme import Statement
+from xladdin.engines.replication.lp.matrix import LPMatrix
+from xladdin.engines.replication.lp.programme import StorageLP
 from xladdin.engines.replication.options import NO_LEG, Options
 from xladdin.engines.replication.search.candidates import Candidates
-from xladdin.engines.replication.solver.session import Outcome
+from xladdin.engines.replication.solver.session import SolverStatus
 from xladdin.engines.replication.solver.solvers import open_session
 
 FEWEST_COLUMNS, COLUMNS_PER_LEG = 4000, 2
@@ -47,10 +47,10 @@ class Point:
 
 class Master:
     def __init__(
-        self, model: Statement, clock: Clock, candidates: Candidates | None = None
+        self, model: StorageLP, clock: Clock, candidates: Candidates | None = None
     ) -> None:
         self.model, self.clock, self.candidates = model, clock, candidates
-        self.stated = Matrix.of(model)
+        self.stated = LPMatrix.of(model)
         self.choices = Choices(model)
         self.session = open_session(model.case.settings.solver, self.stated, clock)
         self.options = Options.none()
@@ -63,7 +63,7 @@ class Master:
             self._room = _most_positions(model)
 
     @property
-    def matrix(self) -> Matrix:
+    def matrix(self) -> LPMatrix:
         return self.session.matrix
 
     def add(self, options: Options) -> int:
@@ -93,7 +93,7 @@ class Master:
                 break
             self.solves += 1
             solution = self.session.solve(active, np.inf if urgent else self.clock.left)
-            self.clock.ran_out |= solution.outcome is Outcome.STOPPED
+            self.clock.ran_out |= solution.outcome is SolverStatus.STOPPED
             if solution.x is None or solution.duals is None:
                 break
             before, point = point, self._point(selection, solution.x, solution.duals)
@@ -130,7 +130,7 @@ class Master:
         duals = point.duals.copy()
         duals[self.choices.selected_rows(point.selection, self.choices.direction)] = CLOSED
         apart, most = self.candidates.improving(
-            self.columns.charges(duals), tolerance * units.money
+            self.columns.dual_prices(duals), tolerance * units.money
         )
         local = self.candidates.within_periods
         value, columns = self._local
@@ -159,7 +159,7 @@ class Master:
         self.options = self.options.take(np.flatnonzero(busy))
 
 
-def _most_positions(model: Statement) -> tuple[Floats, Floats]:
+def _most_positions(model: StorageLP) -> tuple[Floats, Floats]:
     """Per leg: the most that options can add or cancel of it, between periods and within one.
 
     Edges limit both. Between periods an option also loads a rate, and the worst-case injection
@@ -167,7 +167,9 @@ def _most_positions(model: Statement) -> tuple[Floats, Floats]:
     """
     legs, periods = model.legs, model.periods
     room = (edge_capacity(model.case, periods) * periods.days[:, None])[legs.period]
-    span = np.sum([[most.upBound for most in side] for side in model.most.values()], axis=0)
+    span = np.sum(
+        [[most.upBound for most in side] for side in model.worst_case_flow.values()], axis=0
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         by_edges = np.where(legs.edge_use > 0, room / legs.edge_use, np.inf).min(
             axis=1, initial=np.inf

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
-from xladdin.engines.replication.lp.programme import Statement
+from xladdin.engines.replication.lp.programme import StorageLP
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class FlowProfile:
     days: Ints
     """The days gone at the end of each period."""
     lower: Floats
@@ -19,12 +19,12 @@ class Outline:
     withdrawal: Floats
 
     @staticmethod
-    def of(model: Statement, x: Floats) -> "Outline":
+    def of(model: StorageLP, x: Floats) -> "FlowProfile":
         lower, upper, injection, withdrawal = x[_variables(model)]
         days = model.periods.days.cumsum()
-        return Outline(days, lower, upper, injection.cumsum(), withdrawal.cumsum())
+        return FlowProfile(days, lower, upper, injection.cumsum(), withdrawal.cumsum())
 
-    def within(self, model: Statement) -> Floats:
+    def within(self, model: StorageLP) -> Floats:
         """The model's variables, with the paths and worst-case flows filled in and the rest 0."""
         opening = model.case.contract.initial_inventory
         days = np.r_[0, model.periods.days.cumsum()]
@@ -40,6 +40,6 @@ class Outline:
         return x
 
 
-def _variables(model: Statement) -> Ints:
-    groups = model.lower, model.upper, *model.most.values()
+def _variables(model: StorageLP) -> Ints:
+    groups = model.lower, model.upper, *model.worst_case_flow.values()
     return np.array([[variable.index for variable in group] for group in groups])

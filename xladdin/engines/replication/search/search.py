@@ -10,9 +10,10 @@ from itertools import count, pairwise
 import numpy as np
 
 from xladdin.arrays import Ints
-from xladdin.engines.replication.lp.choices import KEPT, OPEN
+from xladdin.engines.replication.lp.choices import FEASIBILITY_TOLERANCE, OPEN
 from xladdin.engines.replication.search.master import Master, Point
-from xladdin.engines.replication.search.profile import Outline
+from xladdin.engines.replication.search.profile import FlowProfile
+from xladdin.model.gap import relative_gap
 
 PROVEN = 5e-8
 """A relative gap below this is rounding."""
@@ -39,12 +40,8 @@ class Search:
     def gap(self) -> float:
         if self.best is None:
             return np.inf
-        shortfall = self.bound - self.best.value
-        return (
-            shortfall / max(abs(self.bound), abs(self.best.value))
-            if shortfall > self.rounding
-            else 0.0
-        )
+        proven = self.bound - self.best.value <= self.rounding
+        return 0.0 if proven else relative_gap(self.best.value, self.bound)
 
     def breaks(self, point: Point) -> bool:
         return bool(self.choices.nearest(point.excess)[1].any())
@@ -104,7 +101,10 @@ class Search:
             rows = self.choices.selected_rows(point.selection)
             others = point.excess.copy()
             others[decided, point.selection[decided]] = np.inf
-            free = decided[(point.duals[rows] > KEPT) & (others[decided].min(axis=1) <= KEPT)]
+            free = decided[
+                (point.duals[rows] > FEASIBILITY_TOLERANCE)
+                & (others[decided].min(axis=1) <= FEASIBILITY_TOLERANCE)
+            ]
             selection[free] = others[free].argmin(axis=1)
             if (
                 (point.converged or rounds == 1)
@@ -120,10 +120,10 @@ class Search:
             point = after
         return point
 
-    def follow(self, outline: Outline) -> None:
+    def follow(self, profile: FlowProfile) -> None:
         """Takes each ratchet's choice from a portfolio found some other way."""
         stated = self.master.stated
-        over = stated.rows @ outline.within(self.master.model) - stated.row_high
+        over = stated.rows @ profile.within(self.master.model) - stated.row_high
         way = self.choices.nearest(self.choices.excess(over))[0]
         self.descend(self.master.solve(np.where(self.choices.direction, OPEN, way)))
 
@@ -163,7 +163,9 @@ class Search:
         assert best is not None
         selection = self.selection_at(best)
         # Only by freeing a row that binds can there be a gain.
-        if not (best.duals[self.choices.row[moved, selection[moved]]] > KEPT).any():
+        if not (
+            best.duals[self.choices.row[moved, selection[moved]]] > FEASIBILITY_TOLERANCE
+        ).any():
             return False
         selection[moved] = way
         point = self.master.solve(selection, rounds=2, cuts=False)

@@ -3,22 +3,22 @@
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.replication.lp.choices import KEPT
-from xladdin.engines.replication.lp.programme import Statement
-from xladdin.engines.replication.result import Duals
+from xladdin.engines.replication.lp.choices import FEASIBILITY_TOLERANCE
+from xladdin.engines.replication.lp.programme import StorageLP
+from xladdin.engines.replication.result import ShadowPrices
 from xladdin.engines.replication.search.master import Master, Point
 from xladdin.model.network import STORAGE
 from xladdin.model.ratchets import Direction
 
 
-def limit_values(master: Master, point: Point, local: bool) -> Duals:
+def shadow_prices(master: Master, point: Point, local: bool) -> ShadowPrices:
     """The point must have been solved with no cut binding, as cuts restate these limits."""
     model, stated = master.model, master.stated
     contract, days = model.case.contract, model.periods.days
     # A last 0 serves the periods that have no such row.
-    rows = np.append(np.where(point.duals > KEPT, point.duals, 0), 0)
+    rows = np.append(np.where(point.duals > FEASIBILITY_TOLERANCE, point.duals, 0), 0)
     gain = stated.value - point.duals @ stated.rows
-    bounds = np.where(gain > KEPT, gain, 0)
+    bounds = np.where(gain > FEASIBILITY_TOLERANCE, gain, 0)
 
     space = bounds[[stock.index for stock in model.upper]]
     if contract.max_final_inventory < contract.max_inventory[-1]:
@@ -33,16 +33,16 @@ def limit_values(master: Master, point: Point, local: bool) -> Duals:
     )
     edges[:, [edge.implied for edge in model.case.network]] = 0
     price = model.units.money
-    return Duals(space * price, injection * price, withdrawal * price, edges * price, local)
+    return ShadowPrices(space * price, injection * price, withdrawal * price, edges * price, local)
 
 
 def _rate_value(
-    model: Statement, x: Floats, rows: Floats, bounds: Floats, edges: Floats, direction: Direction
+    model: StorageLP, x: Floats, rows: Floats, bounds: Floats, edges: Floats, direction: Direction
 ) -> Floats:
     """The nominal rate sets the ceiling, scales a ratchet of factors, and sizes an implied edge."""
     periods, contract = model.periods, model.case.contract
     limits = [model.flows.limits[direction][day] for day in periods.first]
-    most = [variable.index for variable in model.most[direction]]
+    most = [variable.index for variable in model.worst_case_flow[direction]]
     injecting = direction == "injection"
     forced = (contract.min_withdrawal if injecting else contract.min_injection)[periods.first] > 0
     value: Floats = np.where(forced, 0.0, bounds[most]) * periods.days

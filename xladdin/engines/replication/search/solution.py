@@ -6,35 +6,37 @@ from typing import Any
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
-from xladdin.engines.replication.lp.choices import KEPT
-from xladdin.engines.replication.result import Duals, Portfolio
+from xladdin.engines.replication.lp.choices import FEASIBILITY_TOLERANCE
+from xladdin.engines.replication.result import Portfolio, ShadowPrices
 from xladdin.engines.replication.search.master import DUST, Master, Point
 from xladdin.engines.replication.search.search import Search
-from xladdin.engines.replication.search.shadow_prices import limit_values
+from xladdin.engines.replication.search.shadow_prices import shadow_prices
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class Solution:
     portfolio: Portfolio
     selection: Ints
     bound: float
     """Equal to the portfolio's value when that is proven the best."""
-    duals: Duals | None
+    duals: ShadowPrices | None
 
 
-def finish(search: Search, point: Point, with_duals: bool) -> Found:
+def finish(search: Search, point: Point, with_duals: bool) -> Solution:
     master, choices = search.master, search.choices
     selection, duals = search.selection_at(point), None
     if with_duals:
-        if not point.converged or (point.duals[choices.cuts] > KEPT).any():
+        if not point.converged or (point.duals[choices.cuts] > FEASIBILITY_TOLERANCE).any():
             final = master.solve(selection, cuts=False)
             point = final if final and final.converged else point
-        if point.converged and not (point.duals[choices.cuts] > KEPT).any():
-            local = (point.duals[choices.selected_rows(point.selection)] > KEPT).any()
-            duals = limit_values(master, point, bool(local))
+        if point.converged and not (point.duals[choices.cuts] > FEASIBILITY_TOLERANCE).any():
+            local = (
+                point.duals[choices.selected_rows(point.selection)] > FEASIBILITY_TOLERANCE
+            ).any()
+            duals = shadow_prices(master, point, bool(local))
     portfolio = _portfolio(master, point)
     proven = search.bound - point.value <= search.rounding
-    return Found(portfolio, selection, portfolio.value if proven else search.bound, duals)
+    return Solution(portfolio, selection, portfolio.value if proven else search.bound, duals)
 
 
 def _portfolio(master: Master, point: Point) -> Portfolio:

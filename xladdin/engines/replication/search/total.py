@@ -2,9 +2,9 @@
 
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.search.coarse_to_fine import Level, relax, seed
-from xladdin.engines.replication.search.grid_dp import guide
-from xladdin.engines.replication.search.profile import Outline
-from xladdin.engines.replication.search.solution import Found, finish
+from xladdin.engines.replication.search.grid_dp import grid_dp
+from xladdin.engines.replication.search.profile import FlowProfile
+from xladdin.engines.replication.search.solution import Solution, finish
 from xladdin.model.case import Case
 
 BRANCHING, MOST_SOLVES = 15_000_000, 700
@@ -16,7 +16,7 @@ SHIFTS = 150
 """The solves spent on moving the days on which ratchet corners are passed."""
 
 
-def best_portfolio(case: Case, clock: Clock, intrinsic: Found) -> Found:
+def best_portfolio(case: Case, clock: Clock, intrinsic: Solution) -> Solution:
     clock.allow(1 if case.settings.same_day_cycling and not case.contract.ratchets else 0.7)
     level = relax(case, case.settings.granularity, clock)
     assert level is not None, "options only add to a programme that has a schedule"
@@ -35,7 +35,7 @@ def best_portfolio(case: Case, clock: Clock, intrinsic: Found) -> Found:
         if found.portfolio.value >= floor - search.rounding:
             return found
     # Time ran out before any portfolio with options beat the one without.
-    return Found(intrinsic.portfolio, intrinsic.selection, max(search.bound, floor), None)
+    return Solution(intrinsic.portfolio, intrinsic.selection, max(search.bound, floor), None)
 
 
 def _decide(level: Level) -> None:
@@ -49,12 +49,12 @@ def _decide(level: Level) -> None:
         coarse = level.coarser.search
         if coarse.best:
             seed(master, coarse.master, coarse.best)
-            search.follow(Outline.of(coarse.master.model, coarse.best.x))
+            search.follow(FlowProfile.of(coarse.master.model, coarse.best.x))
     search.clock.begin("Directions and ratchets")
     if search.best is None or not level.large:
         search.descend(search.root)
     if search.choices.series and not level.coarser and not search.clock.expired():
-        search.follow(guide(master.model))
+        search.follow(grid_dp(master.model))
     # On a continuous curve the stock can slide past a corner, so at fine grain shifts add nothing.
     if not level.coarser or any(rows.step for rows in master.model.case.contract.ratchets):
         search.shift(SHIFTS)

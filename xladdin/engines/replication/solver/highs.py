@@ -9,8 +9,13 @@ from scipy.sparse import csc_array
 
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.clock import Clock
-from xladdin.engines.replication.lp.matrix import Matrix
-from xladdin.engines.replication.solver.session import INTEGER_GAP, Outcome, Solution, gave_up
+from xladdin.engines.replication.lp.matrix import LPMatrix
+from xladdin.engines.replication.solver.session import (
+    INTEGER_GAP,
+    LPSolution,
+    SolverStatus,
+    gave_up,
+)
 from xladdin.errors import SolverError
 
 HIGHS = "HiGHS"
@@ -24,7 +29,7 @@ class HighsSession:
 
     tolerance = 3e-7
 
-    def __init__(self, matrix: Matrix, clock: Clock) -> None:
+    def __init__(self, matrix: LPMatrix, clock: Clock) -> None:
         self.matrix, self.clock = matrix, clock
         self.active: Bools = np.zeros(len(matrix.row_low), dtype=bool)
         self.place: Ints = np.full(len(self.active), -1)
@@ -45,23 +50,23 @@ class HighsSession:
         dropped = np.flatnonzero(~kept)
         self.highs.deleteCols(len(dropped), dropped)
 
-    def solve(self, active: Bools, seconds: float) -> Solution:
+    def solve(self, active: Bools, seconds: float) -> LPSolution:
         # The primal simplex suits a start that is still feasible, as it is after new columns.
         primal = self.breaks is not None and not (active & self.breaks).any()
         self._activate(active)
         self._set(simplex_strategy=PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
         outcome = self._run(seconds)
         self.breaks = None
-        if outcome is not Outcome.OPTIMAL:
-            return Solution(outcome)
+        if outcome is not SolverStatus.OPTIMAL:
+            return LPSolution(outcome)
         solution = self.highs.getSolution()
         x = np.array(solution.col_value)
         self.breaks = ~active & (self.matrix.rows @ x > self.matrix.row_high + self.tolerance)
-        return Solution(outcome, x, -np.array([*solution.row_dual, 0.0])[self.place])
+        return LPSolution(outcome, x, -np.array([*solution.row_dual, 0.0])[self.place])
 
     def solve_integer(
         self, active: Bools, seconds: float, steps: int | None, start: Floats | None
-    ) -> Solution:
+    ) -> LPSolution:
         self._activate(active)
         whole = np.flatnonzero(self.matrix.integer)
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
@@ -83,17 +88,17 @@ class HighsSession:
         info = self.highs.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         x = np.array(self.highs.getSolution().col_value) if found else None
-        return Solution(outcome, x, bound=-info.mip_dual_bound)
+        return LPSolution(outcome, x, bound=-info.mip_dual_bound)
 
-    def _run(self, seconds: float) -> Outcome:
+    def _run(self, seconds: float) -> SolverStatus:
         status = highspy.HighsModelStatus
         outcomes = {
-            status.kOptimal: Outcome.OPTIMAL,
-            status.kInfeasible: Outcome.INFEASIBLE,
-            status.kUnboundedOrInfeasible: Outcome.INFEASIBLE,  # Edges bound every variable.
-            status.kTimeLimit: Outcome.STOPPED,
-            status.kInterrupt: Outcome.STOPPED,
-            status.kSolutionLimit: Outcome.STOPPED,
+            status.kOptimal: SolverStatus.OPTIMAL,
+            status.kInfeasible: SolverStatus.INFEASIBLE,
+            status.kUnboundedOrInfeasible: SolverStatus.INFEASIBLE,  # Edges bound every variable.
+            status.kTimeLimit: SolverStatus.STOPPED,
+            status.kInterrupt: SolverStatus.STOPPED,
+            status.kSolutionLimit: SolverStatus.STOPPED,
         }
         # Its clock runs on from one solve to the next.
         self._set(time_limit=self.highs.getRunTime() + max(seconds, 0.0))

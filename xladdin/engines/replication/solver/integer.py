@@ -7,22 +7,22 @@ import pulp
 
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.clock import Clock
-from xladdin.engines.replication.lp.matrix import Matrix
-from xladdin.engines.replication.lp.programme import Statement
-from xladdin.engines.replication.solver.session import Outcome
+from xladdin.engines.replication.lp.matrix import LPMatrix
+from xladdin.engines.replication.lp.programme import StorageLP
+from xladdin.engines.replication.solver.session import SolverStatus
 from xladdin.engines.replication.solver.solvers import open_session
 
 
 @dataclass(frozen=True, eq=False)
 class IntegerSolution:
-    outcome: Outcome
+    outcome: SolverStatus
     selection: Ints | None
     x: Floats | None
     bound: float
     """In the solver's units."""
 
 
-def binaries(model: Statement) -> list[list[int]]:
+def binaries(model: StorageLP) -> list[list[int]]:
     """One alternative of each choice holds; the others may be broken by as much as they can be.
 
     Returns the binaries' numbers, by choice.
@@ -40,7 +40,7 @@ def binaries(model: Statement) -> list[list[int]]:
     return numbers
 
 
-def reachable_stock(model: Statement) -> None:
+def reachable_stock(model: StorageLP) -> None:
     """Redundant bounds, from which a solver's presolve settles most ratchet choices."""
     for period, stock in enumerate(model.lower):
         low, high = model.stock_range(period, int(model.periods.days[period]))
@@ -48,7 +48,7 @@ def reachable_stock(model: Statement) -> None:
 
 
 def solve_with_binaries(
-    model: Statement, clock: Clock, steps: int | None, start: tuple[Floats, Ints] | None = None
+    model: StorageLP, clock: Clock, steps: int | None, start: tuple[Floats, Ints] | None = None
 ) -> IntegerSolution:
     """Adds the binaries to the model, which is then of no further use, and solves it.
 
@@ -57,7 +57,7 @@ def solve_with_binaries(
     stated = len(model.variables)
     numbers = binaries(model)
     reachable_stock(model)
-    matrix = Matrix.of(model)
+    matrix = LPMatrix.of(model)
     x = None
     if start:
         x = np.zeros(len(matrix.value))

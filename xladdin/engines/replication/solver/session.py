@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from xladdin.arrays import Bools, Floats
-from xladdin.engines.replication.lp.matrix import Matrix
+from xladdin.engines.replication.lp.matrix import LPMatrix
 
 INTEGER_GAP = 1e-8
 
 
-class Outcome(Enum):
+class SolverStatus(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()
     STOPPED = auto()
@@ -21,8 +21,8 @@ class Outcome(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    outcome: Outcome
+class LPSolution:
+    outcome: SolverStatus
     x: Floats | None = None
     """A feasible point, if there is one."""
     duals: Floats | None = None
@@ -34,7 +34,7 @@ class Solution:
 class Session(Protocol):
     """A linear programme that gains and loses columns, and whose rows can be switched off."""
 
-    matrix: Matrix
+    matrix: LPMatrix
     """As it now stands."""
     tolerance: float
     """A reduced cost smaller than this is rounding."""
@@ -43,11 +43,11 @@ class Session(Protocol):
 
     def keep_columns(self, kept: Bools) -> None: ...
 
-    def solve(self, active: Bools, seconds: float) -> Solution: ...
+    def solve(self, active: Bools, seconds: float) -> LPSolution: ...
 
     def solve_integer(
         self, active: Bools, seconds: float, steps: int | None, start: Floats | None
-    ) -> Solution:
+    ) -> LPSolution:
         """A step is a node or a round of cuts. With None, stops at the first feasible point."""
 
 

@@ -10,19 +10,19 @@ from scipy.sparse import csc_array
 
 from xladdin.arrays import Bools, Floats
 from xladdin.engines.clock import Clock
-from xladdin.engines.replication.lp.matrix import Matrix
+from xladdin.engines.replication.lp.matrix import LPMatrix
 from xladdin.engines.replication.solver.highs import HIGHS, HighsSession
 from xladdin.engines.replication.solver.session import (
     INTEGER_GAP,
-    Outcome,
+    LPSolution,
     Session,
-    Solution,
+    SolverStatus,
     gave_up,
 )
 from xladdin.errors import SolverError
 
 
-def open_session(solver: str, matrix: Matrix, clock: Clock) -> Session:
+def open_session(solver: str, matrix: LPMatrix, clock: Clock) -> Session:
     return HighsSession(matrix, clock) if solver == HIGHS else PulpSession(solver, matrix)
 
 
@@ -31,7 +31,7 @@ class PulpSession:
 
     tolerance = 2e-5  # CBC writes its duals to eight figures.
 
-    def __init__(self, solver: str, matrix: Matrix) -> None:
+    def __init__(self, solver: str, matrix: LPMatrix) -> None:
         self.solver = solver
         self.matrix = matrix
 
@@ -41,10 +41,10 @@ class PulpSession:
     def keep_columns(self, kept: Bools) -> None:
         self.matrix = self.matrix.only_columns(kept)
 
-    def solve(self, active: Bools, seconds: float) -> Solution:
+    def solve(self, active: Bools, seconds: float) -> LPSolution:
         solution, rows = self._run(active, seconds)
-        if solution.outcome is not Outcome.OPTIMAL:
-            return Solution(solution.outcome)
+        if solution.outcome is not SolverStatus.OPTIMAL:
+            return LPSolution(solution.outcome)
         if any(row.pi is None for row in rows):
             raise SolverError(gave_up(self.solver, "it gives no dual values"))
         duals = np.zeros(len(active))
@@ -53,19 +53,21 @@ class PulpSession:
 
     def solve_integer(
         self, active: Bools, seconds: float, steps: int | None, start: Floats | None
-    ) -> Solution:
+    ) -> LPSolution:
         options: dict[str, object] = {"gapRel": INTEGER_GAP}
         if self.solver in ("PULP_CBC_CMD", "COIN_CMD"):  # PuLP has no such limits for the others.
             limit = "maxSolutions 1" if steps is None else f"maxNodes {steps}"
             options["options"] = [limit, "integerTolerance 1e-9"]
         solution, _ = self._run(active, seconds, **options)
-        if solution.outcome is Outcome.OPTIMAL and solution.x is not None:
+        if solution.outcome is SolverStatus.OPTIMAL and solution.x is not None:
             return replace(solution, bound=float(self.matrix.value @ solution.x))
         return solution
 
-    def _run(self, active: Bools, seconds: float, **options: object) -> tuple[Solution, list[Any]]:
+    def _run(
+        self, active: Bools, seconds: float, **options: object
+    ) -> tuple[LPSolution, list[Any]]:
         if seconds <= 0:
-            return Solution(Outcome.STOPPED), []
+            return LPSolution(SolverStatus.STOPPED), []
         if np.isfinite(seconds):
             options["timeLimit"] = seconds
         problem, variables, rows = self.matrix.to_pulp(active)
@@ -75,15 +77,15 @@ class PulpSession:
         except pulp.PulpSolverError as error:
             raise SolverError(gave_up(self.solver, str(error))) from error
         if problem.status == pulp.LpStatusInfeasible:
-            return Solution(Outcome.INFEASIBLE), rows
+            return LPSolution(SolverStatus.INFEASIBLE), rows
         # PuLP's `status` reads "optimal" after a time limit too; `sol_status` tells them apart.
         outcomes = {
-            pulp.LpSolutionOptimal: Outcome.OPTIMAL,
-            pulp.LpSolutionIntegerFeasible: Outcome.STOPPED,
+            pulp.LpSolutionOptimal: SolverStatus.OPTIMAL,
+            pulp.LpSolutionIntegerFeasible: SolverStatus.STOPPED,
         }
         if problem.sol_status in outcomes:
             x = np.array([variable.varValue or 0.0 for variable in variables])
-            return Solution(outcomes[problem.sol_status], x), rows
+            return LPSolution(outcomes[problem.sol_status], x), rows
         if options:
-            return Solution(Outcome.STOPPED), rows
+            return LPSolution(SolverStatus.STOPPED), rows
         raise SolverError(gave_up(self.solver, pulp.LpStatus[problem.status]))

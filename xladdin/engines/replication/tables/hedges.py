@@ -5,39 +5,35 @@ A small move leaves the best portfolio the best, so the total moves as that port
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Bools, Floats
+from xladdin.correlation import decay_matrix
 from xladdin.engines.replication.options import Payoffs
-from xladdin.engines.replication.result import Valuation
+from xladdin.engines.replication.result import Replication
 from xladdin.model.market import Volatility
 from xladdin.model.surface import Surface
-from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 POINT = 0.01
 """The shift in a volatility, correlation or decay for which a sensitivity is quoted."""
 _STEP = 1e-5
 
 
-def hedges(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    valuation, hubs = result.valuation, result.case.market.hubs
-    periods, legs = valuation.periods, valuation.legs
+def hedges(replication: Replication) -> pd.DataFrame:
+    hubs = replication.case.market.hubs
+    periods, legs = replication.periods, replication.legs
     months = np.unique(periods.start.astype("datetime64[M]"))
     firm, optional, vega = np.zeros((3, len(months), len(hubs)))
-    exposure = valuation.total.firm * periods.gas_discount[legs.period]
+    exposure = replication.portfolio.firm * periods.gas_discount[legs.period]
     np.add.at(firm, periods.month[legs.period], legs.weight * exposure[:, None])
-    if payoffs := valuation.payoffs():
-        held, month = valuation.total.held, periods.month[payoffs.period]
-        for term, moved in _drivers(valuation, payoffs):
+    if payoffs := replication.payoffs():
+        held, month = replication.portfolio.held, periods.month[payoffs.period]
+        for term, moved in _drivers(replication, payoffs):
             where = month[:, term], payoffs.hub[:, term]
-            np.add.at(optional, where, held * _delta(valuation, payoffs, term, moved))
-            np.add.at(vega, where, held * _vega(valuation, payoffs, term, moved))
+            np.add.at(optional, where, held * _delta(replication, payoffs, term, moved))
+            np.add.at(vega, where, held * _vega(replication, payoffs, term, moved))
     return pd.DataFrame(
         {
             "hub": [hub for hub in hubs for _ in months],
@@ -50,28 +46,28 @@ def hedges(result: "Result", progress: Listener | None) -> pd.DataFrame:
     )
 
 
-def sensitivities(result: "Result", progress: Listener | None) -> pd.DataFrame:
+def sensitivities(replication: Replication) -> pd.DataFrame:
     rows = [
-        ("Hub correlation", *_sensitivity(result.valuation, _with_hub_correlation, -POINT)),
-        ("Correlation decay", *_sensitivity(result.valuation, _with_decay, POINT)),
+        ("Hub correlation", *_sensitivity(replication, _with_hub_correlation, -POINT)),
+        ("Correlation decay", *_sensitivity(replication, _with_decay, POINT)),
     ]
     return pd.DataFrame(rows, columns=["item", "value", "detail"])
 
 
-def _drivers(valuation: Valuation, payoffs: Payoffs) -> Iterator[tuple[int, Bools]]:
+def _drivers(replication: Replication, payoffs: Payoffs) -> Iterator[tuple[int, Bools]]:
     """Each term, with the terms[option, term] of its month and hub unless an earlier one had them.
 
     They must move together: moved alone, a term that was merged with another would part from it,
     and the price would jump.
     """
-    month, hub = valuation.periods.month[payoffs.period], payoffs.hub
+    month, hub = replication.periods.month[payoffs.period], payoffs.hub
     for term in range(hub.shape[1]):
         alike = (month == month[:, [term]]) & (hub == hub[:, [term]])
         yield term, alike & ~alike[:, :term].any(axis=1, keepdims=True)
 
 
-def _delta(valuation: Valuation, payoffs: Payoffs, term: int, moved: Bools) -> Floats:
-    periods = valuation.periods
+def _delta(replication: Replication, payoffs: Payoffs, term: int, moved: Bools) -> Floats:
+    periods = replication.periods
     price = np.abs(periods.price[payoffs.period[:, term], payoffs.hub[:, term]])
     step = _STEP * np.where(price > 0, price, 1.0)
     change = moved * payoffs.weight * periods.gas_discount[payoffs.period] * step[:, None]
@@ -79,13 +75,13 @@ def _delta(valuation: Valuation, payoffs: Payoffs, term: int, moved: Bools) -> F
     return (up - down) / (2 * step)
 
 
-def _vega(valuation: Valuation, payoffs: Payoffs, term: int, moved: Bools) -> Floats:
-    assert valuation.surface
-    inputs, periods = valuation.surface.inputs, valuation.periods
+def _vega(replication: Replication, payoffs: Payoffs, term: int, moved: Bools) -> Floats:
+    assert replication.surface
+    inputs, periods = replication.surface.inputs, replication.periods
 
     def prices(shift: Floats | float) -> Floats:
         shifted = replace(inputs, standard=inputs.standard + shift, forward=inputs.forward + shift)
-        surface = Surface(valuation.case.market, shifted, periods)
+        surface = Surface(replication.case.market, shifted, periods)
         volatility = surface.volatility(payoffs.early[:, None], payoffs.period, payoffs.hub)
         return replace(payoffs, volatility=np.where(moved, volatility, payoffs.volatility)).prices()
 
@@ -95,14 +91,14 @@ def _vega(valuation: Valuation, payoffs: Payoffs, term: int, moved: Bools) -> Fl
 
 
 def _sensitivity(
-    valuation: Valuation, shifted: Callable[[Volatility, float], Volatility], inward: float
+    replication: Replication, shifted: Callable[[Volatility, float], Volatility], inward: float
 ) -> tuple[float, str]:
     """A correlation of 1 cannot rise and has no finite slope, so it takes a whole point inward."""
-    payoffs = valuation.payoffs()
-    if payoffs is None or valuation.surface is None:
+    payoffs = replication.payoffs()
+    if payoffs is None or replication.surface is None:
         return 0.0, "The case has no options."
-    inputs = valuation.surface.inputs
-    month, hub = valuation.periods.month[payoffs.period], payoffs.hub
+    inputs = replication.surface.inputs
+    month, hub = replication.periods.month[payoffs.period], payoffs.hub
 
     def correlation(shift: float) -> Floats:
         moved = shifted(inputs, shift)
@@ -111,7 +107,7 @@ def _sensitivity(
 
     def value(shift: float) -> float:
         prices = replace(payoffs, correlation=np.clip(correlation(shift), -1, 1)).prices()
-        return float(valuation.total.held @ prices)
+        return float(replication.portfolio.held @ prices)
 
     if _is_inside(shifted(inputs, _STEP)) and _is_inside(shifted(inputs, -_STEP)):
         slope = (value(_STEP) - value(-_STEP)) / (2 * _STEP)
@@ -132,6 +128,5 @@ def _with_hub_correlation(inputs: Volatility, shift: float) -> Volatility:
 
 
 def _with_decay(inputs: Volatility, shift: float) -> Volatility:
-    months = inputs.months.astype(float)
-    factor = np.exp(-shift * np.abs(months[:, None] - months) / 12)
+    factor = decay_matrix(len(inputs.months), shift)
     return replace(inputs, month_correlation=inputs.month_correlation * factor)

@@ -1,19 +1,13 @@
 """What one more unit of each limit is worth, from the duals of the final linear programme."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats
-from xladdin.engines.replication.result import Duals
+from xladdin.engines.replication.result import Replication, ShadowPrices
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.model.periods import Periods
-from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 LOCAL = "Local only: flow directions or ratchet segments are held as they are."
 UNKNOWN = "Not known: the search was cut short, as by a time limit."
@@ -21,12 +15,14 @@ SHUT = "Not known: the pipeline is shut all month."
 SPACE = "Space"
 
 
-def limits(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    case, periods, duals = result.case, result.valuation.periods, result.valuation.duals
+def limits(replication: Replication) -> pd.DataFrame:
+    case, periods, duals = replication.case, replication.periods, replication.duals
     note = UNKNOWN if duals is None else LOCAL if duals.local else None
     if duals is None:
         blank = np.full(len(periods), np.nan)
-        duals = Duals(blank, blank, blank, np.outer(blank, np.ones(len(case.network))), False)
+        duals = ShadowPrices(
+            blank, blank, blank, np.outer(blank, np.ones(len(case.network))), False
+        )
     months = [str(month) for month in np.unique(periods.start.astype("datetime64[M]"))]
     # The programme has no route through a shut pipeline, so it cannot say what one would earn.
     shut = {
@@ -43,7 +39,7 @@ def limits(result: "Result", progress: Listener | None) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["month", "limit", "value", "unit", "note"])
 
 
-def _by_limit(case: Case, periods: Periods, duals: Duals) -> list[tuple[str, Floats]]:
+def _by_limit(case: Case, periods: Periods, duals: ShadowPrices) -> list[tuple[str, Floats]]:
     """An implied connection is no pipeline: it grows with the rates, and is counted in them."""
     edges = zip(case.network, duals.edges.T, strict=True)
     return [

@@ -1,18 +1,12 @@
 """The options held, each in a trader's words."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from xladdin.engines.replication.options import NO_LEG
-from xladdin.engines.replication.result import Valuation
+from xladdin.engines.replication.result import Replication
 from xladdin.model.network import STORAGE
 from xladdin.model.wording import span_text
-from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 COLUMNS = (
     *("type", "description", "expiry", "volume", "price", "value"),
@@ -21,10 +15,9 @@ COLUMNS = (
 )
 
 
-def options(result: "Result", progress: Listener | None) -> pd.DataFrame:
+def options(replication: Replication) -> pd.DataFrame:
     """The volume is the in side's energy, and the price is per unit of it."""
-    valuation = result.valuation
-    legs, periods, total = valuation.legs, valuation.periods, valuation.total
+    legs, periods, total = replication.legs, replication.periods, replication.portfolio
 
     def side(leg: int, held: float) -> tuple[object, ...]:
         if leg == NO_LEG:
@@ -33,25 +26,25 @@ def options(result: "Result", progress: Listener | None) -> pd.DataFrame:
         return start.item(), end.item(), legs.name[leg], held * (abs(legs.energy[leg]) or 1)
 
     rows = []
-    if terms := valuation.payoffs():
+    if terms := replication.payoffs():
         chosen = total.options
         for in_leg, out_leg, price, held, expiry in zip(
             chosen.in_leg, chosen.out_leg, chosen.price, total.held, terms.expiry, strict=True
         ):
             size = abs(legs.energy[in_leg]) or 1
             figures = expiry.item(), held * size, price / size, held * price
-            words = _describe(valuation, in_leg, out_leg)
+            words = _describe(replication, in_leg, out_leg)
             rows.append((*words, *figures, *side(in_leg, held), *side(out_leg, held)))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _describe(valuation: Valuation, in_leg: int, out_leg: int) -> tuple[str, str]:
-    legs = valuation.legs
+def _describe(replication: Replication, in_leg: int, out_leg: int) -> tuple[str, str]:
+    legs = replication.legs
     if out_leg == NO_LEG:
-        source, target = _hubs(valuation, in_leg)
-        return "Transfer", f"Ship from {source} to {target} {_when(valuation, in_leg)}"
+        source, target = _hubs(replication, in_leg)
+        return "Transfer", f"Ship from {source} to {target} {_when(replication, in_leg)}"
     gas_in, gas_out = (
-        f"{_where(valuation, leg)} {_when(valuation, leg)}" for leg in (in_leg, out_leg)
+        f"{_where(replication, leg)} {_when(replication, leg)}" for leg in (in_leg, out_leg)
     )
     cancels_in, cancels_out = legs.energy[in_leg] < 0, legs.energy[out_leg] > 0
     if cancels_in and not cancels_out:
@@ -68,26 +61,28 @@ def _describe(valuation: Valuation, in_leg: int, out_leg: int) -> tuple[str, str
     )
 
 
-def _when(valuation: Valuation, leg: int) -> str:
-    period = valuation.legs.period[leg]
-    return span_text(valuation.periods.start[period].item(), valuation.periods.end[period].item())
+def _when(replication: Replication, leg: int) -> str:
+    period = replication.legs.period[leg]
+    return span_text(
+        replication.periods.start[period].item(), replication.periods.end[period].item()
+    )
 
 
-def _where(valuation: Valuation, leg: int) -> str:
+def _where(replication: Replication, leg: int) -> str:
     """ "from TTF", "to TTF via THE" or "by W2"."""
-    legs = valuation.legs
-    if valuation.case.settings.formulation == "Strategies":
+    legs = replication.legs
+    if replication.case.settings.formulation == "Strategies":
         return f"by {legs.name[leg]}"
-    hubs = _hubs(valuation, leg)
+    hubs = _hubs(replication, leg)
     return (
         f"from {' via '.join(hubs)}" if legs.energy[leg] > 0 else f"to {' via '.join(hubs[::-1])}"
     )
 
 
-def _hubs(valuation: Valuation, leg: int) -> list[str]:
+def _hubs(replication: Replication, leg: int) -> list[str]:
     """A route's hubs, in the order that the gas passes them."""
-    network = valuation.case.network
-    edges = [network[number] for number in np.flatnonzero(valuation.legs.edge_use[leg])]
+    network = replication.case.network
+    edges = [network[number] for number in np.flatnonzero(replication.legs.edge_use[leg])]
     between = [edge for edge in edges if STORAGE not in (edge.source, edge.target)]
     edge = (between or edges)[0]
     return [node for node in (edge.source, edge.target) if node != STORAGE]

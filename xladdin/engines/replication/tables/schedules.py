@@ -1,18 +1,12 @@
 """The tables that run period by period: schedules, inventory and prices."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats
 from xladdin.engines.replication.legs import given_stock_value
-from xladdin.engines.replication.result import Portfolio, Valuation
+from xladdin.engines.replication.result import Portfolio, Replication
 from xladdin.model.reach import inventory_limits
-from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 ACTIONS = {1: "Inject", -1: "Withdraw", 0: "Transfer"}
 COLUMNS = (
@@ -21,18 +15,18 @@ COLUMNS = (
 )
 
 
-def schedule(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    return _schedule(result.valuation, result.valuation.total)
+def schedule(replication: Replication) -> pd.DataFrame:
+    return _schedule(replication, replication.portfolio)
 
 
-def intrinsic(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    table = _schedule(result.valuation, result.valuation.intrinsic)
+def intrinsic(replication: Replication) -> pd.DataFrame:
+    table = _schedule(replication, replication.schedule)
     return table.drop(columns="upper_inventory").rename(columns={"lower_inventory": "inventory"})
 
 
-def inventory(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    valuation, contract = result.valuation, result.case.contract
-    periods, legs, total = valuation.periods, valuation.legs, valuation.total
+def inventory(replication: Replication) -> pd.DataFrame:
+    contract = replication.case.contract
+    periods, legs, total = replication.periods, replication.legs, replication.portfolio
 
     def per_day(energy: Floats) -> Floats:
         flow = total.firm * np.maximum(energy, 0)
@@ -40,11 +34,11 @@ def inventory(result: "Result", progress: Listener | None) -> pd.DataFrame:
 
     injection, withdrawal = per_day(legs.energy), per_day(-legs.energy)
     delivery = contract.delivery[periods.first]
-    firm = contract.initial_inventory + np.cumsum(
-        (injection - withdrawal + delivery) * periods.days
-    )
+    firm = [contract.initial_inventory]
+    for day, flow, days in zip(periods.first, injection - withdrawal, periods.days, strict=True):
+        firm.append(contract.closing_stock(day, firm[-1], flow, days))
     least, most = (
-        limit[periods.first + periods.days - 1] for limit in inventory_limits(result.case)
+        limit[periods.first + periods.days - 1] for limit in inventory_limits(replication.case)
     )
     return pd.DataFrame(
         {
@@ -55,24 +49,24 @@ def inventory(result: "Result", progress: Listener | None) -> pd.DataFrame:
             "delivery": delivery,
             "min_inventory": least,
             "max_inventory": most,
-            "intrinsic_inventory": valuation.intrinsic.lower_inventory,
-            "firm_inventory": np.clip(firm, total.lower_inventory, total.upper_inventory),
+            "intrinsic_inventory": replication.schedule.lower_inventory,
+            "firm_inventory": np.clip(firm[1:], total.lower_inventory, total.upper_inventory),
             "lower_inventory": total.lower_inventory,
             "upper_inventory": total.upper_inventory,
         }
     )
 
 
-def prices(result: "Result", progress: Listener | None) -> pd.DataFrame:
-    periods, market = result.valuation.periods, result.case.market
+def prices(replication: Replication) -> pd.DataFrame:
+    periods, market = replication.periods, replication.case.market
     table = pd.DataFrame(periods.mean(market.forwards), columns=list(market.hubs))
     table.insert(0, "start", periods.start.tolist(), allow_duplicates=True)
     return table
 
 
-def _schedule(valuation: Valuation, portfolio: Portfolio) -> pd.DataFrame:
+def _schedule(replication: Replication, portfolio: Portfolio) -> pd.DataFrame:
     """A row per firm leg held, and one for each period that has none."""
-    periods, legs, case = valuation.periods, valuation.legs, valuation.case
+    periods, legs, case = replication.periods, replication.legs, replication.case
 
     def hubs(traded: Floats) -> str | None:
         return (
@@ -101,19 +95,6 @@ def _schedule(valuation: Valuation, portfolio: Portfolio) -> pd.DataFrame:
         contract = case.contract
         volume = contract.initial_inventory + contract.delivery.sum()
         when = contract.days[0].item(), contract.days[-1].item(), len(contract.days)
-        rows.append(
-            (
-                *when,
-                "Stock",
-                None,
-                None,
-                None,
-                volume,
-                np.nan,
-                value / volume,
-                value,
-                np.nan,
-                np.nan,
-            )
-        )
+        figures = volume, np.nan, value / volume, value, np.nan, np.nan
+        rows.append((*when, "Stock", None, None, None, *figures))
     return pd.DataFrame(rows, columns=COLUMNS)

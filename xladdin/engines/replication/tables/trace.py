@@ -2,19 +2,15 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import given_stock_value
-from xladdin.engines.replication.result import Valuation
+from xladdin.engines.replication.result import Replication
+from xladdin.engines.replication.tables.options import options
 from xladdin.model.wording import span_text
-from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.result import Result
 
 FIRM = "Firm"
 """The type of the rows that are not options."""
@@ -30,9 +26,9 @@ class _Assets:
     quantity: Floats
 
 
-def trace(result: "Result", progress: Listener | None) -> pd.DataFrame:
+def trace(replication: Replication) -> pd.DataFrame:
     """The options in the order of their table, then the firm positions. Values add to the total."""
-    parts = [_options(result), _firm(result.valuation), _stock(result.valuation)]
+    parts = [_options(replication), _firm(replication), _stock(replication)]
     held = [table for table in map(pd.DataFrame, parts) if len(table)]
     assets = range(1, max((_width(part) for part in held), default=1) + 1)
     columns = [
@@ -49,11 +45,11 @@ def _width(part: pd.DataFrame) -> int:
     return max(1, sum(column.startswith("asset_") for column in part.columns))
 
 
-def _options(result: "Result") -> dict[str, object]:
-    valuation, table = result.valuation, result.table("options")
-    if (payoffs := valuation.payoffs()) is None:
+def _options(replication: Replication) -> dict[str, object]:
+    table = options(replication)
+    if (payoffs := replication.payoffs()) is None:
         return {}
-    size = _size(valuation, valuation.total.options.in_leg)
+    size = _size(replication, replication.portfolio.options.in_leg)
     used = payoffs.weight != 0
     columns = {name: table[name] for name in ("description", "type", "volume", "price", "value")}
     terms = {"expiry": table["expiry"], "years": payoffs.years, "strike": -payoffs.constant / size}
@@ -66,17 +62,17 @@ def _options(result: "Result") -> dict[str, object]:
         f"correlation_{i + 1}_{j + 1}": np.where(used[:, j], payoffs.correlation[:, i, j], np.nan)
         for i, j in combinations(range(used.shape[1]), 2)
     }
-    return columns | terms | _asset_columns(valuation, assets) | volatilities | correlations
+    return columns | terms | _asset_columns(replication, assets) | volatilities | correlations
 
 
-def _firm(valuation: Valuation) -> dict[str, object]:
-    held = np.flatnonzero(valuation.total.firm)
-    legs, position = valuation.legs.take(held), valuation.total.firm[held]
-    size = _size(valuation, held)
+def _firm(replication: Replication) -> dict[str, object]:
+    held = np.flatnonzero(replication.portfolio.firm)
+    legs, position = replication.legs.take(held), replication.portfolio.firm[held]
+    size = _size(replication, held)
     width = np.count_nonzero(legs.weight, axis=1).max(initial=1)
     hub = np.argsort(legs.weight == 0, axis=1, kind="stable")[:, :width]
     quantity = np.take_along_axis(legs.weight, hub, axis=1) / size[:, None]
-    spans = _spans(valuation)
+    spans = _spans(replication)
     return {
         "description": [f"{n} {spans[p]}" for n, p in zip(legs.name, legs.period, strict=True)],
         "type": FIRM,
@@ -84,12 +80,14 @@ def _firm(valuation: Valuation) -> dict[str, object]:
         "price": legs.value / size,
         "value": position * legs.value,
         "strike": (legs.bid_ask - legs.constant) / size,
-        **_asset_columns(valuation, _Assets(legs.period[:, None].repeat(width, 1), hub, quantity)),
+        **_asset_columns(
+            replication, _Assets(legs.period[:, None].repeat(width, 1), hub, quantity)
+        ),
     }
 
 
-def _stock(valuation: Valuation) -> dict[str, object]:
-    contract, value = valuation.case.contract, given_stock_value(valuation.case)
+def _stock(replication: Replication) -> dict[str, object]:
+    contract, value = replication.case.contract, given_stock_value(replication.case)
     if not value:
         return {}
     volume = contract.initial_inventory + contract.delivery.sum()
@@ -103,9 +101,9 @@ def _stock(valuation: Valuation) -> dict[str, object]:
     }
 
 
-def _asset_columns(valuation: Valuation, assets: _Assets) -> dict[str, object]:
+def _asset_columns(replication: Replication, assets: _Assets) -> dict[str, object]:
     """The forward is the period's mean weighted by discount, so a flat quote shows as it is."""
-    periods, hubs, spans = valuation.periods, valuation.case.market.hubs, _spans(valuation)
+    periods, hubs, spans = replication.periods, replication.case.market.hubs, _spans(replication)
     names = np.array([[f"{hub} {span}" for hub in hubs] for span in spans], dtype=object)
     columns: dict[str, object] = {}
     for k, (period, hub, quantity) in enumerate(
@@ -119,11 +117,13 @@ def _asset_columns(valuation: Valuation, assets: _Assets) -> dict[str, object]:
     return columns
 
 
-def _size(valuation: Valuation, legs: Ints) -> Floats:
+def _size(replication: Replication, legs: Ints) -> Floats:
     """The published volume of one unit of each leg."""
-    energy = np.abs(valuation.legs.energy[legs])
+    energy = np.abs(replication.legs.energy[legs])
     return np.where(energy > 0, energy, 1.0)
 
 
-def _spans(valuation: Valuation) -> list[str]:
-    return list(map(span_text, valuation.periods.start.tolist(), valuation.periods.end.tolist()))
+def _spans(replication: Replication) -> list[str]:
+    return list(
+        map(span_text, replication.periods.start.tolist(), replication.periods.end.tolist())
+    )

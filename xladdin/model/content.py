@@ -1,0 +1,25 @@
+"""The identity of anything made of dataclasses, tuples, arrays and plain values."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+
+import numpy as np
+
+
+def content_digest(item: object) -> str:
+    """SHA-256 of every field that is not declared with `compare=False`."""
+    return hashlib.sha256(b"|".join(_leaves(item))).hexdigest()
+
+
+def _leaves(item: object) -> Iterator[bytes]:
+    if is_dataclass(item):
+        item = tuple(getattr(item, field.name) for field in fields(item) if field.compare)
+    if isinstance(item, tuple):
+        yield b"%d" % len(item)
+        for part in item:
+            yield from _leaves(part)
+    elif isinstance(item, np.ndarray):
+        yield str(item.shape).encode() + (item.astype(float) + 0.0).tobytes()
+    else:
+        yield ascii(float(item) + 0.0 if isinstance(item, int | float) else str(item)).encode()
