@@ -7,8 +7,10 @@ from graphlib import TopologicalSorter
 from tests.support.needs import ROOT
 
 LAYERS = [
-    *("version", "errors", "arrays", "progress", "correlation", "pricing", "model", "inputs"),
-    *("engines", "checks", "results", "studies", "report", "addin", "install", "excel", "cli"),
+    *("version", "errors", "arrays", "progress", "estimate", "correlation"),
+    *("pricing", "model", "inputs"),
+    *("engines", "checks", "results", "studies", "calibration"),
+    *("report", "addin", "install", "excel", "cli"),
     *("__init__", "__main__"),
 ]
 FILES = sorted((ROOT / "xladdin").rglob("*.py"))

@@ -73,7 +73,11 @@ def test_rows_typed_far_below_their_tables_reach_the_file_reader_and_the_live_fo
     book.save(tmp_path / "longer.xlsx")
 
     case = load(tmp_path / "longer.xlsx", {"Options": "None"})
-    assert (case.market.forwards.max(), case.market.rates[0], case.market.bid_ask) == (50, 0.1, 0.1)
+    assert (case.market.forwards.max(), case.market.rates[0], case.market.bid_ask.max()) == (
+        50,
+        0.1,
+        0.1,
+    )
     sheets = re.findall(r",'?([\w ]+)'?!\$A:\$Z+", formula)
     assert sheets == [guidance.sheet for guidance in GUIDANCE.values()]
     [[live]] = evaluate(

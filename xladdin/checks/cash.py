@@ -37,5 +37,6 @@ def _unit_cash(case: Case, path: Path) -> tuple[Floats, Floats]:
     gas = np.zeros(len(contract.days))
     for end, sold in ((path[0], -1), (path[-1], 1)):
         if end != STORAGE:
-            gas += market.forwards[:, market.hubs.index(end)] * (sold - fuel) - market.bid_ask / 2
+            hub = market.hubs.index(end)
+            gas += market.forwards[:, hub] * (sold - fuel) - market.bid_ask[:, hub] / 2
     return gas, cost

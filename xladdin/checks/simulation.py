@@ -13,13 +13,13 @@ _DRAWS_PER_OPTION = 100
 _DRAWS_PER_BLOCK = 20_000
 
 
-class Estimate(NamedTuple):
+class SimulatedValue(NamedTuple):
     value: float
     standard_error: float
     draws: int
 
 
-def simulate(terms: Floats, constant: Floats, covariance: Floats) -> Estimate:
+def simulate(terms: Floats, constant: Floats, covariance: Floats) -> SimulatedValue:
     """The sum over options of E[(terms . X + constant)+], for lognormals X of mean 1.
 
     Only time value is simulated, by put-call parity. Each draw goes to one option, chosen in
@@ -35,7 +35,7 @@ def simulate(terms: Floats, constant: Floats, covariance: Floats) -> Estimate:
     variance = np.einsum("oi,oij,oj->o", amounts, np.expm1(covariance), amounts)
     risk = np.minimum(np.sqrt(np.maximum(variance, 0)), gross)
     if not (live := risk > 0).any():
-        return Estimate(certain, 0.0, 0)
+        return SimulatedValue(certain, 0.0, 0)
 
     draws = _LEAST_DRAWS + _DRAWS_PER_OPTION * len(terms)
     chance = risk[live] / risk.sum()
@@ -44,7 +44,7 @@ def simulate(terms: Floats, constant: Floats, covariance: Floats) -> Estimate:
     scatter = np.sum((values[::2] - values[1::2]) ** 2)
     # What one draw stands for is the least error to claim, even if none ended in the money.
     error = np.sqrt(scatter + risk.sum() ** 2) / draws
-    return Estimate(certain + float(values.mean()), float(error), draws)
+    return SimulatedValue(certain + float(values.mean()), float(error), draws)
 
 
 def _draw(shares: Floats, covariance: Floats, chance: Floats, draws: int) -> tuple[Ints, Floats]:

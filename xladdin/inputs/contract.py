@@ -64,6 +64,10 @@ def read_contract(
     most_left = terms["Max final inventory"]
     given = {name: terms[name] for name in BY_NAME} | daily
     given["Max final inventory"] = capacity if most_left is None else min(most_left, capacity)
+    given["Fuel in kind"] = terms["Fuel in kind"] == "Yes"
+    cycles = None if terms["Max cycles"] is None else terms["Max cycles"] * capacity
+    caps = [cap for cap in (terms["Max throughput"], cycles) if cap is not None]
+    given["Max throughput"] = min(caps, default=np.inf)
     by_field = {name.lower().replace(" ", "_"): figures for name, figures in given.items()}
     fields: dict[str, Any] = {name: by_field[name] for name in MARKS}
     return Contract(days=days, ratchets=sets, ratchet_of_day=of_day, **fields)

@@ -27,8 +27,8 @@ from xladdin.inputs.volatility import (
     read_volatility,
     tidy_volatility,
 )
-from xladdin.model.case import Case, CleanTables, Settings
-from xladdin.model.market import Market, Volatility
+from xladdin.model.case import Case, CleanTables, Settings, Units
+from xladdin.model.market import Market, SpotFactor, Volatility
 from xladdin.model.network import direct_connection
 
 _NOT_TABLES = ("format", "results", "audit")
@@ -95,6 +95,7 @@ def read_case(
         market=market,
         settings=_settings(terms),
         scenarios=read_scenarios(tables["scenarios"]) if "scenarios" in tables else (),
+        units=Units(terms["Currency"] or "", terms["Energy unit"] or "", terms["Lot size"]),
         notes=tuple(dict.fromkeys(notes)),
     ).read_from(_clean(inputs, terms, hubs, matrices))
 
@@ -155,6 +156,7 @@ def _market(
     today, rates = terms["Valuation date"], inputs.tables.get("rates")
     if rates and terms["Interest rate"]:
         notes.append("The rates table is used, and Interest rate is not.")
+    spot = terms["Spot volatility"], terms["Spot mean reversion"]
     return Market(
         valuation_date=np.datetime64(today, "D"),
         hubs=hubs,
@@ -162,8 +164,10 @@ def _market(
         rate_dates=np.array(rates.column("Date") if rates else [today], dtype="datetime64[D]"),
         rates=np.array(rates.column("Rate") if rates else [terms["Interest rate"]]),
         settlement_day=int(terms["Settlement day"]) if terms["Settlement day"] else None,
-        bid_ask=terms["Bid-ask"],
+        bid_ask=np.full(forwards.shape, terms["Bid-ask"]),
         volatility=volatility,
+        price_floor=terms["Price floor"],
+        spot=None if None in spot else SpotFactor(*spot),
     )
 
 
@@ -192,7 +196,8 @@ def _volatility(
 
 def _settings(terms: Terms) -> Settings:
     return Settings(
-        granularity=terms["Granularity"],
+        granularity=terms["Granularity"].replace("Auto", "Monthly"),
+        auto_granularity=terms["Granularity"] == "Auto",
         formulation=terms["Formulation"],
         same_day_cycling=terms["Same-day cycling"] == "Yes",
         options=terms["Options"] == "All",
@@ -200,6 +205,9 @@ def _settings(terms: Terms) -> Settings:
         time_limit=terms["Time limit"],
         extra_tables=tuple(terms["Extra tables"].split(", ")) if terms["Extra tables"] else (),
         compare_with=Path(terms["Compare with"]) if terms["Compare with"] else None,
+        rebalance=terms["Rebalance"],
+        paths=terms["Paths"] and int(terms["Paths"]),
+        seed=int(terms["Seed"]),
     )
 
 

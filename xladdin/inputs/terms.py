@@ -33,6 +33,12 @@ def _choice(name: str, help: str, *choices: str, synonyms: tuple[str, ...] = ())
     return Term(name, Kind("choice", choices=choices), help, choices[0], synonyms=synonyms)
 
 
+EXTRA_TABLES = (
+    *("hubs", "scenarios", "explain", "dynamic", "rolling"),
+    *("dynamic_hedges", "triggers", "outcomes", "dynamic_inventory"),
+)
+"""The costly result tables. Their order is that of the clean terms, so new ones go last."""
+
 TERMS = (
     Term(
         "Valuation date",
@@ -143,6 +149,27 @@ TERMS = (
         synonyms=("Terminal price",),
     ),
     Term(
+        "Inventory loss",
+        Kind("fraction", 0, 0.05, doubtful=0.001),
+        "The share of each day's opening stock that is lost that day.",
+        0.0,
+        synonyms=("Boil-off",),
+    ),
+    _choice("Fuel in kind", "Whether the store keeps its fuel as gas, not cash.", "No", "Yes"),
+    Term(
+        "Max throughput",
+        kinds.VOLUME,
+        "The most that may be injected over the gas days to come.",
+        if_blank="no limit",
+    ),
+    Term(
+        "Max cycles",
+        Kind("number", 0, 1e4),
+        "The same limit as a multiple of Capacity.",
+        if_blank="no limit",
+    ),
+    Term("Fixed fee", Kind("money"), "The present value of what the capacity costs.", 0.0),
+    Term(
         "Bid-ask",
         kinds.COST,
         "The full width, in money per unit. Half is paid on each trade.",
@@ -175,6 +202,32 @@ TERMS = (
         "The correlation between any two hubs in one month.",
         if_blank="required with volatility and several hubs, unless there is a table of them",
     ),
+    Term(
+        "Price floor",
+        Kind("money", -1e12, 0),
+        "0 or negative. Volatility applies to the price less this floor.",
+        0.0,
+    ),
+    Term(
+        "Spot volatility",
+        Kind("fraction", 0, 20),
+        "Of a spot factor on top of the quotes, for the dynamic value.",
+        if_blank="no spot factor",
+    ),
+    Term(
+        "Spot mean reversion",
+        Kind("number", 0, 1e4),
+        "How fast that factor fades, per year. Give both or neither.",
+        if_blank="no spot factor",
+    ),
+    Term("Currency", kinds.TEXT, "Names the money on every result, as EUR.", if_blank="not shown"),
+    Term("Energy unit", kinds.TEXT, "Names the energy likewise, as MWh.", if_blank="not shown"),
+    Term(
+        "Lot size",
+        kinds.VOLUME,
+        "The energy per day in one lot, to which hedge trades are rounded.",
+        if_blank="not rounded",
+    ),
     _choice(
         "Ratchet shape",
         "Whether rates slide or jump between ratchet rows.",
@@ -182,7 +235,11 @@ TERMS = (
         "Step",
         synonyms=("Ratchet type",),
     ),
-    _choice("Granularity", "The longest period of level flow.", "Monthly", "Weekly", "Daily"),
+    _choice(
+        "Granularity",
+        "The longest period of level flow. Auto keeps within 0.5% of the daily intrinsic.",
+        *("Monthly", "Weekly", "Daily", "Auto"),
+    ),
     _choice(
         "Formulation",
         "Trade each route by itself, or in bundles at full capacity.",
@@ -200,8 +257,8 @@ TERMS = (
     ),
     Term(
         "Extra tables",
-        Kind("choices", choices=("hubs", "scenarios", "explain")),
-        "Slow results to add, with commas between: hubs, scenarios, explain.",
+        Kind("choices", choices=EXTRA_TABLES),
+        "Slow results to add, with commas between, such as dynamic, rolling, hubs or scenarios.",
         if_blank="none",
     ),
     Term(
@@ -210,6 +267,14 @@ TERMS = (
         "The earlier snapshot or workbook from which the explain table starts.",
         if_blank="none",
     ),
+    _choice("Rebalance", "How often rolling intrinsic plans again.", "Weekly", "Monthly", "Daily"),
+    Term(
+        "Paths",
+        Kind("whole", 100, 1e6),
+        "Simulated price paths. Four times as many halve the error.",
+        if_blank="chosen by each method",
+    ),
+    Term("Seed", Kind("whole", 0, 2**31 - 1), "The same seed gives the same paths.", 1.0),
 )
 BY_NAME = {term.name: term for term in TERMS}
 _BY_KEY = {key(name): term for term in TERMS for name in (term.name, *term.synonyms)}

@@ -23,6 +23,8 @@ CleanTables = Mapping[str, list[list[str | float | None]]]
 @dataclass(frozen=True)
 class Settings:
     granularity: Granularity = "Monthly"
+    auto_granularity: bool = False
+    """True when the engine chooses the periods itself, starting from Monthly."""
     formulation: Formulation = "Routes"
     same_day_cycling: bool = False
     options: bool = True
@@ -31,9 +33,36 @@ class Settings:
     time_limit: float | None = None
     """In seconds."""
     extra_tables: tuple[str, ...] = ()
-    """The costly result tables to write as well: any of hubs, scenarios and explain."""
+    """The costly result tables to write as well: any of `inputs.terms.EXTRA_TABLES`."""
     compare_with: Path | None = None
     """The earlier snapshot or workbook that the explain table starts from."""
+    rebalance: Granularity = "Weekly"
+    """How often the rolling intrinsic plans again."""
+    paths: int | None = None
+    """For the simulated figures. None leaves the number to each engine."""
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Units:
+    """What the results are stated in. None of it changes a value."""
+
+    currency: str = ""
+    energy_unit: str = ""
+    lot_size: float | None = None
+    """The energy per day in one lot."""
+
+
+@dataclass(frozen=True)
+class Trade:
+    """A forward already done, on the part of its delivery that is still to come."""
+
+    hub: str
+    first: date
+    last: date
+    daily_volume: float
+    """Positive when bought."""
+    price: float
 
 
 @dataclass(frozen=True)
@@ -67,6 +96,8 @@ class Case:
     market: Market
     settings: Settings
     scenarios: tuple[Scenario, ...] = ()
+    trades: tuple[Trade, ...] = ()
+    units: Units = Units()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader did that the user should know, such as mending a rounded correlation."""
     origin: tuple[CleanTables, str] = field(default=({}, ""), compare=False)

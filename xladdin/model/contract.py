@@ -5,14 +5,16 @@ from typing import Annotated, Any
 
 from xladdin.arrays import Dates, Floats, Ints
 
-VOLUME, OBLIGATION, PER_UNIT = "volume", "obligation", "per unit"
+VOLUME, OBLIGATION, UNSCALED = "volume", "obligation", "unscaled"
 """Each term's type says how it scales with the energy unit, and whether it forces a flow."""
 Volume = Annotated[float, VOLUME]
 Obligation = Annotated[float, VOLUME, OBLIGATION]
-PerUnit = Annotated[float, PER_UNIT]
+PerUnit = Annotated[float, UNSCALED]
+Money = Annotated[float, UNSCALED]
+Switch = Annotated[bool, UNSCALED]
 DailyVolume = Annotated[Floats, VOLUME]
 DailyObligation = Annotated[Floats, VOLUME, OBLIGATION]
-DailyPerUnit = Annotated[Floats, PER_UNIT]
+DailyPerUnit = Annotated[Floats, UNSCALED]
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,14 @@ class Contract:
     """Per unit in store at the end of each gas day, paid on that day."""
     final_price: PerUnit
     """Per unit left at the end of the last gas day, received on that day."""
+    inventory_loss: PerUnit
+    """The share of each day's opening stock that is lost that day."""
+    fuel_in_kind: Switch
+    """True when the store keeps its own fuel as gas, False when that is paid for in cash."""
+    max_throughput: Volume
+    """The most gas that may be bought for injection over the days to come. It may be infinite."""
+    fixed_fee: Money
+    """The present value of what the capacity costs. No engine reads it."""
 
     # One figure per gas day, with the calendar applied. Inventory limits hold at the day's end.
     min_inventory: DailyObligation
@@ -70,13 +80,25 @@ class Contract:
     def without_obligations(self) -> "Contract":
         return replace(self, **{name: 0 * term for name, term in self.terms(OBLIGATION).items()})
 
+    def stock_per_unit(self) -> tuple[Floats, Floats]:
+        """Per gas day: what buying one unit adds to the stock, and what selling one takes."""
+        kept = float(self.fuel_in_kind)
+        return 1 - kept * self.injection_fuel, 1 + kept * self.withdrawal_fuel
+
     def closing_stock(self, day: int, opening: Any, flow: Any, days: int = 1) -> Any:
-        """opening + days x (net flow into the store + delivery), from this gas day on."""
-        return opening + days * (flow + float(self.delivery[day]))
+        """closing = opening x (1 - loss) + flow + delivery, repeated for `days` from this gas day.
+
+        The flow is the daily change in stock, so after any fuel in kind.
+        """
+        gained = flow + float(self.delivery[day])
+        if not (loss := self.inventory_loss):
+            return opening + days * gained
+        kept = (1 - loss) ** days
+        return opening * kept + gained * ((1 - kept) / loss)
 
     def opening_stock(self, day: int, closing: Any, flow: Any) -> Any:
         """The stock from which one day's flow leads to `closing`."""
-        return closing - float(self.delivery[day]) - flow
+        return (closing - float(self.delivery[day]) - flow) / (1 - self.inventory_loss)
 
 
 MARKS = {

@@ -1,6 +1,7 @@
 """Forward curves, discounting and the volatility surface."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -28,6 +29,36 @@ class Volatility:
     """[hub, hub]."""
 
 
+@dataclass(frozen=True)
+class Factor:
+    """dF(t, d) / F gains volatility x exp(-mean reversion x (d - t)) dW, with time in years."""
+
+    name: str
+    hub: str | None
+    """The one hub that it moves, or None for all."""
+    volatility: float
+    mean_reversion: float = 0.0
+    peak: date | None = None
+    """If given, the volatility is multiplied by cos(2 pi (d - peak) / 365.25) / 2."""
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """The dynamic value's price model, in place of the quotes."""
+
+    rows: tuple[Factor, ...]
+    correlation: Floats
+    """[factor, factor]."""
+
+
+@dataclass(frozen=True)
+class SpotFactor:
+    """One mean-reverting factor per hub, on top of the quotes, for the dynamic value."""
+
+    volatility: float
+    mean_reversion: float
+
+
 @dataclass(frozen=True, eq=False)
 class Market:
     valuation_date: np.datetime64
@@ -39,8 +70,13 @@ class Market:
     rates: Floats
     settlement_day: int | None
     """The day of the next month on which gas is paid for (at most that month's last day)."""
-    bid_ask: float
+    bid_ask: Floats
+    """[gas day, hub]: the full width. Half is paid on each trade."""
     volatility: Volatility | None
+    price_floor: float = 0.0
+    """0 or negative. The lognormal law and its volatility apply to the price less this."""
+    spot: SpotFactor | None = None
+    factors: Factors | None = None
 
     def discount(self, dates: Dates) -> Floats:
         """Discount factors, with the zero rate linear between pillars and flat outside them."""

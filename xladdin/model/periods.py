@@ -23,6 +23,8 @@ class Periods:
     """Counted from the first gas day's month, so it indexes `Volatility.months`."""
     price: Floats
     """[period, hub]: the mean of the discounted forwards."""
+    bid_ask: Floats
+    """[period, hub]: the mean of the discounted widths."""
     discount: Floats
     """The mean discount factor for fixed costs."""
     gas_discount: Floats
@@ -57,6 +59,7 @@ def split_term(case: Case, granularity: Granularity | None = None) -> Periods:
         end=days[first + length - 1],
         month=(months[first] - months[0]).astype(np.int64),
         price=_mean(market.forwards * gas_discount[:, None], first, length),
+        bid_ask=_mean(market.bid_ask * gas_discount[:, None], first, length),
         discount=_mean(market.discount(days), first, length),
         gas_discount=_mean(gas_discount, first, length),
     )

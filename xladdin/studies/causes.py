@@ -77,7 +77,7 @@ class Change:
         case = Case(
             replace(_on_days(terms.contract, kept), initial_inventory=stock),
             tuple(_on_days(edge, kept) for edge in terms.network),
-            self._market(terms.market, days, applied),
+            self._market(terms, days, applied),
             self._source(SETTINGS, applied).settings,
         )
         try:
@@ -89,13 +89,14 @@ class Change:
     def _source(self, cause: str, applied: Collection[str]) -> Case:
         return self.later if cause in applied else self.earlier
 
-    def _market(self, terms: Market, days: Dates, applied: Collection[str]) -> Market:
+    def _market(self, source: Case, days: Dates, applied: Collection[str]) -> Market:
         """Hubs, settlement day and bid-ask go with the terms."""
-        rates = self._source(RATES, applied).market
+        terms, rates = source.market, self._source(RATES, applied).market
         return replace(
             terms,
             valuation_date=self.later.market.valuation_date,
             forwards=np.column_stack([self._forwards(hub, days, applied) for hub in terms.hubs]),
+            bid_ask=terms.bid_ask[self._rows(source, days)],
             rate_dates=rates.rate_dates,
             rates=rates.rates,
             volatility=self._volatility(terms.hubs, days, applied),

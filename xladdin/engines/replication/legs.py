@@ -165,7 +165,7 @@ def _route(case: Case, periods: Periods, path: Path) -> Legs:
     traded = route.bought + route.sold
     route.weight[:] = route.sold - route.bought - traded * fuel[:, None]
     route.constant[:] = route.energy * periods.mean(stock_value(case)) - cost * periods.discount
-    route.bid_ask[:] = traded.sum(axis=1) * case.market.bid_ask / 2 * periods.gas_discount
+    route.bid_ask[:] = (traded * periods.bid_ask).sum(axis=1) / 2
     route.value[:] = (route.weight * periods.price).sum(axis=1) + route.constant - route.bid_ask
     return route
 

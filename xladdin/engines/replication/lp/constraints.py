@@ -12,7 +12,7 @@ from xladdin.engines.replication.legs import Legs, edge_capacity
 from xladdin.engines.replication.lp.entries import Entries
 from xladdin.engines.replication.lp.exclusivity import exclusivity
 from xladdin.engines.replication.lp.loads import OptionLoads
-from xladdin.engines.replication.lp.programme import StorageLP, Units
+from xladdin.engines.replication.lp.programme import SolverUnits, StorageLP
 from xladdin.engines.replication.lp.ratchets import ratchets
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
@@ -22,7 +22,7 @@ from xladdin.model.reach import daily_flows, inventory_limits
 
 def build_lp(case: Case, periods: Periods, legs: Legs, with_options: bool) -> StorageLP:
     flows = daily_flows(case)
-    units = Units.of(legs)
+    units = SolverUnits.of(legs)
     model = StorageLP(case, periods, legs, flows, units, with_options)
     firm_value(model)
     families = [edge_capacities, rates, inventory_paths, inventory_bounds, ratchets]

@@ -21,7 +21,7 @@ Expression = Any
 
 
 @dataclass(frozen=True)
-class Units:
+class SolverUnits:
     """The solver's own units, in which its tolerances mean the same for any currency."""
 
     money: float
@@ -29,11 +29,11 @@ class Units:
     """Per leg: the position that one unit of its variable stands for, which is one of energy."""
 
     @staticmethod
-    def of(legs: Legs) -> "Units":
+    def of(legs: Legs) -> "SolverUnits":
         """The price of gas is about 100."""
         size = np.where(legs.energy == 0, 1.0, np.abs(legs.energy))
         price = float(np.abs(legs.value / size).mean()) if len(legs) else 0.0
-        return Units((price or 1.0) / 100, 1 / size)
+        return SolverUnits((price or 1.0) / 100, 1 / size)
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class StorageLP:
     periods: Periods
     legs: Legs
     flows: DailyFlows
-    units: Units
+    units: SolverUnits
     with_options: bool
     problem: Any = field(default_factory=lambda: pulp.LpProblem("storage", pulp.LpMaximize))
 
