@@ -1,4 +1,4 @@
-"""Things a test may need that a machine may lack. In CI, a missing one fails the test."""
+"""Things a test may need that a machine may lack. In CI, a missing program fails it."""
 
 import json
 import os
@@ -21,12 +21,18 @@ def need(present, what):
 
 def peer(name):
     """Other people's published figures, which this project reads but does not carry."""
-    need(PEERS.is_dir(), "the folder of published peer figures beside the checkout")
-    return json.loads((PEERS / name).read_text())
+    return json.loads(peer_file(name).read_text("utf-8"))
+
+
+def peer_file(name):
+    """No install can bring this folder, so even CI skips without it."""
+    if not PEERS.is_dir():
+        pytest.skip("needs the folder of published peer figures beside the checkout")
+    return PEERS / name
 
 
 def case_tables(name):
     """A fresh copy of the tables of one of the made-up storages."""
-    tables = json.loads((CASES / f"{name}.json").read_text())
+    tables = json.loads((CASES / f"{name}.json").read_text("utf-8"))
     del tables["format"]
     return tables

@@ -56,11 +56,15 @@ def _evaluate(function: Function, grids: Sequence[Grid | None], caller: Place | 
     try:
         if function.name in _OPTIONS:
             return _OPTIONS[function.name](**arguments)
-        # Imported on first use: pricing an option never waits for the optimiser.
-        storage = resolve_name(f"xladdin.excel.storage:{function.name.lower()}")
-        return storage(caller, **arguments)
+        return _body(function.name)(caller, **arguments)
     except InputError as error:
         raise with_cells(error, function, grids) from error
+
+
+def _body(name: str) -> Callable[..., Rows]:
+    """Imported on first use: pricing an option never waits for the optimiser."""
+    module = "storage" if name.startswith(("STORAGE_", "STRATEGY_")) else "calibration"
+    return resolve_name(f"xladdin.excel.{module}:{name.lower()}")
 
 
 def _sources(function: Function, count: int) -> list[str]:
