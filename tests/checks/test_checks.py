@@ -140,7 +140,9 @@ def test_a_lowered_intrinsic_fails_its_sum():
     assert failed(Forged(solved(), schedule=intrinsic)) == {"Intrinsic adds up"}
 
 
-@pytest.mark.parametrize(("bound", "result"), [(1.004, "pass"), (1.006, "fail"), (0.9999, "fail")])
+@pytest.mark.parametrize(
+    ("bound", "result"), [(1.004, "pass"), (1.006, "warning"), (0.9999, "fail")]
+)
 def test_the_gap_passes_from_nothing_to_half_a_percent(bound, result):
     assert check(Forged(solved(), bound=bound * solved().total), "Gap")["result"] == result
 
@@ -167,10 +169,11 @@ def test_quadrature_and_monte_carlo_agree_within_the_stated_error(formulation):
     assert abs(exact["figure"] - simulated["figure"]) < 4 * error < 0.02 * result.total
 
 
-def test_a_search_cut_short_keeps_every_limit_and_fails_only_the_gap():
-    assert failed(solved("two_hubs", Time_limit=0.001)) == {"Gap"}
+def test_a_search_cut_short_keeps_every_limit_and_warns_of_the_gap():
+    result = solved("two_hubs", Time_limit=0.001)
+    assert (failed(result), check(result, "Gap")["result"]) == (set(), "warning")
 
 
 def test_a_failed_check_shows_in_the_summary():
-    summary = Forged(solved(), bound=2 * solved().total).summary.set_index("item")["value"]
+    summary = Forged(solved(), bound=0.5 * solved().total).summary.set_index("item")["value"]
     assert summary["Checks"] == "fail: Gap"

@@ -43,10 +43,14 @@ class Check:
     """The check passes when the figure, of either sign, is no larger."""
     unit: str
     detail: str
+    usable: bool = False
+    """True when the result can be used even if the figure is over the threshold."""
 
     @property
     def result(self) -> str:
-        return "pass" if abs(self.figure) <= self.threshold else "fail"
+        if abs(self.figure) <= self.threshold:
+            return "pass"
+        return "warning" if self.usable else "fail"
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +159,7 @@ def _gap(result: Published) -> Check:
     detail = (
         f"The proven upper limit is {volume_text(result.bound)}; the status is {result.status}."
     )
-    return Check("Gap", gap, threshold, "share of the bound", detail)
+    return Check("Gap", gap, threshold, "share of the bound", detail, usable=gap >= 0)
 
 
 def _repricing(result: Published, booked: float, rounding: float) -> list[Check]:
