@@ -1,0 +1,164 @@
+"""Simulated prices. Every forward is a martingale, and lognormal above the price floor:
+
+    F(t, d, hub) - floor = (F(0, d, hub) - floor) x exp(loading . Z(t) - variance / 2)
+
+The state Z is Gaussian, is 0 on the valuation date, and is stepped exactly from day to day.
+"""
+
+from collections.abc import Iterator
+from enum import IntEnum
+
+import numpy as np
+from scipy.special import exprel
+
+from xladdin.arrays import DAY, Floats
+from xladdin.engines.dynamic.drivers import drivers_of
+from xladdin.errors import InputError, Problem
+from xladdin.model.case import Case
+from xladdin.model.market import DAYS_PER_YEAR
+
+CHECKPOINT_DAYS = 32
+"""The state's covariance is kept this often, and stepped on from there when asked for."""
+
+
+class Stream(IntEnum):
+    """Uses of one seed whose draws must be independent of each other."""
+
+    FIT = 0
+    POLICY = 1
+    ROLLING = 2
+    PILOT = 3
+
+
+class PriceModel:
+    """`day` is an index into the gas days. A state is [path, driver]. Prices are undiscounted."""
+
+    def __init__(self, case: Case) -> None:
+        market, self.days = case.market, case.contract.days
+        self.hubs, self.forwards, self.floor = market.hubs, market.forwards, market.price_floor
+        self.seed = case.settings.seed
+        self.drivers = drivers = drivers_of(market, self.days)
+        self.size = len(drivers.mean_reversion)
+        self.lead = int((self.days[0] - market.valuation_date) / DAY)
+        """The days from the valuation date to the first gas day."""
+        self.is_random = bool(drivers.volatility.any() and drivers.weight.any())
+        if self.is_random:
+            self._refuse_prices_at_floor()
+        self._reversion = drivers.mean_reversion / DAYS_PER_YEAR
+        self.decay: Floats = np.exp(-self._reversion)
+        """What is left of each driver after a day."""
+        both = self._reversion[:, None] + self._reversion
+        self._unit_step = drivers.correlation * exprel(-both) / DAYS_PER_YEAR
+        self._first_live = np.searchsorted(drivers.last_day, np.arange(len(self.days))).tolist()
+        self._step_roots = {
+            first: matrix_root(self._unit_step[first:, first:]) for first in set(self._first_live)
+        }
+        self._checkpoints = [np.zeros((self.size, self.size))]
+        for end in range(CHECKPOINT_DAYS, len(drivers.volatility) + 1, CHECKPOINT_DAYS):
+            self._checkpoints.append(self._stepped(end // CHECKPOINT_DAYS - 1, end))
+        self._opening_root = matrix_root(self.covariance(0))
+        self._spot_variance = np.array(
+            [variances(drivers.weight[day], self.covariance(day)) for day in range(len(self.days))]
+        )
+
+    def states(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[Floats]:
+        """The state of 2 x `pairs` paths on each gas day. Path i + pairs mirrors path i.
+
+        The draws depend on the seed and the arguments, and on no price or volatility.
+        """
+        state = (self._opening_root @ self.normals(pairs, stream, block, 0)).T
+        yield np.vstack([state, -state])
+        for day in range(1, len(self.days)):
+            first = self._first_live[day]
+            step = self._step_roots[first] @ self.normals(pairs, stream, block, day)
+            state = state * self.decay
+            state[:, first:] += step.T * self.drivers.volatility[self.lead + day - 1, first:]
+            yield np.vstack([state, -state])
+
+    def normals(self, count: int, stream: Stream, block: int, day: int) -> Floats:
+        """[driver, draw], for the drivers that are live on this day."""
+        generator = np.random.default_rng([self.seed, stream, block, day])
+        return generator.standard_normal((self.size - self._first_live[day], count))
+
+    def live(self, day: int) -> slice:
+        """The drivers that still move a price. The others are no longer stepped."""
+        return slice(self._first_live[day], self.size)
+
+    def spot(self, day: int, state: Floats) -> Floats:
+        """[path, hub]."""
+        shock = state @ self.drivers.weight[day].T - self._spot_variance[day] / 2
+        return self.floor + (self.forwards[day] - self.floor) * np.exp(shock)
+
+    def curve(self, day: int, state: Floats) -> Floats:
+        """[path, gas day from this one to the last, hub]. Its first day is the spot price."""
+        loadings = self.loadings(day)
+        shock = np.tensordot(state, loadings, (1, 2))
+        shock -= variances(loadings, self.covariance(day)) / 2
+        return self.floor + (self.forwards[day:] - self.floor) * np.exp(shock)
+
+    def loadings(self, day: int, deliveries: slice | None = None) -> Floats:
+        """[delivery day, hub, driver], as seen on `day`; by default for it and every later day."""
+        deliveries = deliveries or slice(day, None)
+        ahead = np.arange(len(self.days))[deliveries] - day
+        return self.drivers.weight[deliveries] * np.exp(-ahead[:, None, None] * self._reversion)
+
+    def covariance(self, day: int) -> Floats:
+        """Of the state. A negative day lies between the valuation date and the first gas day."""
+        elapsed = self.lead + day
+        return self._stepped(elapsed // CHECKPOINT_DAYS, elapsed)
+
+    def step_covariance(self, day: int) -> Floats:
+        """Of the state on this gas day, given the gas day before, or else the valuation date."""
+        if day == 0:
+            return self.covariance(0)
+        volatility = self.drivers.volatility[self.lead + day - 1]
+        return self._unit_step * np.outer(volatility, volatility)
+
+    def month_variance(self, month: np.datetime64, expiry: np.datetime64) -> Floats:
+        """[hub]: the lognormal variance at `expiry` of the mean forward of a month's gas days.
+
+        It is ln(E[A^2] / E[A]^2), with A that mean less the floor. The expiry lies from the
+        valuation date to the month's first gas day.
+        """
+        inside = np.flatnonzero(self.days.astype("datetime64[M]") == month)
+        day, deliveries = int((expiry - self.days[0]) / DAY), slice(inside[0], inside[-1] + 1)
+        loadings = self.loadings(day, deliveries).transpose(1, 0, 2)
+        above = self.forwards[deliveries] - self.floor
+        share = above / above.sum(axis=0)
+        excess = np.expm1(loadings @ self.covariance(day) @ loadings.transpose(0, 2, 1))
+        return np.log1p(np.einsum("dh,hde,eh->h", share, excess, share))
+
+    def _stepped(self, checkpoint: int, elapsed: int) -> Floats:
+        start = checkpoint * CHECKPOINT_DAYS
+        age = np.arange(elapsed - start)[::-1, None]
+        shocks = self.drivers.volatility[start:elapsed] * np.exp(-age * self._reversion)
+        left = np.exp(-(elapsed - start) * self._reversion)
+        kept = self._checkpoints[checkpoint] * np.outer(left, left)
+        return kept + self._unit_step * (shocks.T @ shocks)
+
+    def _refuse_prices_at_floor(self) -> None:
+        if len(low := np.argwhere(self.forwards <= self.floor)):
+            day, hub = low[0]
+            message = (
+                f"the forward for {self.days[day]} is {self.forwards[day, hub]:g}, and simulated"
+                f" prices must be above the Price floor of {self.floor:g}. Set Price floor below"
+                f" the lowest forward, {self.forwards.min():g}."
+            )
+            raise InputError(Problem(f"curves, {self.hubs[hub]}", message))
+
+
+def variances(loadings: Floats, covariance: Floats) -> Floats:
+    """Of loading . Z, for loadings whose last axis is the driver."""
+    return ((loadings @ covariance) * loadings).sum(axis=-1)
+
+
+def matrix_root(covariance: Floats) -> Floats:
+    """R with R R' = covariance: the deviations times the correlation's symmetric root.
+
+    That root is unique and continuous, also for a singular matrix, so that neither a bump nor
+    another machine's choice of eigenvectors changes which draw moves which price.
+    """
+    deviation = np.sqrt(np.maximum(np.diag(covariance), 0))
+    scale = np.where(deviation > 0, deviation, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return deviation[:, None] * ((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
