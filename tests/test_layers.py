@@ -9,7 +9,7 @@ from tests.support.needs import ROOT
 LAYERS = [
     *("version", "errors", "arrays", "progress", "estimate", "correlation"),
     *("pricing", "model", "inputs"),
-    *("engines", "checks", "results", "studies", "calibration"),
+    *("engines", "checks", "calibration", "results", "studies"),
     *("report", "addin", "install", "excel", "cli"),
     *("__init__", "__main__"),
 ]

@@ -5,12 +5,12 @@ is imported, so `xladdin doctor` works even when the optimiser's packages do not
 """
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from xladdin.cli.streams import set_up_streams
 from xladdin.errors import XladdinError
 from xladdin.version import __version__
 
@@ -29,10 +29,7 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A Windows code page cannot spell every hub's name.
-            stream.reconfigure(errors="backslashreplace")
+    set_up_streams()
     parser = argparse.ArgumentParser(prog="xladdin", description="Values natural gas storage.")
     parser.add_argument("--version", action="version", version=f"xladdin {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
