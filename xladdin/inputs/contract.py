@@ -68,6 +68,11 @@ def read_contract(
     cycles = None if terms["Max cycles"] is None else terms["Max cycles"] * capacity
     caps = [cap for cap in (terms["Max throughput"], cycles) if cap is not None]
     given["Max throughput"] = min(caps, default=np.inf)
+    if len(set(caps)) == 2:
+        notes.append(
+            f"Max throughput is {show(caps[0])} and Max cycles comes to {show(caps[1])}. "
+            "The lower holds."
+        )
     by_field = {name.lower().replace(" ", "_"): figures for name, figures in given.items()}
     fields: dict[str, Any] = {name: by_field[name] for name in MARKS}
     return Contract(days=days, ratchets=sets, ratchet_of_day=of_day, **fields)

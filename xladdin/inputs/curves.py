@@ -12,6 +12,7 @@ from xladdin.inputs.cells.dates import Span, day_name, month_end, month_name, sp
 from xladdin.inputs.cells.numerals import decimals
 from xladdin.inputs.days import runs
 from xladdin.inputs.layout.table import Cell, Row, Table, clean_value
+from xladdin.model.case import PriceSources
 
 _MARGIN = 731
 """Days either side of the term within which a quote can still bear on it, through overlaps."""
@@ -38,26 +39,30 @@ def _label(row: Row) -> str:
 
 
 def read_forwards(
-    table: Table, hubs: Sequence[str], days: Dates, must_be_positive: bool, notes: list[str]
-) -> Floats:
+    table: Table, hubs: Sequence[str], days: Dates, floor: float | None, notes: list[str]
+) -> tuple[Floats, PriceSources]:
     quotes = _quotes(table.rows)
     forwards = np.empty((len(days), len(hubs)))
+    sources = []
     for h, hub in enumerate(hubs):
-        prices = forwards[:, h] = _curve(table, hub, _hub_quotes(quotes, hub, notes), days)
+        prices, words = _curve(table, hub, _hub_quotes(quotes, hub, notes), days)
+        forwards[:, h] = prices
+        sources.append(words)
         for first, last in runs(days, np.isnan(prices)):
             table.refuse(
                 _cell(table, hub, quotes, first),
                 f"no {hub} price for {span_name(first, last)}. Every gas day needs one.",
             )
-        for first, last in runs(days, prices <= 0) if must_be_positive else ():
+        for first, last in runs(days, prices <= floor) if floor is not None else ():
             price = prices[(first - days[0].item()).days]
-            until = f" (and is not above 0 until after {day_name(last)})" if last > first else ""
+            until = f" (and stays low until {day_name(last)})" if last > first else ""
             table.refuse(
                 _cell(table, hub, [q for q in quotes if hub in q.row.values], first),
                 f"the {hub} price is {price:g} on {day_name(first)}{until}, and options need "
-                "prices above 0. Options = None gives the intrinsic value.",
+                f"prices above Price floor, which is {floor:g}. Set a lower Price floor, or "
+                "Options = None for the intrinsic value alone.",
             )
-    return forwards
+    return forwards, tuple(zip(*sources, strict=True))
 
 
 def _quotes(rows: list[Row]) -> list[Quote]:
@@ -91,23 +96,26 @@ def _hub_quotes(quotes: list[Quote], hub: str, notes: list[str]) -> list[Quote]:
     return own
 
 
-def _curve(table: Table, hub: str, quotes: list[Quote], days: Dates) -> Floats:
+def _curve(table: Table, hub: str, quotes: list[Quote], days: Dates) -> tuple[Floats, list[str]]:
     """Shorter quotes go in first. Each longer one sets its other days so that its average holds."""
     origin: date = days[0].item() - timedelta(_MARGIN)
     prices = np.full(len(days) + 2 * _MARGIN, np.nan)
+    words = np.full(len(prices), "", dtype=object)
     for quote in sorted(quotes, key=lambda quote: quote.last - quote.first):
         start, stop = (quote.first - origin).days, (quote.last - origin).days + 1
         if start < 0 or stop > len(prices):
             continue
         own, price = prices[start:stop], quote.row.values[hub]
         free = np.isnan(own)
+        rest = "" if free.all() else ", less the shorter quotes within it"
+        words[start:stop][free] = f"{_label(quote.row)} at {price:g}{rest}"
         if free.all():
             own[:] = price
         elif free.any():
             own[free] = (price * len(own) - own[~free].sum()) / free.sum()
         elif stop > _MARGIN and start < _MARGIN + len(days):
             _check_average(table, hub, quote, float(own.mean()), quotes)
-    return prices[_MARGIN:-_MARGIN]
+    return prices[_MARGIN:-_MARGIN], words[_MARGIN:-_MARGIN].tolist()
 
 
 def _check_average(table: Table, hub: str, quote: Quote, mean: float, quotes: list[Quote]) -> None:

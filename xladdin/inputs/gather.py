@@ -17,7 +17,7 @@ from xladdin.inputs.layout.recognise import BY_MONTH, recognise, stray_table
 from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.layout.units import check_units
 from xladdin.inputs.resolved_terms import Overrides, Terms, agree
-from xladdin.inputs.schema import LAYOUTS, TABLE_NAMES, find_table
+from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS, TABLE_NAMES, find_table
 from xladdin.inputs.terms import TERMS
 
 RESULT_MARK = "xladdin: "
@@ -54,6 +54,7 @@ def gather(grids: Sequence[Grid]) -> Inputs:
         if name := _name(table, lines):
             found.append((name, table, lines))
     has_curves = any(name == "curves" for name, *_ in found)
+    found.sort(key=lambda each: each[0] in MATRIX_CORNERS)  # A matrix's labels may be factors.
     for name, table, lines in found:
         table.name = name if name != BY_MONTH else "volatility" if has_curves else "curves"
         _take(inputs, table, lines)
@@ -93,7 +94,7 @@ def _is_empty_template(lines: list[Line]) -> bool:
     """Nothing but titles and the corner of a matrix."""
     cells = [cell.value for line in lines for cell in line.values()]
     lone_words = len(cells) == len(lines) and not any(map(is_value, cells))
-    return lone_words and key(str(cells[-1])) in ("hub", "month")
+    return lone_words and key(str(cells[-1])) in map(key, MATRIX_CORNERS.values())
 
 
 def _take(inputs: Inputs, table: Table, lines: list[Line]) -> None:
@@ -105,7 +106,7 @@ def _take(inputs: Inputs, table: Table, lines: list[Line]) -> None:
         if table.sound and not table.rows:
             return
     elif frame := find_frame(lines):
-        table.name = "correlation" if frame.by_month else "hub_correlation"
+        table.name = _matrix_name(inputs, table, frame)
         inputs.frames.setdefault(table.name, frame)
     elif any(is_figure(cell.value) for line in lines[1:] for cell in line.values()):
         message = "this is not a matrix. Put the same months, or hubs, along the top and the side."
@@ -119,6 +120,17 @@ def _take(inputs: Inputs, table: Table, lines: list[Line]) -> None:
             f"this is a second {table.name} table. Give only one."
             + (hint if table.name in ("curves", "volatility") else ""),
         )
+
+
+def _matrix_name(inputs: Inputs, table: Table, frame: Frame) -> str:
+    if frame.by_month and table.name != "factor_correlation":
+        return "correlation"
+    labels = {key(str(cell.value)) for cell in frame.top.values()}
+    hubs = set(map(key, inputs.tables["curves"].heads)) if "curves" in inputs.tables else set()
+    of_factors = table.name == "correlation" and "factors" in inputs.tables and not labels & hubs
+    if of_factors or table.name == "factor_correlation" or frame.corner == "factor":
+        return "factor_correlation"
+    return "hub_correlation"
 
 
 def _note_neighbours(inputs: Inputs, table: Table, lines: list[Line]) -> None:

@@ -23,16 +23,37 @@ def hubs_of(curves: Table) -> tuple[str, ...]:
     return hubs
 
 
-def match_hub(table: Table, cell: Cell, typed: str, names: Sequence[str]) -> str | None:
-    """The name as the curves spell it. None, with a fault, when they have no such hub."""
+def spelling(typed: str, names: Sequence[str]) -> str | None:
+    """The one of these names that was meant, if any."""
     if typed in names:
         return typed
     for form in (str.casefold, key, label_key):
         matches = [name for name in names if form(name) == form(typed) != ""]
         if len(matches) == 1 and (form is not label_key or key(typed) == label_key(typed)):
             return matches[0]
-    table.refuse(cell, f"{show(typed)} is not a hub with prices. {suggest(typed, names)}")
     return None
+
+
+def match_hub(
+    table: Table, cell: Cell, typed: str, names: Sequence[str], what: str = "a hub with prices"
+) -> str | None:
+    """The name as the curves spell it. None, with a fault, when they have no such hub."""
+    if (name := spelling(typed, names)) is None:
+        table.refuse(cell, f"{show(typed)} is not {what}. {suggest(typed, names)}")
+    return name
+
+
+def name_hubs(table: Table, hubs: Sequence[str]) -> None:
+    """Gives each row its hub, which may be left out when there is only one."""
+    whole = table.sound
+    respell(table, "Hub", hubs)
+    for row in table.rows:
+        if "Hub" not in row.values and len(hubs) == 1:
+            row.values["Hub"] = hubs[0]
+        elif "Hub" not in row.values and whole:
+            message = f"the row names no hub. Put one in a Hub column: {', '.join(hubs)}."
+            table.refuse(table.cell(row, "Hub"), message)
+    table.rows = [row for row in table.rows if "Hub" in row.values]
 
 
 def respell(table: Table, header: str, names: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""Correlation matrices, by month or by hub."""
+"""Correlation matrices, by month, hub or factor."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _MOST_LABELS = 700
 class CorrelationTable:
     table: Table
     labels: list[Any]
-    """Months as their first days, or hubs."""
+    """Months as their first days, or names."""
     values: Floats
 
     def clean(self, corner: str) -> CleanRows:
@@ -47,14 +47,14 @@ def _name(label: Any) -> str:
 
 
 def read_matrix(
-    table: Table, frame: Frame, hubs: Sequence[str], around: Surroundings, notes: list[str]
+    table: Table, frame: Frame, names: Sequence[str], around: Surroundings, notes: list[str]
 ) -> CorrelationTable | None:
     if max(len(frame.top), len(frame.body)) > _MOST_LABELS:
         table.refuse(None, f"it has more than {_MOST_LABELS} rows or columns, which is the limit.")
         return None
     side_cells = [cell_at(line, frame.side, False) for line in frame.body]
-    top = _labels(table, list(frame.top.values()), frame.by_month, hubs, around)
-    side = _labels(table, side_cells, frame.by_month, hubs, around)
+    top = _labels(table, list(frame.top.values()), frame.by_month, names, around)
+    side = _labels(table, side_cells, frame.by_month, names, around)
     placed = [
         (row_label, column_label, line[p])
         for row_label, line in zip(side, frame.body, strict=True)
@@ -64,7 +64,7 @@ def read_matrix(
     figures = Reader(table, [], around).read("Correlation", CORRELATION, [c for *_, c in placed])
     if not table.sound:
         return None
-    labels = sorted({*top, *side}, key=None if frame.by_month else list(hubs).index)
+    labels = sorted({*top, *side}, key=None if frame.by_month else list(names).index)
     values = _fill(table, labels, placed, figures)
     if table.sound:
         _check_definite(table, values, notes)
@@ -72,7 +72,7 @@ def read_matrix(
 
 
 def _labels(
-    table: Table, cells: list[Cell], by_month: bool, hubs: Sequence[str], around: Surroundings
+    table: Table, cells: list[Cell], by_month: bool, names: Sequence[str], around: Surroundings
 ) -> list[Any]:
     reader = Reader(table, [(MONTH, cell) for cell in cells], around)
     labels: list[Any] = []
@@ -83,7 +83,8 @@ def _labels(
         elif by_month:
             [label] = reader.read("Month", MONTH, [cell])
         else:
-            label = match_hub(table, cell, str(cell.value), hubs)
+            what = "a factor" if table.name == "factor_correlation" else "a hub with prices"
+            label = match_hub(table, cell, str(cell.value), names, what)
         labels.append(label)
     return labels
 

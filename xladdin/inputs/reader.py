@@ -12,6 +12,7 @@ from xladdin.inputs.cells.words import is_note, show
 from xladdin.inputs.contract import read_contract, tidy_calendar
 from xladdin.inputs.curves import read_forwards, tidy_curves
 from xladdin.inputs.days import gas_days
+from xladdin.inputs.factors import read_factors, read_spot_factor, tidy_factors
 from xladdin.inputs.gather import Inputs, gather, gather_terms
 from xladdin.inputs.hubs import hubs_of
 from xladdin.inputs.limits import FORMAT
@@ -20,15 +21,16 @@ from xladdin.inputs.network import read_network, tidy_network
 from xladdin.inputs.ratchets import tidy_ratchets
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
-from xladdin.inputs.schema import LAYOUTS, TABLE_NAMES
+from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS, TABLE_NAMES
+from xladdin.inputs.trades import read_trades, tidy_trades
 from xladdin.inputs.volatility import (
     hub_correlation,
     month_correlation,
     read_volatility,
     tidy_volatility,
 )
-from xladdin.model.case import Case, CleanTables, Settings, Units
-from xladdin.model.market import Market, SpotFactor, Volatility
+from xladdin.model.case import Case, CleanTables, PriceSources, Settings, Trade, Units
+from xladdin.model.market import Market, Volatility
 from xladdin.model.network import direct_connection
 
 _NOT_TABLES = ("format", "results", "audit")
@@ -72,21 +74,21 @@ def read_case(
     """A case from grids, named or not. A relative `Compare with` is taken to be in `folder`."""
     inputs = gather(grids)
     terms = gather_terms(inputs, settings or {}, folder)
-    tables, notes = inputs.tables, [*terms.notes, *(n for t in inputs.every for n in t.notes)]
+    tables, notes = inputs.tables, list[str]()
     hubs = _hubs(inputs, terms)
     _tidy(inputs, hubs)
-    matrices = {
-        name: read_matrix(tables[name], inputs.frames[name], hubs, inputs.around, notes)
-        for name in sorted(inputs.frames)
-        if hubs or inputs.frames[name].by_month
-    }
+    matrices = _matrices(inputs, hubs, notes)
     days = gas_days(terms, notes)
     contract = read_contract(terms, tables.get("calendar"), tables.get("ratchets"), days, notes)
-    market = _market(inputs, terms, hubs, days, matrices, notes)
+    market, sources = _market(inputs, terms, hubs, days, matrices, notes)
     network = None
     if hubs and days is not None and "network" in tables and tables["network"].sound:
         network = read_network(tables["network"], days, notes)
+    trades: tuple[Trade, ...] = ()
+    if hubs and days is not None and "trades" in tables and tables["trades"].sound:
+        trades = read_trades(tables["trades"], terms["Valuation date"], days)
     inputs.raise_problems()
+    notes[:0] = [*terms.notes, *(note for table in inputs.every for note in table.notes)]
     assert contract is not None
     assert market is not None
     return Case(
@@ -95,9 +97,10 @@ def read_case(
         market=market,
         settings=_settings(terms),
         scenarios=read_scenarios(tables["scenarios"]) if "scenarios" in tables else (),
+        trades=trades,
         units=Units(terms["Currency"] or "", terms["Energy unit"] or "", terms["Lot size"]),
         notes=tuple(dict.fromkeys(notes)),
-    ).read_from(_clean(inputs, terms, hubs, matrices))
+    ).read_from(_clean(inputs, terms, hubs, matrices), sources)
 
 
 def _hubs(inputs: Inputs, terms: Terms) -> tuple[str, ...]:
@@ -134,10 +137,30 @@ def _tidy(inputs: Inputs, hubs: tuple[str, ...]) -> None:
                 tidy_network(table, hubs)
             case "volatility" if hubs:
                 tidy_volatility(table, hubs)
+            case "factors" if hubs:
+                tidy_factors(table, hubs)
+            case "trades" if hubs:
+                tidy_trades(table, hubs)
             case "rates":
                 table.sort_and_merge(lambda row: row.values["Date"], lambda _: "this date")
             case "swaption":
                 table.sort_and_merge(lambda row: row.values["Days early"], lambda _: "Days early")
+
+
+def _matrices(
+    inputs: Inputs, hubs: tuple[str, ...], notes: list[str]
+) -> dict[str, CorrelationTable | None]:
+    matrices = {}
+    for name, frame in sorted(inputs.frames.items()):
+        table, names = inputs.tables[name], hubs
+        if name == "factor_correlation":
+            factors = inputs.tables.get("factors")
+            names = tuple(factors.column("Factor")) if factors and factors.sound else ()
+            if factors is None:
+                table.refuse(None, "there is no factors table for it to apply to. Add one.")
+        if names or name == "correlation":
+            matrices[name] = read_matrix(table, frame, names, inputs.around, notes)
+    return matrices
 
 
 def _market(
@@ -147,17 +170,19 @@ def _market(
     days: Dates | None,
     matrices: Mapping[str, CorrelationTable | None],
     notes: list[str],
-) -> Market | None:
+) -> tuple[Market | None, PriceSources]:
     volatility = _volatility(inputs, terms, hubs, days, matrices, notes)
+    factors = inputs.tables.get("factors")
+    spot = read_spot_factor(terms, factors is not None, notes)
     if days is None or not hubs or not inputs.tables["curves"].sound:
-        return None
-    has_options = "volatility" in inputs.tables and terms["Options"] == "All"
-    forwards = read_forwards(inputs.tables["curves"], hubs, days, has_options, notes)
+        return None, ()
+    lognormal = (factors or "volatility" in inputs.tables) and terms["Options"] == "All"
+    floor = terms["Price floor"] if lognormal else None
+    forwards, sources = read_forwards(inputs.tables["curves"], hubs, days, floor, notes)
     today, rates = terms["Valuation date"], inputs.tables.get("rates")
     if rates and terms["Interest rate"]:
         notes.append("The rates table is used, and Interest rate is not.")
-    spot = terms["Spot volatility"], terms["Spot mean reversion"]
-    return Market(
+    market = Market(
         valuation_date=np.datetime64(today, "D"),
         hubs=hubs,
         forwards=forwards,
@@ -167,8 +192,10 @@ def _market(
         bid_ask=np.full(forwards.shape, terms["Bid-ask"]),
         volatility=volatility,
         price_floor=terms["Price floor"],
-        spot=None if None in spot else SpotFactor(*spot),
+        spot=spot,
+        factors=read_factors(factors, matrices.get("factor_correlation")) if factors else None,
     )
+    return market, sources
 
 
 def _volatility(
@@ -220,7 +247,7 @@ def _clean(
     clean = {"terms": terms.clean()}
     for name in TABLE_NAMES:
         if matrix := matrices.get(name):
-            clean[name] = matrix.clean("Month" if name == "correlation" else "Hub")
+            clean[name] = matrix.clean(MATRIX_CORNERS[name])
         elif name in inputs.tables:
             headers = [column.name for column in LAYOUTS[name].columns]
             clean[name] = inputs.tables[name].clean(

@@ -21,8 +21,14 @@ TABLE_NAMES = {
     "calendar": (),
     "rates": ("interest rates", "zero rates", "zero curve"),
     "scenarios": (),
+    "factors": ("factor", "price factors"),
+    "factor_correlation": ("factor correlations",),
+    "trades": ("trade",),
 }
 """Each table, with the other names that it may go by."""
+ADDED_TABLES = ("factors", "factor_correlation", "trades")
+"""Those that the first release passed over, so that a workbook may use the name for its own."""
+MATRIX_CORNERS = {"correlation": "Month", "hub_correlation": "Hub", "factor_correlation": "Factor"}
 _TABLES = {key(name): table for table, names in TABLE_NAMES.items() for name in (table, *names)}
 
 
@@ -68,6 +74,9 @@ def _term(name: str) -> Column:
 
 
 _DELIVERY_NAMES = ("Delivery month", "Delivery date", "Date", "Period", "Contract", "Product")
+_TRADED_NAMES = (*_DELIVERY_NAMES, "Month", "Delivery period", "Delivery product", "Strip")
+_SIDE = Kind("choice", choices=("Buy", "Sell"))
+_SIGNED = Kind("volume", -1e18)
 _HUB = Column("Hub", kinds.TEXT, synonyms=("Market", "Location"))
 _PRICE_SHIFT = replace(kinds.PRICE, advice='For a share of the price, use "Relative price shift".')
 
@@ -148,6 +157,31 @@ LAYOUTS = {
             Column("Volatility shift", Kind("fraction", -1, 1, doubtful=1)),
             Column("Hub correlation shift", Kind("fraction", -2, 2, doubtful=1)),
             Column("Correlation decay shift", Kind("number", -1e6, 1e6)),
+        )
+    ),
+    "factors": Layout(
+        (
+            Column("Factor", kinds.TEXT, True, ("Factor name", "Name")),
+            _HUB,
+            Column("Volatility", BY_NAME["Spot volatility"].kind, True, ("Sigma",)),
+            Column(
+                "Mean reversion",
+                BY_NAME["Spot mean reversion"].kind,
+                synonyms=("Mean reversion rate", "Mean reversion speed", "Reversion", "Kappa"),
+            ),
+            Column("Peak", kinds.FIRST_DAY, synonyms=("Peak date",)),
+        )
+    ),
+    "trades": Layout(
+        (
+            _HUB,
+            Column("Delivery", kinds.DELIVERY, False, _TRADED_NAMES),
+            _start(False, "From", "Delivery start"),
+            _end(False, "To", "Delivery end"),
+            Column("Side", _SIDE, synonyms=("Buy/Sell", "B/S", "Direction")),
+            Column("Volume", _SIGNED, synonyms=("Total volume", "Quantity", "Total quantity")),
+            Column("Daily volume", _SIGNED, synonyms=("Volume per day", "Daily quantity")),
+            Column("Price", kinds.PRICE, True, ("Trade price", "Fixed price")),
         )
     ),
 }

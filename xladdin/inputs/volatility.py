@@ -8,7 +8,7 @@ from xladdin.arrays import Dates, Floats
 from xladdin.correlation import decay_matrix, negative_eigenvalue
 from xladdin.inputs.cells.dates import month_end, month_name, span_name
 from xladdin.inputs.days import runs
-from xladdin.inputs.hubs import match_hub, respell
+from xladdin.inputs.hubs import match_hub, name_hubs
 from xladdin.inputs.layout.table import Row, Table, cell_at
 from xladdin.inputs.matrices import CorrelationTable
 from xladdin.inputs.resolved_terms import Terms
@@ -21,27 +21,15 @@ _STANDARD = [column.name for column in LAYOUTS["volatility"].columns]
 def tidy_volatility(table: Table, hubs: Sequence[str]) -> None:
     """Gives the table one row per hub and month, however it was laid out."""
     if "Volatility" in table.heads or "Hub" in table.heads:
-        _name_hubs(table, hubs)
+        if "Volatility" not in table.heads and table.sound:
+            table.refuse(table.heads["Hub"].cell, 'there is no "Volatility" column. Add it.')
+        name_hubs(table, hubs)
     else:
         _stack(table, hubs)
     table.sort_and_merge(
         lambda row: (hubs.index(row.values["Hub"]), row.values["Month"]),
         lambda row: f"{row.values['Hub']} {month_name(row.values['Month'])}",
     )
-
-
-def _name_hubs(table: Table, hubs: Sequence[str]) -> None:
-    if "Volatility" not in table.heads and table.sound:
-        table.refuse(table.heads["Hub"].cell, 'there is no "Volatility" column. Add it.')
-    whole = table.sound
-    respell(table, "Hub", hubs)
-    for row in table.rows:
-        if "Hub" not in row.values and len(hubs) == 1:
-            row.values["Hub"] = hubs[0]
-        elif "Hub" not in row.values and whole:
-            message = f"the row names no hub. Put one in a Hub column: {', '.join(hubs)}."
-            table.refuse(table.cell(row, "Hub"), message)
-    table.rows = [row for row in table.rows if "Hub" in row.values]
 
 
 def _stack(table: Table, hubs: Sequence[str]) -> None:

@@ -18,6 +18,8 @@ Formulation = Literal["Routes", "Strategies"]
 
 CleanTables = Mapping[str, list[list[str | float | None]]]
 """Input tables by name, as a JSON case holds them: standard headers, ISO dates, plain numbers."""
+PriceSources = tuple[tuple[str, ...], ...]
+"""[gas day][hub]: the quote behind the price, in words."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,15 @@ class Scenario:
     shocks: tuple[Shock, ...]
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a case was read from, and its digest at that time."""
+
+    tables: CleanTables = field(default_factory=dict)
+    price_sources: PriceSources = field(default=(), compare=False)
+    digest: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     contract: Contract
@@ -100,11 +111,10 @@ class Case:
     units: Units = Units()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader did that the user should know, such as mending a rounded correlation."""
-    origin: tuple[CleanTables, str] = field(default=({}, ""), compare=False)
-    """The inputs that a case was read from, and its digest at that time."""
+    origin: Origin = field(default_factory=Origin, compare=False)
 
-    def read_from(self, tables: CleanTables) -> "Case":
-        return replace(self, origin=(tables, self.digest))
+    def read_from(self, tables: CleanTables, price_sources: PriceSources = ()) -> "Case":
+        return replace(self, origin=Origin(tables, price_sources, self.digest))
 
     @property
     def digest(self) -> str:
@@ -113,8 +123,12 @@ class Case:
     @property
     def tables(self) -> CleanTables:
         """Inputs that give this very case. A case that was changed after reading has none."""
-        tables, digest = self.origin
-        return tables if digest == self.digest else {}
+        return self.origin.tables if self.origin.digest == self.digest else {}
+
+    @property
+    def price_sources(self) -> PriceSources:
+        """The quote behind each forward price. A case that was changed after reading has none."""
+        return self.origin.price_sources if self.origin.digest == self.digest else ()
 
     @property
     def has_options(self) -> bool:

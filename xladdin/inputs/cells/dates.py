@@ -79,7 +79,11 @@ class Span(NamedTuple):
     first: date
     last: date
     product: str = ""
-    """The product's standard name, such as "Apr-27". Empty for a day."""
+    """The product's standard name, such as "Apr-27". Empty for a bare date."""
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
 
 
 def month_end(day: date) -> date:
@@ -98,6 +102,19 @@ def span_name(first: date, last: date) -> str:
     """A run of days in the fewest words: "Feb 2028", or "3 Feb 2028 to 9 Feb 2028"."""
     name = month_name if first.day == 1 and last == month_end(last) else day_name
     return name(first) if name(first) == name(last) else f"{name(first)} to {name(last)}"
+
+
+def period(first: date, last: date) -> Span:
+    """These days as a product, under a name that reads back as them."""
+    year = f"{first.year % 100:02}" if first.year // 100 == 20 else first.year
+    if first.day != 1 or last != month_end(last):
+        name = f"Day {day_name(first)}" if first == last else span_name(first, last)
+        return Span(first, last, name)
+    months = 12 * (last.year - first.year) + last.month - first.month + 1
+    names = [name.title() for name, shape in _STRIPS.items() if shape == (first.month, months)]
+    if months == 1:
+        names = [month_name(first)[:3]]
+    return Span(first, last, f"{names[0]}-{year}" if names else span_name(first, last))
 
 
 def read_span(value: object, day_first: bool | None = None, date1904: bool = False) -> Span:
@@ -171,6 +188,12 @@ def _text(typed: str, day_first: bool | None, date1904: bool) -> Span | None:
             return _product(found)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         return _serial(float(text.replace(",", ".")), date1904)
+    if text.startswith("day ") and (day := _text(text[4:], day_first, date1904)):
+        return None if day.product else period(day.first, day.first)
+    start, to, end = text.partition(" to ")
+    if to and (one := _text(start, day_first, date1904)):
+        other = _text(end, day_first, date1904)
+        return period(one.first, other.last) if other and one.first <= other.last else None
     return None
 
 
@@ -211,9 +234,7 @@ def _product(found: re.Match[str]) -> Span | None:
     if not start or (parts.get("next") and (name != "win" or _year(parts["next"]) != year + 1)):
         return None
     years, last_month = divmod(month + length - 2, 12)
-    label = name.title() if length > 1 else month_name(start.first)[:3]
-    suffix = f"{year % 100:02}" if year // 100 == 20 else year
-    return Span(start.first, month_end(date(year + years, last_month + 1, 1)), f"{label}-{suffix}")
+    return period(start.first, month_end(date(year + years, last_month + 1, 1)))
 
 
 def _serial(number: float, date1904: bool) -> Span | None:

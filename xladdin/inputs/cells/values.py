@@ -33,6 +33,8 @@ _CHOICE_SYNONYMS = {
     "Weekly": ("week",),
     "Daily": ("day",),
     "Step": ("steps", "stepped"),
+    "Buy": ("b", "bought", "long", "purchase", "kauf"),
+    "Sell": ("s", "sold", "short", "sale", "verkauf"),
 }
 
 

@@ -17,6 +17,8 @@ class Frame:
     side: int
     body: list[Line]
     by_month: bool
+    corner: str
+    """The key of the label in the top left, if there is one."""
 
 
 def _is_entry(value: object) -> bool:
@@ -41,7 +43,8 @@ def find_frame(lines: list[Line]) -> Frame | None:
             if p > side and not is_note(cell.value)
             if any(p in row and _is_entry(row[p].value) for row in body)
         }
-        return Frame(top, side, [row for row in body if row.keys() & top.keys()], by_month)
+        corner = key(str(above[side].value)) if side in above else ""
+        return Frame(top, side, [row for row in body if row.keys() & top.keys()], by_month, corner)
     return None
 
 

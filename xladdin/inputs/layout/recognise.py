@@ -18,6 +18,8 @@ BY_MONTH = "by month"
 """Months and a column per hub, with figures too large for volatilities: curves, if none other."""
 
 _SIGNS = {
+    "factors": ({"Factor", "Volatility"},),
+    "trades": ({"Volume", "Price"}, {"Daily volume", "Price"}),
     "network": ({"From", "To", "Capacity"}, {"From", "To", "Cost"}),
     "scenarios": (
         {"Scenario", "Price shift"},
@@ -28,7 +30,7 @@ _SIGNS = {
         {"Scenario", "Hub"},
     ),
     "volatility": ({"Month", "Volatility"}, {"Month", "Hub"}),
-    "swaption": ({"Days early"}, {"Coefficient"}),
+    "swaption": ({"Days early"},),
     "ratchets": ({"Fill"}, {"Inventory"}, {"Injection", "Withdrawal"}),
     "calendar": ({"Start", "End"},),
     "rates": ({"Date", "Rate"},),
@@ -51,6 +53,8 @@ def recognise(lines: list[Line]) -> str | None:
         return found
     if (frame := find_frame(lines)) and is_square(frame):
         return "correlation"
+    if find_header(LAYOUTS["swaption"], lines).score:
+        return "correlation" if frame else "swaption"
     header, names = find_header(LAYOUTS["curves"], lines), find_names(lines)
     if header.score > names.known:
         return _by_hub(header.line, header.lines[header.at + 1 :])
