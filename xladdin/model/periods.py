@@ -40,7 +40,7 @@ class Periods:
 
 def split_term(case: Case, granularity: Granularity | None = None) -> Periods:
     """The case's periods, at its own granularity unless another is given."""
-    days, market = case.contract.days, case.market
+    days = case.contract.days
     months = days.astype("datetime64[M]")
     starts = np.ones(len(days), dtype=bool)
     starts[1:] = np.any([term[1:] != term[:-1] for term in (months, *_daily_terms(case))], axis=0)
@@ -49,7 +49,13 @@ def split_term(case: Case, granularity: Granularity | None = None) -> Periods:
             starts |= (days - A_MONDAY).astype(int) % 7 == 0
         case "Daily":
             starts[:] = True
-    first = np.flatnonzero(starts)
+    return periods_from(case, np.flatnonzero(starts))
+
+
+def periods_from(case: Case, first: Ints) -> Periods:
+    """The periods that start on these gas days, which must include the starts at Monthly."""
+    days, market = case.contract.days, case.market
+    months = days.astype("datetime64[M]")
     length = np.diff(first, append=len(days))
     gas_discount = market.gas_discount(days)
     return Periods(

@@ -1,5 +1,7 @@
 """Values a case: first with no options, then with them."""
 
+from collections.abc import Callable
+
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.legs import make_legs
 from xladdin.engines.replication.result import Replication, Status
@@ -15,7 +17,9 @@ from xladdin.model.surface import Surface
 from xladdin.progress import Listener
 
 
-def replicate(case: Case, progress: Listener | None = None) -> Replication:
+def replicate(
+    case: Case, progress: Listener | None = None, daily: Callable[[], object] | None = None
+) -> Replication:
     clock = Clock(case.settings.time_limit, progress)
     check_size(case)
     check_feasible(case)

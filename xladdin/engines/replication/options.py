@@ -53,7 +53,7 @@ class Options:
         return (self.in_leg << 32) + self.out_leg
 
 
-def signs(legs: Legs, in_leg: Ints, out_leg: Ints) -> tuple[Floats, Floats]:
+def position_changes(legs: Legs, in_leg: Ints, out_leg: Ints) -> tuple[Floats, Floats]:
     """What exercise does to each side's leg: 1 adds it, -1 cancels it, 0 when there is none."""
     in_sign = np.where(legs.energy[in_leg] < 0, -1.0, 1.0)
     return in_sign, np.where(out_leg == NO_LEG, 0.0, -np.sign(legs.energy[out_leg]))
@@ -92,7 +92,7 @@ class Payoffs:
 
 
 def payoffs(periods: Periods, legs: Legs, surface: Surface, in_leg: Ints, out_leg: Ints) -> Payoffs:
-    in_sign, out_sign = signs(legs, in_leg, out_leg)
+    in_sign, out_sign = position_changes(legs, in_leg, out_leg)
     out_leg = np.where(out_leg == NO_LEG, in_leg, out_leg)
     hubs = periods.price.shape[1]
     weight = np.hstack(

@@ -8,9 +8,12 @@ import numpy as np
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import Legs
 from xladdin.engines.replication.options import Options, Payoffs, payoffs
+from xladdin.engines.replication.pass_through import firm_pass_through, optional_pass_through
 from xladdin.model.case import Case
-from xladdin.model.periods import Periods
+from xladdin.model.gap import relative_gap
+from xladdin.model.periods import Periods, split_term
 from xladdin.model.surface import Surface
+from xladdin.model.wording import volume_text
 
 Status = Literal["optimal", "feasible", "time limit"]
 
@@ -81,18 +84,78 @@ class Replication:
         return len(self.portfolio.options)
 
     @property
+    def granularity(self) -> str:
+        """How the periods were chosen, for the summary."""
+        settings = self.case.settings
+        if settings.auto_granularity:
+            return "Auto"
+        return f"{settings.granularity}, split further" if self._split else settings.granularity
+
+    @property
+    def _split(self) -> bool:
+        return len(self.periods) > len(split_term(self.case))
+
+    @property
     def passed_through(self) -> float:
-        """The firm gas that is both injected and withdrawn within one period."""
-        energy = self.portfolio.firm * self.legs.energy
-        ways = (np.bincount(self.legs.period, np.maximum(sign * energy, 0)) for sign in (1, -1))
-        return float(np.minimum(*ways).sum()) if self.case.settings.same_day_cycling else 0.0
+        """Gas that enters and leaves the store in one period.
+
+        With same-day cycling that is the firm gas. Without, it is the most that options can add.
+        """
+        held = self.portfolio
+        if self.case.settings.same_day_cycling:
+            return firm_pass_through(self.legs, held.firm)
+        volume = optional_pass_through(self.legs, held.firm, held.options, held.held)
+        return volume if volume > 1e-9 * self.case.contract.capacity else 0.0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of this engine's figures should know."""
+        settings, notes = self.case.settings, []
+        if self._split and not settings.auto_granularity:
+            notes.append(
+                f"The contract cannot be honoured with level flow in {settings.granularity} "
+                f"periods, so they were split into {len(self.periods)}, as Auto splits them."
+            )
+        if self.status == "time limit":
+            notes.append("The time limit stopped the search. Another run may give other figures.")
+        if gap := relative_gap(self.total, self.bound):
+            notes.append(
+                f"The total is not proven the best: it is at most {100 * gap:.2g}% below it."
+            )
+        if self.case.has_options and self.intrinsic_bound > self.intrinsic:
+            notes.append(
+                "The intrinsic value is not proven the best: "
+                f"that is at most {self.intrinsic_bound:,.8g}."
+            )
+        if passed := self.passed_through:
+            notes.append(
+                f"Same-day cycling is Yes: {volume_text(passed)} is injected and withdrawn within "
+                "one period. Only the pipelines limit that gas, not the store's rates."
+                if settings.same_day_cycling
+                else "Same-day cycling = No governs firm flows only. Exercised options may pass up "
+                f"to {volume_text(passed)} through the store from one hub to another, injected and "
+                "withdrawn within one period. If the operator forbids that, the time value is too "
+                "high."
+            )
+        return tuple(notes)
 
     def daily_purchases(self) -> Floats:
         """[gas day, hub]: the firm gas bought less that sold."""
-        periods, legs = self.periods, self.legs
-        bought = np.zeros(periods.price.shape)
-        np.add.at(bought, legs.period, self.portfolio.firm[:, None] * (legs.bought - legs.sold))
-        return np.repeat(bought / periods.days[:, None], periods.days, axis=0)
+        return self._by_day(self.portfolio.firm[:, None] * (self.legs.bought - self.legs.sold))
+
+    def intrinsic_trades(self) -> tuple[Floats, float]:
+        """What the intrinsic schedule trades, and the present value of the bid-ask that it pays.
+
+        The first is [gas day, hub]: the gas bought less that sold, fuel paid in cash included.
+        """
+        firm = self.schedule.firm
+        return self._by_day(-firm[:, None] * self.legs.weight), float(firm @ self.legs.bid_ask)
+
+    def _by_day(self, per_leg: Floats) -> Floats:
+        """[gas day, hub], from totals [leg, hub] that are level over their periods."""
+        days, totals = self.periods.days, np.zeros(self.periods.price.shape)
+        np.add.at(totals, self.legs.period, per_leg)
+        return np.repeat(totals / days[:, None], days, axis=0)
 
     def baskets(self) -> tuple[Floats, Floats, Floats, Floats] | None:
         """The options' positions, lognormal terms, constants and covariances, if any is held."""
