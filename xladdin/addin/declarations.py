@@ -7,7 +7,7 @@ reference page are all made from this list.
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["numbers", "dates", "words", "word", "tables", "cell"]
+Kind = Literal["numbers", "dates", "words", "word", "range", "tables", "cell"]
 
 SO_FAR = " so far"
 """Added to `what`, this accepts a result that ran out of time."""
@@ -32,6 +32,8 @@ class Function:
     remarks: str = ""
     solves: bool = False
     """True for what may run the optimiser, and so must not run in the Function Wizard."""
+    module: str = "storage"
+    """The module of xladdin.excel that holds its body, unless it prices an option."""
 
     @property
     def signature(self) -> str:
@@ -125,6 +127,9 @@ FUNCTIONS = (
             _TABLES,
         ),
         '=STRATEGY_VALUE("W1", DATE(2028,1,15), Terms!A:B, Curves!A:C, Network!A:G)',
+        "W1 withdraws all that can reach the first hub, directly or through the second, and sells "
+        "it there; W2 also sells at the second hub what more the store can send to it; I1 and I2 "
+        "buy and inject likewise; and W3, W4, I3 and I4 are the same with the hubs swapped. "
         "A row of strategies against a column of days gives a grid.",
     ),
     Function(
@@ -146,7 +151,11 @@ FUNCTIONS = (
         "One figure from the valuation of a storage. Cells with equal inputs share one solve.",
         (
             Argument(
-                "what", "word", '"total", "intrinsic", "time value", "bound", "gap" or "status".'
+                "what",
+                "word",
+                '"total", "intrinsic", "time value", "bound", "gap", "status", "daily intrinsic", '
+                '"dynamic", "upper bound" or "rolling intrinsic". For a standard error: '
+                '"dynamic error", "upper bound error" or "rolling intrinsic error".',
             ),
             _TABLES,
         ),
@@ -155,7 +164,11 @@ FUNCTIONS = (
         'distance to the bound, as a fraction. "status" is "optimal", "feasible" (every limit is '
         'kept, but the gap is not closed) or "time limit". When Time limit stops a solve, '
         f'values are #N/A unless asked for as "total{SO_FAR}"; "bound", "gap" and "status" '
-        "always answer.",
+        'always answer. "total", "time value", "bound", "gap" and "status" describe replication. '
+        '"daily intrinsic" is the best schedule by gas day on the current curve. "dynamic" is what '
+        'deciding again each day earns, "upper bound" is what no such policy can beat, and '
+        '"rolling intrinsic" is what planning again at each Rebalance earns. These three are '
+        "simulated and take longer: read each with its standard error.",
         solves=True,
     ),
     Function(
