@@ -1,6 +1,7 @@
 """Each check passes on a true result, and fails on one that has been tampered with."""
 
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
 
 import numpy as np
@@ -89,7 +90,11 @@ def test_flow_both_ways_fails_once_it_is_banned():
 def test_a_larger_transfer_option_fails_pipelines():
     options = solved().options
     options.loc[options["type"] == "Transfer", "in_energy"] *= 1.001
-    assert failed(Forged(solved(), {"options": options})) == {"Pipelines"}
+    assert failed(Forged(solved(), {"options": options})) == {
+        "Pipelines",
+        "Option terms",
+        "Option prices",
+    }
 
 
 def test_slower_ratchets_fail_rates_and_the_intrinsic_schedule():
@@ -147,18 +152,35 @@ def test_the_gap_passes_from_nothing_to_half_a_percent(bound, result):
     assert check(Forged(solved(), bound=bound * solved().total), "Gap")["result"] == result
 
 
-def test_overpriced_options_that_add_up_fail_both_repricings_by_the_money_invented():
+@pytest.mark.parametrize(("factor", "result"), [(1.03, "warning"), (1.2, "fail"), (0.8, "warning")])
+def test_mispriced_options_that_add_up_are_found_by_the_money_invented(factor, result):
     true = solved()
     held = true.replication.portfolio
-    invented = 0.03 * true.options["value"].sum()
-    dear = replace(held.options, price=1.03 * held.options.price)
+    invented = (factor - 1) * true.options["value"].sum()
+    dear = replace(held.options, price=factor * held.options.price)
     total = replace(held, options=dear, value=held.value + invented)
     forged = Forged(true, portfolio=total, bound=total.value)
-    assert failed(forged) == {"Exact repricing", "Monte Carlo repricing"}
-    for name in failed(forged):
-        assert check(true, name)["figure"] - check(forged, name)["figure"] == pytest.approx(
-            invented
-        )
+    row = check(forged, "Option prices")
+    assert (row["result"], row["figure"]) == ("fail", pytest.approx(abs(invented)))
+    for name in ("Exact repricing", "Monte Carlo repricing"):
+        row = check(forged, name)
+        assert row["result"] == result
+        assert check(true, name)["figure"] - row["figure"] == pytest.approx(invented)
+
+
+def test_value_moved_from_one_option_to_another_fails_option_prices():
+    options = solved().options
+    options.loc[:1, "value"] += [100, -100]
+    options["price"] = options["value"] / options["volume"]
+    assert failed(Forged(solved(), {"options": options})) == {"Option prices"}
+
+
+def test_a_late_expiry_fails_option_terms():
+    options = solved().options
+    options.loc[2, "expiry"] += timedelta(1)
+    forged = Forged(solved(), {"options": options})
+    assert failed(forged) == {"Option terms"}
+    assert "option 3" in check(forged, "Option terms")["detail"]
 
 
 @pytest.mark.parametrize("formulation", ["Routes", "Strategies"])

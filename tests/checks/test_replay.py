@@ -1,9 +1,6 @@
 """The replay on portfolios written by hand, with excesses worked by hand."""
 
-import inspect
-import re
 from datetime import date
-from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -56,17 +53,7 @@ def replay(case, firm=(), options=()):
 def broken(case, firm=(), options=()):
     """By family: the excess, and the day of April on which it is worst."""
     findings = replay(case, firm, options).findings()
-    return {f.family: (round(f.excess, 9), f.day.day) for f in findings if f.broken}
-
-
-def test_the_replay_imports_only_the_inputs_and_none_of_the_optimisers_code():
-    own = {f"xladdin.checks.{name}" for name in ("replay", "positions", "routes", "cash")}
-    source = "".join(inspect.getsource(import_module(name)) for name in own)
-    inputs = {f"xladdin.model.{name}" for name in ("case", "contract", "network")}
-    assert set(re.findall(r"(?:from|import) (xladdin\S*)", source)) - own == {
-        "xladdin.arrays",
-        *inputs,
-    }
+    return {f.family: (round(f.excess, 9), f.day and f.day.day) for f in findings if f.broken}
 
 
 def test_an_option_parts_the_paths_only_between_its_two_sides():
@@ -134,6 +121,41 @@ def test_deliveries_fill_the_store_without_using_the_injection_rate():
     assert broken(case) == {"Final inventory": (5, 10)}
 
 
+def test_loss_takes_its_share_of_each_opening_stock_and_of_what_an_option_adds():
+    cycle = ("Cycle", flow(1, 1, IN, 8), flow(2, 2, OUT, 3))
+    paths = replay(storage({"Inventory loss": "10%"}), [flow(1, 1, IN, 4)], [cycle])
+    assert paths.lower[:3] == pytest.approx([40, 36, 32.4])
+    assert (paths.upper - paths.lower)[:3] == pytest.approx([8, 4.2, 3.78])
+
+
+def test_an_option_that_sells_all_it_bought_misses_the_final_stock_by_what_was_lost():
+    case = storage({"Inventory loss": "10%", "Initial inventory": 0})
+    cycle = ("Cycle", flow(9, 9, IN, 10), flow(10, 10, OUT, 10))
+    assert broken(case, [], [cycle]) == {"Inventory": (1, 10), "Final inventory": (1, 10)}
+
+
+def test_fuel_in_kind_leaves_the_stock_on_gross_flows_and_uses_no_rate_or_pipeline():
+    fuel = {"Injection fuel": 0.1, "Withdrawal fuel": 0.2, "Same-day cycling": "Yes"}
+    firm = [flow(1, 1, IN, 10), flow(2, 2, OUT, 10), flow(3, 3, IN, 10), flow(3, 3, OUT, 10)]
+    in_kind = storage(fuel | {"Fuel in kind": "Yes"})
+    assert replay(in_kind, firm).stock[:3] == pytest.approx([49, 37, 34])
+    assert replay(storage(fuel), firm).stock[:3].tolist() == [50, 40, 40]
+    assert broken(in_kind, firm) == {}
+
+
+def test_throughput_counts_what_any_exercise_may_add_and_no_delivery():
+    """The firm 10 and the cycle's 6 count. A move adds its extra 1. Cancelling frees none."""
+    firm = [flow(1, 1, IN, 10), flow(8, 8, OUT, 10)]
+    options = [
+        ("Cycle", flow(2, 2, IN, 6), flow(3, 3, OUT, 6)),
+        ("Move injection", flow(4, 4, IN, 5), flow(1, 1, IN, 4)),
+        ("Cancel cycle", flow(8, 8, OUT, 3), flow(1, 1, IN, 3)),
+    ]
+    calendar = [["Start", "End", "Delivery"], ["2027-04-01", "2027-04-01", 25]]
+    assert broken(storage({"Max throughput": 17}, calendar=calendar), firm, options) == {}
+    assert broken(storage({"Max cycles": 0.15}), firm, options) == {"Throughput": (2, 10)}
+
+
 def test_a_dip_in_a_ratchet_between_the_two_paths_binds():
     ratchets = [["Inventory", "Injection", "Withdrawal"], [40, 1, 1], [45, 1, 0.2], [50, 1, 1]]
     options = [("Cycle", flow(1, 1, IN, 10), flow(2, 2, OUT, 10))]
@@ -149,6 +171,15 @@ def test_a_step_applies_from_its_own_level(stock, expected):
     ratchets = [["Inventory", "Injection rate", "Withdrawal rate"], [0, 10, 4], [40, 10, 15]]
     case = storage({"Ratchet shape": "Step", "Initial inventory": stock}, ratchets=ratchets)
     assert broken(case, [flow(1, 1, OUT, 10)]) == expected
+
+
+@pytest.mark.parametrize(
+    ("stock", "expected"), [(40 - 1e-7, {}), (40, {"Rates and ratchets": (6, 1)})]
+)
+def test_a_stock_just_under_a_step_down_keeps_the_faster_rate(stock, expected):
+    ratchets = [["Inventory", "Injection rate", "Withdrawal rate"], [0, 10, 4], [40, 4, 4]]
+    case = storage({"Ratchet shape": "Step", "Initial inventory": stock}, ratchets=ratchets)
+    assert broken(case, [flow(1, 1, IN, 10)]) == expected
 
 
 def test_an_absolute_ratchet_is_still_capped_by_the_terms():

@@ -7,6 +7,7 @@ own replay it uses only the meaning of a route's name.
 import random
 from collections import Counter, defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -67,14 +68,17 @@ def operate(case, flows):
     by_day = defaultdict(Counter)
     for day, leg, path, flow in flows:
         by_day[day][leg, path] += flow
-    stock, broken = contract.initial_inventory, []
+    stock, throughput, broken = contract.initial_inventory, 0.0, []
     for day in range(len(contract.days)):
-        piped, net = Counter(), 0.0
+        piped, bought, sold = Counter(), 0.0, 0.0
         for (_, path), flow in by_day[day].items():
-            net += flow * ((path[-1] == "Storage") - (path[0] == "Storage"))
+            bought += flow * (path[-1] == "Storage")
+            sold += flow * (path[0] == "Storage")
             for edge in pairwise(path):
                 piped[edge] += flow
+        net, throughput = bought - sold, throughput + bought
         room = {
+            "throughput": contract.max_throughput - throughput,
             "backing": min(by_day[day].values(), default=0),
             "injection rate": rate(contract, "injection", day, stock) - net,
             "withdrawal rate": rate(contract, "withdrawal", day, stock) + net,
@@ -84,7 +88,9 @@ def operate(case, flows):
             room["min injection"] = net - contract.min_injection[day]
         if contract.min_withdrawal[day]:
             room["min withdrawal"] = -net - contract.min_withdrawal[day]
-        stock += net + contract.delivery[day]
+        stock += net + contract.delivery[day] - stock * contract.inventory_loss
+        if contract.fuel_in_kind:
+            stock -= bought * contract.injection_fuel[day] + sold * contract.withdrawal_fuel[day]
         room["min inventory"] = stock - contract.min_inventory[day]
         room["max inventory"] = contract.max_inventory[day] - stock
         broken += [(limit, day) for limit, left in room.items() if left < -slack]
@@ -99,6 +105,7 @@ def exercises(options, chance):
     fills = [p and o["in_start"] < o["out_start"] for o, p in zip(options, paired, strict=True)]
     drains = [p and o["in_start"] > o["out_start"] for o, p in zip(options, paired, strict=True)]
     yield from ([False] * len(options), [True] * len(options), fills, drains)
+    yield [option["type"] != "Cancel cycle" for option in options]
     for side in ("in", "out"):
         starts = sorted({o[f"{side}_start"] for o in options if pd.notna(o[f"{side}_route"])})
         for start in chance.sample(starts, min(len(starts), 3)):
@@ -133,22 +140,31 @@ def broken_limits(case, schedule, options):
     return broken
 
 
-def random_result(seed):
+def random_case(seed, further):
+    case = build_case(random_tables(seed, further=further))
+    if not further:
+        return case
+    widths = np.random.default_rng(seed).uniform(0, 0.2, case.market.bid_ask.shape)
+    return replace(case, market=replace(case.market, bid_ask=widths)) if seed % 2 else case
+
+
+def random_result(seed, further):
     """Some random contracts cannot be honoured, so each seed has a series to try."""
     for attempt in range(seed, seed + 10_000, 1_000):
         with suppress(xladdin.InfeasibleError):
-            return xladdin.value(build_case(random_tables(attempt)))
+            return xladdin.value(random_case(attempt, further))
     pytest.fail("ten random contracts in a row cannot be honoured")
 
 
+@pytest.mark.parametrize("further", [False, True], ids=["plain", "further terms"])
 @pytest.mark.parametrize("seed", sorted(set(range(32)) - SLOW_TO_PROVE))
-def test_no_exercise_breaks_a_limit_of_a_random_storage(seed):
-    result = random_result(seed)
+def test_no_exercise_breaks_a_limit_of_a_random_storage(seed, further):
+    result = random_result(seed, further)
     options = result.options
     assert broken_limits(result.case, result.schedule, options) == set()
     assert broken_limits(result.case, result.table("intrinsic"), options.iloc[:0]) == set()
     checks = result.checks.set_index("check")["result"]
-    assert set(checks[:"Intrinsic adds up"]) == {"pass"}
+    assert set(checks.drop(["Gap", "Exact repricing", "Monte Carlo repricing"])) == {"pass"}
 
 
 @pytest.mark.parametrize("formulation", ["Routes", "Strategies"])

@@ -12,6 +12,8 @@ def random_tables(seed, **features):
 
     hubs: 1 to 3. formulation, granularity, cycling: as in the terms. calendar: True or False.
     ratchets: None, "concave", "linear" (any shape) or "step". days: the length of the term.
+    further: True for a mix of loss, fuel in kind, a throughput cap and a price floor. It is never
+    drawn, and changes no other draw.
     """
     rng = np.random.default_rng(seed)
 
@@ -109,5 +111,12 @@ def random_tables(seed, **features):
             [c, d, None, None, 750, None, None],
             [e, e, None, 150, None, None, None],
         ]
+    if features.get("further"):
+        terms["Inventory loss"] = pick("loss", 0, f"{draw(1, 30) / days:.4f}%")
+        terms["Fuel in kind"] = pick("fuel_in_kind", "No", "Yes")
+        terms["Max cycles"] = pick("cycles", None, draw(0.3, 1.2))
+        terms["Price floor"] = floor = pick("floor", 0, -20)
+        for row in tables["curves"][1:] if floor else ():
+            row[1:] = [price - 31 for price in row[1:]]
     tables["terms"] = [[name, figure] for name, figure in terms.items() if figure is not None]
     return tables

@@ -1,42 +1,69 @@
-"""The firm schedule's present value, rebuilt from each gas day's prices, costs and stock."""
+"""Present values, rebuilt from each gas day's prices, costs and stock."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.checks.replay import Replay
+from xladdin.checks.quotes import Quotes
 from xladdin.checks.routes import Path
+from xladdin.checks.stock import carried
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 
 
-def firm_cash(replay: Replay) -> Floats:
-    """Per gas day, discounted."""
-    case, contract = replay.case, replay.contract
-    discount = case.market.discount(contract.days)
-    gas_discount = case.market.gas_discount(contract.days)
-    cash = -contract.holding_cost * replay.stock * discount
-    cash[-1] += contract.final_price * replay.stock[-1] * discount[-1]
-    for path, flow in zip(replay.routes.paths, replay.firm_on_path.T, strict=True):
-        if flow.any():
-            gas, cost = _unit_cash(case, path)
-            cash += flow * (gas * gas_discount - cost * discount)
-    return cash
+class UnitCash(NamedTuple):
+    """What one unit of flow on a path earns on each gas day, discounted."""
+
+    per_price: dict[int, Floats]
+    """By the number of each hub at which it trades: the cash per unit of price, after fuel."""
+    cost: Floats
+    bid_ask: Floats
 
 
-def _unit_cash(case: Case, path: Path) -> tuple[Floats, Floats]:
-    """Per gas day and unit of flow: cash from gas after fuel and bid-ask, and the fixed cost."""
-    contract, market = case.contract, case.market
-    charges = [(e.cost, e.fuel) for e in case.network if (e.source, e.target) in pairwise(path)]
-    if path[-1] == STORAGE:
-        charges.append((contract.injection_cost, contract.injection_fuel))
-    if path[0] == STORAGE:
-        charges.append((contract.withdrawal_cost, contract.withdrawal_fuel))
-    cost, fuel = np.sum(charges, axis=0)
-    gas = np.zeros(len(contract.days))
-    for end, sold in ((path[0], -1), (path[-1], 1)):
-        if end != STORAGE:
-            hub = market.hubs.index(end)
-            gas += market.forwards[:, hub] * (sold - fuel) - market.bid_ask[:, hub] / 2
-    return gas, cost
+class Cash:
+    def __init__(self, case: Case) -> None:
+        self._case, self.quotes = case, Quotes(case)
+        contract, discount = case.contract, self.quotes.discount
+        self._per_stock = -contract.holding_cost * discount
+        self._per_stock[-1] += contract.final_price * discount[-1]
+
+    def unit(self, path: Path) -> UnitCash:
+        contract, market = self._case.contract, self._case.market
+        edges = list(pairwise(path))
+        charges = [(e.cost, e.fuel) for e in self._case.network if (e.source, e.target) in edges]
+        in_cash = not contract.fuel_in_kind
+        if path[-1] == STORAGE:
+            charges.append((contract.injection_cost, contract.injection_fuel * in_cash))
+        if path[0] == STORAGE:
+            charges.append((contract.withdrawal_cost, contract.withdrawal_fuel * in_cash))
+        cost, fuel = np.sum(charges, axis=0)
+        ends = ((path[0], -1), (path[-1], 1))
+        sold = {market.hubs.index(end): sign for end, sign in ends if end != STORAGE}
+        gas_discount = self.quotes.gas_discount
+        return UnitCash(
+            {hub: (sign - fuel) * gas_discount for hub, sign in sold.items()},
+            cost * self.quotes.discount,
+            market.bid_ask[:, list(sold)].sum(axis=1) / 2 * gas_discount,
+        )
+
+    def earned(self, paths: list[Path], flows: Floats, prices: Floats, stock: Floats) -> Floats:
+        """[..., day], from flows[..., day, path], prices[..., day, hub] and the closing stock."""
+        cash = stock * self._per_stock
+        for path, flow in zip(paths, np.moveaxis(flows, -1, 0), strict=True):
+            if flow.any():
+                unit = self.unit(path)
+                gas = sum(weight * prices[..., hub] for hub, weight in unit.per_price.items())
+                cash += flow * (gas - unit.cost - unit.bid_ask)
+        return cash
+
+    def stock_value(self) -> Floats:
+        """Per gas day: the final price less the holding cost of a unit added to the stock then."""
+        return carried(self._case.contract, self._per_stock[::-1])[::-1]
+
+
+def gross_cash(flows: Floats, prices: Floats, earned: Floats) -> float:
+    """The size of one price path's cash flows before they cancel, which sets that of rounding."""
+    traded = np.abs(flows).sum(axis=-1) * np.abs(prices).max(axis=-1)
+    return float((traded + np.abs(earned)).sum(axis=-1).max())

@@ -33,10 +33,20 @@ class Flows:
     term: int
     """The number of gas days in the contract."""
 
+    def each_day(self, rows: slice = slice(None)) -> tuple[Ints, Ints]:
+        """For every day of each of these rows: the row's place among them, and the gas day."""
+        first, days = self.first[rows], self.days[rows]
+        row = np.repeat(np.arange(len(days)), days)
+        return row, first[row] + np.arange(len(row)) - (np.cumsum(days) - days)[row]
+
+    def over_days(self, figures: Floats) -> Floats:
+        """Each row's sum of a figure that has one row per gas day."""
+        row, day = self.each_day()
+        return np.bincount(row, figures[day], len(self.days))
+
     def by_day(self, figures: Floats) -> Floats:
         """Each gas day's sum of a figure that has one row per flow."""
-        row = np.repeat(np.arange(len(self.days)), self.days)
-        day = self.first[row] + np.arange(len(row)) - (np.cumsum(self.days) - self.days)[row]
+        row, day = self.each_day()
         total = np.zeros((self.term, *figures.shape[1:]))
         np.add.at(total, day, figures[row])
         return total

@@ -24,20 +24,20 @@ class Routes:
         self.paths: list[Path] = edges + [
             path for path in onward if (path[0] == STORAGE) != (path[-1] == STORAGE)
         ]
-        self.into_store: Floats = np.array(
-            [float(path[-1] == STORAGE) - (path[0] == STORAGE) for path in self.paths]
-        )
+        self.injects: Floats = np.array([float(path[-1] == STORAGE) for path in self.paths])
+        self.withdraws: Floats = np.array([float(path[0] == STORAGE) for path in self.paths])
+        self.into_store = self.injects - self.withdraws
         """Per path: 1 for an injection, -1 for a withdrawal, 0 for a transfer."""
         self.edge_use: Floats = np.array(
             [[edge in pairwise(path) for edge in edges] for path in self.paths], dtype=float
         ).reshape(len(self.paths), len(edges))
-        self._by_name = {" > ".join(path): number for number, path in enumerate(self.paths)}
+        self.by_name = {" > ".join(path): number for number, path in enumerate(self.paths)}
 
     def split(self, name: str, days: Ints) -> Floats:
         """[day, path]: the flows behind one unit of the named leg. All zero if there is none."""
         flows = np.zeros((len(days), len(self.paths)))
-        if name in self._by_name:
-            flows[:, self._by_name[name]] = 1
+        if name in self.by_name:
+            flows[:, self.by_name[name]] = 1
             return flows
         for path, capacity in self._bundle(name).items():
             if path in self.paths:
