@@ -31,8 +31,8 @@ GUIDANCE = {
         "A forward price for every gas day, at each hub.",
         (
             "One price column per hub, headed by the hub's name. Add rows and columns freely.",
-            "A date's price lasts to the next row or to the month's end. "
-            "Products work too: Apr-27, Q2-27, Sum-27, Win-27, Cal-28.",
+            "Use dates or products: DA, BOM, Apr-27, Q2-27, Sum-27, Win-27, Cal-28. "
+            "Daily curve shows how they were read.",
         ),
     ),
     "volatility": Guidance(
@@ -104,6 +104,35 @@ GUIDANCE = {
         (
             "Optional, in place of the one figure in Terms. Put the hubs along the dark row and "
             "down the first column. One triangle is enough.",
+        ),
+    ),
+    "factors": Guidance(
+        "Factors",
+        "Price factors",
+        "Optional: a factor model for the dynamic value, in place of the quotes.",
+        (
+            "Optional. The dynamic value then simulates these factors, not the Volatility sheet.",
+            "A blank Hub moves every hub. Mean reversion is per year. A Peak date makes it the "
+            "winter-summer spread.",
+        ),
+    ),
+    "factor_correlation": Guidance(
+        "Factor correlation",
+        "Correlation between factors",
+        "Optional: without it the factors are independent.",
+        (
+            "Optional. Put the factors' names along the dark row and down the first column. "
+            "One triangle is enough.",
+        ),
+    ),
+    "trades": Guidance(
+        "Trades",
+        "Forwards already done",
+        "Optional: the hedges that you hold.",
+        (
+            "Optional. Give each a Delivery such as Jan-28 or Q1-28, or a Start and an End.",
+            "Volume is for the whole delivery, or give Daily volume. Sales are negative, or have "
+            "the Side Sell.",
         ),
     ),
     "scenarios": Guidance(

@@ -14,25 +14,22 @@ from xlsxwriter.utility import quote_sheetname
 from xladdin.inputs.cells import kinds
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.kinds import Kind
-from xladdin.inputs.schema import LAYOUTS
-from xladdin.inputs.terms import BY_NAME, TERMS, Term
+from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS
+from xladdin.inputs.terms import BY_NAME, EXTRA_TABLES, TERMS, Term
 from xladdin.model.case import CleanTables
 from xladdin.report import theme
 from xladdin.report.guidance import GUIDANCE
 from xladdin.report.page import Dropdown, Page, Rule
 from xladdin.report.sheet import Cell, Style
 
-MATRICES = {"correlation": "Month", "hub_correlation": "Hub"}
-"""Each with the label in its corner."""
-
 _FIRST_SETTING = TERMS.index(BY_NAME["Granularity"])
 _TERMS = {"terms": TERMS[:_FIRST_SETTING], "settings": TERMS[_FIRST_SETTING:]}
 _SUGGESTIONS = {
     "Solver": ("HiGHS", "CBC"),
-    "Extra tables": ("hubs", "scenarios", "explain"),
+    "Extra tables": EXTRA_TABLES,
 }
 _SPARE_ROWS, _EMPTY_ROWS, _EMPTY_COLUMNS = 4, 12, 12
-_IN_PERCENT = re.compile("fuel|volatility|rate|fill|relative", re.IGNORECASE)
+_IN_PERCENT = re.compile("fuel|volatility|rate|fill|relative|loss", re.IGNORECASE)
 
 Rows = Sequence[Sequence[str | float | None]]
 
@@ -94,12 +91,12 @@ def _if_blank(term: Term) -> str:
 
 
 def _table_page(name: str, rows: Rows) -> Page:
-    columns = _matrix_columns(name, rows) if name in MATRICES else _table_columns(name, rows)
+    columns = _matrix_columns(name, rows) if name in MATRIX_CORNERS else _table_columns(name, rows)
     widths = [max(14, len(str(head or "")) + 3, *map(_text_width, v)) for head, _, v in columns]
     page, header = _new_page(name, widths)
-    spare = 0 if name in MATRICES and rows else _SPARE_ROWS if len(rows) > 1 else _EMPTY_ROWS
+    spare = 0 if name in MATRIX_CORNERS and rows else _SPARE_ROWS if len(rows) > 1 else _EMPTY_ROWS
     for index, (head, kind, values) in enumerate(columns):
-        look = _look("" if name in MATRICES else str(head), kind, values)
+        look = _look("" if name in MATRIX_CORNERS else str(head), kind, values)
         heading = replace(theme.HEADER, align=look.align, indent=look.indent)
         if name == "correlation":
             heading = replace(heading, number_format=theme.LONG_MONTH)
@@ -128,7 +125,7 @@ def _matrix_columns(name: str, rows: Rows) -> list[Column]:
     label = kinds.MONTH if name == "correlation" else kinds.TEXT
     if not rows:
         blank: Column = (None, kinds.CORRELATION, [])
-        return [(MATRICES[name], label, []), *[blank] * _EMPTY_COLUMNS]
+        return [(MATRIX_CORNERS[name], label, []), *[blank] * _EMPTY_COLUMNS]
     (corner, *side), *columns = zip(*rows, strict=True)
     return [
         (corner, label, [_typed(each, label) for each in side]),

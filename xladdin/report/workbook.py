@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xladdin.model.case import CleanTables
 from xladdin.report import theme
 from xladdin.report.freshness import CHANGED, COPY_SHEET, Input, watched
 from xladdin.report.inputs import input_grids, input_pages
@@ -13,6 +14,11 @@ from xladdin.report.start import stale_rule, start_page
 from xladdin.report.xlsx import workbook_bytes
 from xladdin.studies.result import Result
 
+_TEMPLATE: CleanTables = {
+    "terms": [["Granularity", "Auto"]],
+    "curves": [["Delivery", "Hub 1", "Hub 2"]],
+}
+
 
 def result_workbook(result: Result, names: Sequence[str] | None = None) -> bytes:
     """An .xlsx of the results and the inputs behind them. Valuing it gives the same again."""
@@ -22,7 +28,7 @@ def result_workbook(result: Result, names: Sequence[str] | None = None) -> bytes
 
 def template_workbook(vba_project: bytes) -> bytes:
     """The .xlsm for New storage. It has no sample figures, which might be left in by mistake."""
-    inputs = input_pages({"curves": [["Delivery", "Hub 1", "Hub 2"]]}, empty_too=True)
+    inputs = input_pages(_TEMPLATE, empty_too=True)
     about = "Terms and Curves are enough for the intrinsic value. Volatility adds the time value."
     return workbook_bytes([start_page("New storage", about, inputs, None), *inputs], vba_project)
 
