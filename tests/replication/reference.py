@@ -19,6 +19,19 @@ class WholeProgramme:
         self.case, self.periods = case, split_term(case)
         legs = self.legs = make_legs(case, self.periods)
         count, contract = len(legs), case.contract
+        days, first = self.periods.days, self.periods.first
+        # moved[day, leg]: what one unit of a leg does to the stock at the start of each day.
+        fuel = np.where(
+            legs.energy > 0,
+            -contract.injection_fuel[first][legs.period],
+            contract.withdrawal_fuel[first][legs.period],
+        )
+        per_day = legs.energy * (1 + fuel * contract.fuel_in_kind) / days[legs.period]
+        moved, self.given = [np.zeros(count)], [contract.initial_inventory]
+        for period, day in self.days():
+            kept = 1 - contract.inventory_loss
+            moved.append(kept * moved[-1] + per_day * (legs.period == period))
+            self.given.append(kept * self.given[-1] + contract.delivery[day])
         pairs = list(self._pairs()) if case.has_options else []
         self.candidates = len(pairs)
         # change[leg, column]: what a firm position, or an exercised option, does to each leg.
@@ -26,7 +39,8 @@ class WholeProgramme:
         for column, (gas_in, gas_out) in enumerate(pairs, count):
             change[gas_in, column] = -1 if legs.energy[gas_in] < 0 else 1
             if gas_out >= 0:
-                change[gas_out, column] = -1 if legs.energy[gas_out] > 0 else 1
+                left = moved[-1][[gas_in, gas_out]] / legs.energy[[gas_in, gas_out]]
+                change[gas_out, column] = -np.sign(legs.energy[gas_out]) * left[0] / left[1]
         self.value = legs.value
         if pairs:
             surface = Surface(case.market, case.market.volatility, self.periods)
@@ -39,14 +53,14 @@ class WholeProgramme:
 
         in_period = legs.period == np.arange(len(self.periods))[:, None]
         flow = (in_period * legs.energy) @ change
-        days, first = self.periods.days, self.periods.first
         self.injected, self.withdrawn = worst(flow) / days[:, None], worst(-flow) / days[:, None]
         self.firm_in, self.firm_out = (np.maximum(s * flow, 0) * firm for s in (1, -1))
-        stock = np.vstack([0 * flow[0], flow.cumsum(axis=0)])
+        stock = np.array(moved) @ change
         self.upper, self.lower = worst(stock), -worst(-stock)
-        self.given = contract.initial_inventory + np.r_[0, contract.delivery.cumsum()]
 
         self.rows = [(row, 0) for row in worst(-change)]
+        if np.isfinite(contract.max_throughput):
+            self.rows.append((worst(np.maximum(legs.energy, 0) @ change), contract.max_throughput))
         for number, edge in enumerate(case.network):
             use = worst((in_period * legs.edge_use[:, number]) @ change)
             self.rows += zip(use, edge.capacity[first] * days, strict=True)
@@ -84,8 +98,7 @@ class WholeProgramme:
 
     def stock(self, path, period, day):
         """At the start of a day: the coefficients, and the part that no position moves."""
-        share = (day - self.periods.first[period]) / self.periods.days[period]
-        return (1 - share) * path[period] + share * path[period + 1], self.given[day]
+        return path[day], self.given[day]
 
     def within(self, period, day, least, most):
         (lower, given), (upper, _) = (

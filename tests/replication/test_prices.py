@@ -24,7 +24,10 @@ def priced(tables, settings=None):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_two_asset_shortcut_gives_the_general_formulas_prices(seed):
-    _, _, options, terms = priced(random_tables(seed, formulation="Routes"))
+    settings = (
+        {"Inventory loss": 0.001, "Fuel in kind": "Yes", "Price floor": -9} if seed % 2 else {}
+    )
+    _, _, options, terms = priced(random_tables(seed, formulation="Routes"), settings)
     assert options.price == pytest.approx(terms.prices(), abs=1e-9)
 
 

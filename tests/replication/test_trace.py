@@ -26,6 +26,10 @@ CASES = {
         {"Granularity": "Weekly", "End date": "2027-06-30", "Valuation date": "2027-04-01"},
     ),
     "merged": ("two_hubs", {"Hub correlation": 1, "End date": "2027-09-30"}),
+    "terms": (
+        "two_hubs",
+        {"Inventory loss": 0.0005, "Fuel in kind": "Yes", "Price floor": -15, **COSTS},
+    ),
     "three hubs": ("three_hubs", {}),
     "intrinsic": ("one_hub", {"Options": "None"}),
     "idle": ("one_hub", {"Injection rate": 0, "Withdrawal rate": 0}),

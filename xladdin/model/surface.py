@@ -21,6 +21,10 @@ class Surface:
     def __init__(self, market: Market, volatility: Volatility, periods: Periods) -> None:
         self.inputs = volatility
         self.month = periods.month
+        self.floor: Floats = market.price_floor * periods.gas_discount
+        """Per period: the discounted price floor."""
+        self.above_floor: Floats = periods.price - self.floor[:, None]
+        """[period, hub]: the part of the period's price that is lognormal."""
         today = market.valuation_date
         self.expiry: Dates = np.maximum(periods.start - DAY, today)
         self._to_expiry = (self.expiry - today).astype(float)

@@ -46,6 +46,9 @@ class Working:
     def __init__(self, trace: pd.DataFrame) -> None:
         self.trace = trace
         self.assets = range(1, sum(name.startswith("asset_") for name in trace.columns) + 1)
+        self.has_floor = "price_floor" in trace.columns
+        self.strike = "Strike net of floor" if self.has_floor else "Strike"
+        """The title of the payoff's fixed part."""
         self.steps: dict[str, list[WorkingColumn]] = {}
         self._figures: dict[str, NDArray[Any]] = {}
 
@@ -95,6 +98,8 @@ def _inputs(working: Working) -> None:
     figures = np.nan_to_num(working.trace["years"].to_numpy(dtype=float))
     working.add(step, WorkingColumn("Years", figures, "0.0000", years))
     working.given(step, "strike", _PRICE)
+    if working.has_floor:
+        working.given(step, "price_floor", _PRICE)
     for k in working.assets:
         longest = max((len(name) for name in working.trace[f"asset_{k}"].dropna()), default=9)
         working.given(step, f"asset_{k}", "General", width=longest + 3)
@@ -107,17 +112,33 @@ def _inputs(working: Working) -> None:
 
 
 def _amounts(working: Working) -> None:
+    step = "1. Present values and covariances"
+
     def multiply(title: str, factors: Sequence[str], number_format: str) -> None:
         values = np.prod([working[factor] for factor in factors], axis=0)
         formula = "*".join(f"{{{factor}}}" for factor in factors)
-        step = "1. Present values and covariances"
         working.add(step, WorkingColumn(title, values, number_format, formula, width=15))
 
+    if working.has_floor:
+        _less_floor(working, step)
+    lognormal = "Above floor" if working.has_floor else "Forward"
     for k in working.assets:
-        multiply(f"Amount {k}", [f"Quantity {k}", f"Forward {k}", f"Discount {k}"], _PRICE)
+        multiply(f"Amount {k}", [f"Quantity {k}", f"{lognormal} {k}", f"Discount {k}"], _PRICE)
     for i, j in combinations_with_replacement(working.assets, 2):
         factors = [f"Volatility {i}", f"Volatility {j}", "Years"]
         multiply(f"Covariance {i},{j}", factors + [f"Correlation {i},{j}"] * (i != j), _FINE)
+
+
+def _less_floor(working: Working, step: str) -> None:
+    """Only the price above the floor is lognormal. The floor itself is certain, like the strike."""
+    floor = working["Price floor"]
+    for k in working.assets:
+        above, formula = working[f"Forward {k}"] - floor, f"{{Forward {k}}}-{{Price floor}}"
+        working.add(step, WorkingColumn(f"Above floor {k}", above, _PRICE, formula, width=15))
+    net = sum(working[f"Quantity {k}"] * working[f"Discount {k}"] for k in working.assets)
+    terms = "+".join(f"{{Quantity {k}}}*{{Discount {k}}}" for k in working.assets)
+    strike, formula = working["Strike"] - floor * net, f"{{Strike}}-{{Price floor}}*({terms})"
+    working.add(step, WorkingColumn(working.strike, strike, _PRICE, formula, width=19))
 
 
 def _sides(working: Working) -> None:
@@ -143,8 +164,10 @@ def _sides(working: Working) -> None:
                 step, WorkingColumn(f"{side} {k}", values, _PRICE, f"MAX({minus}{formula},0)")
             )
         parts = [f"{side} {k}" for k in working.assets]
-        values = sum(map(working.__getitem__, parts), np.maximum(-sign * working["Strike"], 0))
-        formula = "".join(f"{{{part}}}+" for part in parts) + f"MAX({'-' * (sign > 0)}{{Strike}},0)"
+        strike = working.strike
+        values = sum(map(working.__getitem__, parts), np.maximum(-sign * working[strike], 0))
+        formula = "".join(f"{{{part}}}+" for part in parts)
+        formula += f"MAX({'-' * (sign > 0)}{{{strike}}},0)"
         working.add(step, WorkingColumn(side, values, _PRICE, formula))
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from itertools import pairwise, permutations
+from functools import cached_property
+from itertools import accumulate, pairwise, permutations
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.arrays import Floats, Ints
+from xladdin.engines.replication.loss import days_kept
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.model.periods import Periods
@@ -27,8 +29,12 @@ class Legs:
     name: NDArray[Any]
     """A route's path ("Storage > TTF") or a strategy's name ("W1")."""
     period: Ints
+    period_stock: Floats
+    """The stock at its period's end that one unit of energy moves, after fuel in kind and loss."""
+    final_stock: Floats
+    """The same at the end of the term."""
     energy: Floats
-    """Into the store: negative for a withdrawal, zero for a transfer."""
+    """Bought for injection, or minus that sold from the store. Zero for a transfer."""
     edge_use: Floats
     """[leg, edge], in the order of `Case.network`."""
     bought: Floats
@@ -46,8 +52,24 @@ class Legs:
     def __len__(self) -> int:
         return len(self.period)
 
+    @cached_property
+    def keeps_volume(self) -> bool:
+        """Whether the stock moves by exactly what is bought and sold."""
+        return bool((self.final_stock == 1).all())
+
+    def out_per_in(self, in_leg: Ints, out_leg: Ints) -> Floats | float:
+        """The position on an option's out side for each unit on its in side.
+
+        With it, two legs of equal energy leave the stock unchanged once both have flowed.
+        """
+        return 1.0 if self.keeps_volume else self.final_stock[in_leg] / self.final_stock[out_leg]
+
     def take(self, rows: Ints) -> "Legs":
         return Legs(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+
+AMOUNTS = ("energy", "edge_use", "bought", "sold", "weight", "constant", "bid_ask", "value")
+"""The figures that add up when routes are bundled."""
 
 
 def make_legs(case: Case, periods: Periods) -> Legs:
@@ -57,7 +79,7 @@ def make_legs(case: Case, periods: Periods) -> Legs:
         return legs.take(np.flatnonzero(legs.energy))
     routes = [_route(case, periods, path) for path in _paths(case)]
     if not routes:
-        return _idle(case, periods, "").take(np.arange(0))
+        return _idle(case, periods, "", 0).take(np.arange(0))
     legs = _in_period_order(routes)
     shut = (edge_capacity(case, periods)[legs.period] == 0) & (legs.edge_use > 0)
     return legs.take(np.flatnonzero(~shut.any(axis=1)))
@@ -85,17 +107,21 @@ def edge_capacity(case: Case, periods: Periods) -> Floats:
 
 
 def stock_value(case: Case) -> Floats:
-    """Per gas day: the final price less the holding cost of a unit in store from then on."""
+    """Per gas day: the final price less the holding cost of a unit added to its closing stock."""
     contract = case.contract
     discount = case.market.discount(contract.days)
-    days_held = np.cumsum(discount[::-1])[::-1]
-    return contract.final_price * discount[-1] - contract.holding_cost * days_held
+    kept = 1 - contract.inventory_loss
+    held = accumulate(discount[::-1].tolist(), lambda later, today: today + kept * later)
+    left = kept ** np.arange(len(discount))
+    value = contract.final_price * discount[-1] * left - contract.holding_cost * np.array([*held])
+    return np.asarray(value[::-1])
 
 
 def given_stock_value(case: Case) -> float:
     """The same for the opening stock and the deliveries: the part of the value that no leg has."""
-    unit = stock_value(case)
-    return float(case.contract.initial_inventory * unit[0] + case.contract.delivery @ unit)
+    contract, unit = case.contract, stock_value(case)
+    opening = contract.initial_inventory * (1 - contract.inventory_loss)
+    return float(opening * unit[0] + contract.delivery @ unit)
 
 
 def strategy(case: Case, periods: Periods, name: str) -> Legs:
@@ -120,13 +146,13 @@ def strategy(case: Case, periods: Periods, name: str) -> Legs:
     if name[1] in "24":
         bundle[rest] = room(*rest) - indirect
 
-    total = _idle(case, periods, name)
+    total = _idle(case, periods, name, -1 if name[0] == "W" else 1)
     for path, per_day in bundle.items():
         volume = per_day * periods.days
         if volume.any():
             route = _route(case, periods, path)
-            for column in fields(Legs)[2:]:
-                getattr(total, column.name)[...] += (getattr(route, column.name).T * volume).T
+            for amount in AMOUNTS:
+                getattr(total, amount)[...] += (getattr(route, amount).T * volume).T
     return total
 
 
@@ -142,7 +168,10 @@ def _paths(case: Case) -> list[Path]:
 def _route(case: Case, periods: Periods, path: Path) -> Legs:
     """One unit along the path, in every period."""
     contract, hubs = case.contract, case.market.hubs
-    route = _idle(case, periods, " > ".join(path))
+    direction = (path[-1] == STORAGE) - (path[0] == STORAGE)
+    route = _idle(case, periods, " > ".join(path), direction)
+    route.energy[:] = direction
+    in_cash = not contract.fuel_in_kind
     cost, fuel = np.zeros((2, len(periods)))
     for number, edge in enumerate(case.network):
         if (edge.source, edge.target) in pairwise(path):
@@ -150,13 +179,11 @@ def _route(case: Case, periods: Periods, path: Path) -> Legs:
             cost += edge.cost[periods.first]
             fuel += edge.fuel[periods.first]
     if path[0] == STORAGE:
-        route.energy[:] = -1
         cost += contract.withdrawal_cost[periods.first]
-        fuel += contract.withdrawal_fuel[periods.first]
+        fuel += in_cash * contract.withdrawal_fuel[periods.first]
     if path[-1] == STORAGE:
-        route.energy[:] = 1
         cost += contract.injection_cost[periods.first]
-        fuel += contract.injection_fuel[periods.first]
+        fuel += in_cash * contract.injection_fuel[periods.first]
     if path[0] != STORAGE:
         route.bought[:, hubs.index(path[0])] = 1
     if path[-1] != STORAGE:
@@ -164,18 +191,31 @@ def _route(case: Case, periods: Periods, path: Path) -> Legs:
 
     traded = route.bought + route.sold
     route.weight[:] = route.sold - route.bought - traded * fuel[:, None]
-    route.constant[:] = route.energy * periods.mean(stock_value(case)) - cost * periods.discount
+    stored = direction * _stock_per_unit(case, periods, direction)
+    route.constant[:] = stored * periods.mean(stock_value(case)) - cost * periods.discount
     route.bid_ask[:] = (traded * periods.bid_ask).sum(axis=1) / 2
     route.value[:] = (route.weight * periods.price).sum(axis=1) + route.constant - route.bid_ask
     return route
 
 
-def _idle(case: Case, periods: Periods, name: str) -> Legs:
-    """A leg that does nothing, in every period, for its maker to fill in."""
+def _stock_per_unit(case: Case, periods: Periods, direction: int) -> Floats:
+    injection, withdrawal = case.contract.stock_per_unit()
+    return (injection if direction > 0 else withdrawal)[periods.first]
+
+
+def _idle(case: Case, periods: Periods, name: str, direction: int) -> Legs:
+    """A leg with no amounts yet, in every period. The direction is the sign of its energy."""
     count, hubs = periods.price.shape
+    period_stock, final_stock = np.ones((2, count))
+    if direction:
+        loss, days = case.contract.inventory_loss, periods.days
+        period_stock = _stock_per_unit(case, periods, direction) * days_kept(loss, days) / days
+        final_stock = period_stock * (1 - loss) ** (days.sum() - days.cumsum())
     return Legs(
         name=np.full(count, name, dtype=object),
         period=np.arange(count),
+        period_stock=period_stock,
+        final_stock=final_stock,
         energy=np.zeros(count),
         edge_use=np.zeros((count, len(case.network))),
         bought=np.zeros((count, hubs)),

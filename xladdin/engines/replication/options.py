@@ -20,6 +20,7 @@ class Options:
 
     The in side adds an injection or cancels a withdrawal; the out side adds a withdrawal or
     cancels an injection. A transfer adds its leg on the in side and has `NO_LEG` on the other.
+    A position in an option is that in its in side: see `Legs.out_per_in`.
     """
 
     in_leg: Ints
@@ -54,9 +55,10 @@ class Options:
 
 
 def position_changes(legs: Legs, in_leg: Ints, out_leg: Ints) -> tuple[Floats, Floats]:
-    """What exercise does to each side's leg: 1 adds it, -1 cancels it, 0 when there is none."""
-    in_sign = np.where(legs.energy[in_leg] < 0, -1.0, 1.0)
-    return in_sign, np.where(out_leg == NO_LEG, 0.0, -np.sign(legs.energy[out_leg]))
+    """What exercise adds to the position in each side's leg. A cancellation is negative."""
+    in_change = np.where(legs.energy[in_leg] < 0, -1.0, 1.0)
+    out_change = -np.sign(legs.energy[out_leg]) * legs.out_per_in(in_leg, out_leg)
+    return in_change, np.where(out_leg == NO_LEG, 0.0, out_change)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,11 @@ class Payoffs:
     hub: Ints
     weight: Floats
     terms: Floats
-    """The weight times the period's price at the hub."""
+    """The weight times the period's price at the hub, less the price floor."""
+    strike: Floats
+    """The costs of exercise that no price moves."""
     constant: Floats
+    """The weights times the price floor, less the strike."""
     early: Ints
     """The option's earlier period."""
     expiry: Dates
@@ -92,11 +97,11 @@ class Payoffs:
 
 
 def payoffs(periods: Periods, legs: Legs, surface: Surface, in_leg: Ints, out_leg: Ints) -> Payoffs:
-    in_sign, out_sign = position_changes(legs, in_leg, out_leg)
+    in_change, out_change = position_changes(legs, in_leg, out_leg)
     out_leg = np.where(out_leg == NO_LEG, in_leg, out_leg)
     hubs = periods.price.shape[1]
     weight = np.hstack(
-        [in_sign[:, None] * legs.weight[in_leg], out_sign[:, None] * legs.weight[out_leg]]
+        [in_change[:, None] * legs.weight[in_leg], out_change[:, None] * legs.weight[out_leg]]
     )
     # Keep only as many terms as the longest payoff has, the in side's first.
     width = max(2, int(np.count_nonzero(weight, axis=1).max(initial=0)))
@@ -105,16 +110,17 @@ def payoffs(periods: Periods, legs: Legs, surface: Surface, in_leg: Ints, out_le
     hub = slot % hubs
     period = np.where(slot < hubs, legs.period[in_leg, None], legs.period[out_leg, None])
     early = np.minimum(legs.period[in_leg], legs.period[out_leg])
-    constant = sum(
-        sign * legs.constant[leg] - np.abs(sign) * legs.bid_ask[leg]
-        for sign, leg in ((in_sign, in_leg), (out_sign, out_leg))
+    strike = sum(
+        np.abs(change) * legs.bid_ask[leg] - change * legs.constant[leg]
+        for change, leg in ((in_change, in_leg), (out_change, out_leg))
     )
     return Payoffs(
         period=period,
         hub=hub,
         weight=weight,
-        terms=weight * periods.price[period, hub],
-        constant=np.asarray(constant),
+        terms=weight * surface.above_floor[period, hub],
+        strike=np.asarray(strike),
+        constant=(weight * surface.floor[period]).sum(axis=1) - strike,
         early=early,
         expiry=surface.expiry[early],
         years=surface.years[early],

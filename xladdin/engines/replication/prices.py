@@ -13,6 +13,8 @@ from xladdin.pricing.moment import margrabe, same_variable
 
 NOT_OFFERED = -np.inf
 """The price given to a pair of legs that is no option, so that it is never picked."""
+MOST_UNEQUAL = 1000
+"""No option is offered across so much inventory loss that one side is this many times the other."""
 
 
 class Pricer:
@@ -32,6 +34,7 @@ class Pricer:
             [self.routes, in_leg != out_leg, apart],  # A transfer, a move, a cycle.
             apart & self.routes,  # A cancelled cycle.
         )
+        offered &= (out_leg == NO_LEG) | _comparable(legs.out_per_in(in_leg, out_leg))
         in_leg, out_leg = in_leg[offered], out_leg[offered]
         terms = payoffs(self.periods, legs, self.surface, in_leg, out_leg)
         found = terms.prices()
@@ -63,6 +66,7 @@ class Pricer:
     def block(self, early: Ints, late: Ints) -> tuple[Floats, Floats]:
         """Two [early, late] arrays of prices: with gas going in first, and going out first."""
         later = self.legs.period[early, None] < self.legs.period[late]
+        later &= _comparable(self.legs.out_per_in(early[:, None], late))
         if self.routes:
             blocks, unusual = self._two_assets(early, late)
         else:
@@ -84,8 +88,8 @@ class Pricer:
         legs, surface = self.legs, self.surface
         hubs = self.periods.price.shape[1]
         hub = np.abs(legs.weight).argmax(axis=1)
-        gas = -(legs.weight * self.periods.price[legs.period]).sum(axis=1) * legs.energy
-        fixed = legs.constant * legs.energy
+        gas = -(legs.weight * surface.above_floor[legs.period]).sum(axis=1) * legs.energy
+        fixed = (legs.constant + legs.weight.sum(axis=1) * surface.floor[legs.period]) * legs.energy
         (p, h), rows = _drivers(legs.period[early] * hubs + hub[early], hubs)
         (q, k), columns = _drivers(legs.period[late] * hubs + hub[late], hubs)
         p, h = p[:, None], h[:, None]
@@ -98,20 +102,28 @@ class Pricer:
             figure[rows][:, columns] for figure in (np.expm1(second**2), np.expm1(covariance), same)
         )
 
+        # Both orders are priced per unit of the early side.
+        late_size = legs.out_per_in(early[:, None], late)
+        late_gas = late_size * gas[late]
         blocks = []
         for sign in (1, -1):  # The gas going in is paid for, and the gas going out is sold.
-            constant = (sign * fixed[early] - legs.bid_ask[early])[:, None] - (
+            constant = (sign * fixed[early] - legs.bid_ask[early])[:, None] - late_size * (
                 sign * fixed[late] + legs.bid_ask[late]
             )
-            late_side = np.maximum(sign * constant, 0) + np.abs(gas[late])
+            late_side = np.maximum(sign * constant, 0) + np.abs(late_gas)
             early_side = np.maximum(-sign * constant, 0) + np.abs(gas[early, None])
-            a, b = gas[early, None] / early_side, gas[late] / late_side
+            a, b = gas[early, None] / early_side, late_gas / late_side
             variance = np.log1p(a * a * early_excess) + np.log1p(b * b * late_excess)
             variance -= 2 * np.log1p(a * b * cross_excess)
             sold, paid = (late_side, early_side)[::sign]
             blocks.append(margrabe(sold, paid, variance))
+        blocks[1] /= late_size  # There the late side is the in side.
         # Terms on one random variable must be merged; fuel of 100% turns a sale into a cost.
         return (blocks[0], blocks[1]), same | (gas[early, None] <= 0) | (gas[late] <= 0)
+
+
+def _comparable(out_per_in: Floats | float) -> Bools:
+    return np.logical_and(out_per_in > 1 / MOST_UNEQUAL, out_per_in < MOST_UNEQUAL)
 
 
 def _drivers(codes: Ints, hubs: int) -> tuple[tuple[Ints, Ints], Ints]:

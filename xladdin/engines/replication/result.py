@@ -46,6 +46,8 @@ class ShadowPrices:
     """[period, edge]: of the capacity per day, with each strategy's bundle as it is."""
     local: bool
     """True when directions or ratchet segments were fixed to get them."""
+    throughput: float = 0.0
+    """Of Max throughput, over the whole term."""
 
 
 @dataclass(frozen=True, eq=False)

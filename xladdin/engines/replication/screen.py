@@ -16,7 +16,7 @@ class Screen:
     """Drops a move option when E[kappa 1(exercised)] > kappa / 2.
 
     Kappa is the store's own cost of a round trip in the cancelled leg's period, on the volumes of
-    W1 and W3 out and of I2 and I4 in.
+    W1 and W3 out and of I2 and I4 in. Fuel counts at its price, also when it is taken in kind.
     """
 
     def __init__(self, case: Case, periods: Periods, legs: Legs, surface: Surface) -> None:
@@ -32,8 +32,8 @@ class Screen:
             sold * contract.withdrawal_cost[first, None]
             + bought * contract.injection_cost[first, None]
         )
-        self.fuel: Floats = fuel * periods.price
-        self.cost: Floats = cost.sum(axis=1) * periods.discount
+        self.fuel: Floats = fuel * surface.above_floor
+        self.cost: Floats = cost.sum(axis=1) * periods.discount + fuel.sum(axis=1) * surface.floor
 
     def drops(self, in_leg: Ints, out_leg: Ints, payoffs: Payoffs) -> Bools:
         energy, surface = self.legs.energy, self.surface

@@ -31,7 +31,11 @@ def strategy_value(case: Case, strategy: str, day: np.datetime64) -> float:
 def strategy_option(
     case: Case, from_strategy: str, from_day: np.datetime64, to_strategy: str, to_day: np.datetime64
 ) -> float:
-    """W to W or I to I: the option to do the second instead. I to W: the option to do both."""
+    """W to W or I to I: the option to do the second instead. I to W: the option to do both.
+
+    With inventory loss or fuel in kind one side is cut back, as in the valuation, and the other
+    is at full capacity.
+    """
     first, second = _name(from_strategy, "from_strategy"), _name(to_strategy, "to_strategy")
     legs = [_leg(case, first, from_day, "from_day"), _leg(case, second, to_day, "to_day")]
     if first[0] + second[0] == "WI":
@@ -39,12 +43,13 @@ def strategy_option(
         raise InputError(Problem("from_strategy", message))
     if case.market.volatility is None:
         raise InputError(Problem("volatility", "an option needs this table. Pass it as well."))
-    _require_positive_prices(case, from_day, to_day)
+    _require_prices_above_floor(case, from_day, to_day)
     # Moving an injection puts gas in on the new day; the other two put it in on the first.
     in_leg, out_leg = np.array(legs[::-1] if second[0] == "I" else legs)[:, None]
     daily = _daily(case)
     surface = Surface(case.market, case.market.volatility, daily.periods)
-    return float(payoffs(daily.periods, daily.legs, surface, in_leg, out_leg).prices()[0])
+    price = payoffs(daily.periods, daily.legs, surface, in_leg, out_leg).prices()
+    return float((price / np.maximum(daily.legs.out_per_in(in_leg, out_leg), 1))[0])
 
 
 @lru_cache(maxsize=4)
@@ -74,13 +79,16 @@ def _leg(case: Case, name: str, day: np.datetime64, argument: str) -> int:
     return STRATEGIES.index(name) * len(days) + int(np.searchsorted(days, day))
 
 
-def _require_positive_prices(case: Case, *days: np.datetime64) -> None:
+def _require_prices_above_floor(case: Case, *days: np.datetime64) -> None:
     """The reader lets these through when Options is None."""
+    floor = case.market.price_floor
     for day in days:
         prices = case.market.forwards[np.searchsorted(case.contract.days, day)]
         for hub, price in zip(case.market.hubs, prices, strict=True):
-            if price <= 0:
+            if price <= floor:
+                need = f"a price above Price floor, {floor:g}" if floor else "a positive price"
                 message = (
-                    f"{hub} is {price:g} on {day_text(day)}. An option needs a positive price."
+                    f"{hub} is {price:g} on {day_text(day)}. An option needs {need}. "
+                    f"Set Price floor below {price:g}."
                 )
                 raise InputError(Problem("curves", message))

@@ -10,9 +10,10 @@ from scipy.sparse import csc_array, hstack
 
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.replication.lp.entries import Entries
+from xladdin.engines.replication.lp.loads import Offset
 from xladdin.engines.replication.lp.matrix import LPMatrix
 from xladdin.engines.replication.lp.programme import StorageLP
-from xladdin.engines.replication.options import NO_LEG, Options
+from xladdin.engines.replication.options import NO_LEG, Options, position_changes
 
 AT_ONCE = 20_000
 """Columns built at a time. With many hubs, each has hundreds of entries of padding."""
@@ -22,15 +23,15 @@ AT_ONCE = 20_000
 class DualPrices:
     """What the limits cost at some duals, in money per unit of an option's position.
 
-    An option between two periods gains its price, less the charge on each side, plus the refund
-    on the smaller of the two energies in the later period.
+    An option between two periods gains its price, less the charge on each side, plus a refund on
+    what the sides offset.
     """
 
     in_side: Floats
     """Per leg."""
     out_side: Floats
-    refund: Floats
-    """Per period, per unit of energy."""
+    refunds: list[tuple[Offset, Floats]]
+    """With each offset, the refund per period on one unit of its amount."""
 
 
 class Columns:
@@ -38,7 +39,6 @@ class Columns:
         legs = self.legs = model.legs
         self.units = model.units
         self.height = matrix.rows.shape[0]
-        self.size: Floats = np.abs(legs.energy)
         self.cancels_in: Bools = legs.energy < 0
         self.cancels_out: Bools = legs.energy > 0
         self.loads = model.loads
@@ -48,7 +48,7 @@ class Columns:
         gas_out = Entries.total(family.out_side for family in self.loads)
         self.in_side = (firm * self.cancels_in + gas_in).pack()
         self.out_side = (firm * self.cancels_out + gas_out).pack()
-        self.shared = Entries.total(family.shared for family in self.loads).pack()
+        self.offsets = [family.offset for family in self.loads if family.offset]
         declared = {row for family in self.loads for row in family.firm_only}
         if silent := set(firm.rows.flat) - {-1, *gas_in.rows.flat, *gas_out.rows.flat} - declared:
             raise AssertionError(
@@ -62,8 +62,8 @@ class Columns:
     def cancelled(self, options: Options, held: Floats) -> Floats:
         """Per leg: the firm position that these options bring with them."""
         firm = np.zeros(len(self.legs))
-        for leg, cancels in self._sides(options):
-            np.add.at(firm, leg[cancels], held[cancels])
+        for leg, cancelled in self._cancellations(options):
+            np.add.at(firm, leg, held * cancelled)
         return firm
 
     def of(self, options: Options) -> tuple[Floats, csc_array]:
@@ -76,15 +76,16 @@ class Columns:
         paired = options.out_leg != NO_LEG
         out_leg = np.where(paired, options.out_leg, in_leg)
         later = np.maximum(legs.period[in_leg], legs.period[out_leg])
-        shared = np.minimum(self.size[in_leg], self.size[out_leg])
         switch = paired & (legs.period[in_leg] == legs.period[out_leg])
-        loads = self.in_side[in_leg] + self.out_side[out_leg] * paired
-        loads += self.shared[later] * (shared * paired)
+        out_position = legs.out_per_in(in_leg, out_leg) * paired
+        loads = self.in_side[in_leg] + self.out_side[out_leg] * out_position
+        for offset in self.offsets:
+            loads += offset.entries[later] * (offset.amount(in_leg, out_leg) * paired)
         if switch.any():
             offsets = (family.switch(in_leg, out_leg) for family in self.loads if family.switch)
             loads += Entries.total(offsets) * switch
         value = options.price + sum(
-            legs.value[leg] * cancels for leg, cancels in self._sides(options)
+            legs.value[leg] * cancelled for leg, cancelled in self._cancellations(options)
         )
         position = self.position(options)
         columns = (loads * position).columns(self.height)
@@ -95,10 +96,11 @@ class Columns:
         return DualPrices(
             in_side=self.in_side.cost(duals) - self.legs.value * self.cancels_in,
             out_side=self.out_side.cost(duals) - self.legs.value * self.cancels_out,
-            refund=-self.shared.cost(duals),
+            refunds=[(offset, -offset.entries.cost(duals)) for offset in self.offsets],
         )
 
-    def _sides(self, options: Options) -> list[tuple[Ints, Bools]]:
-        """Each side's legs, and whether it cancels them."""
-        cancels_out = self.cancels_out[options.out_leg] & (options.out_leg != NO_LEG)
-        return [(options.in_leg, self.cancels_in[options.in_leg]), (options.out_leg, cancels_out)]
+    def _cancellations(self, options: Options) -> list[tuple[Ints, Floats]]:
+        """Each side's legs, and how much of them one unit of the option cancels."""
+        sides = options.in_leg, options.out_leg
+        changes = position_changes(self.legs, *sides)
+        return [(leg, np.maximum(-change, 0)) for leg, change in zip(sides, changes, strict=True)]

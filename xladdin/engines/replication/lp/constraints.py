@@ -4,14 +4,16 @@ Each states its rows over the firm positions x, and returns what an option loads
 needs no row: an option that cancels a leg carries that much of the firm leg in its own column.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pulp
 
-from xladdin.arrays import Ints
+from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import Legs, edge_capacity
 from xladdin.engines.replication.lp.entries import Entries
 from xladdin.engines.replication.lp.exclusivity import exclusivity
-from xladdin.engines.replication.lp.loads import OptionLoads
+from xladdin.engines.replication.lp.loads import Offset, OptionLoads
 from xladdin.engines.replication.lp.programme import SolverUnits, StorageLP
 from xladdin.engines.replication.lp.ratchets import ratchets
 from xladdin.model.case import Case
@@ -21,11 +23,15 @@ from xladdin.model.reach import daily_flows, inventory_limits
 
 
 def build_lp(case: Case, periods: Periods, legs: Legs, with_options: bool) -> StorageLP:
-    flows = daily_flows(case)
+    operated = case
+    if with_options and case.contract.fuel_in_kind:
+        # Exercise can pass gas through the store, whose fuel then takes the stock lower.
+        operated = replace(case, settings=replace(case.settings, same_day_cycling=True))
+    flows = daily_flows(operated)
     units = SolverUnits.of(legs)
     model = StorageLP(case, periods, legs, flows, units, with_options)
     firm_value(model)
-    families = [edge_capacities, rates, inventory_paths, inventory_bounds, ratchets]
+    families = [edge_capacities, rates, inventory_paths, inventory_bounds, throughput, ratchets]
     if not case.settings.same_day_cycling:
         families.append(exclusivity)  # Last, so that the integer search can leave it off.
     model.loads = [family(model) for family in families]
@@ -88,25 +94,37 @@ def rates(model: StorageLP) -> OptionLoads:
 
 
 def inventory_paths(model: StorageLP) -> OptionLoads:
-    """path(p) = path(p - 1) + firm flow + deliveries, for the lower and the upper path.
+    """path(p) = path(p - 1) + firm flow + deliveries - loss, for the lower and the upper path.
 
     The in side raises the upper path and the out side drops the lower one. From the later period
-    on, the energy that both share no longer parts them. With no options they are one path.
+    on, the gas that both share no longer parts them. With no options they are one path.
     """
-    periods, contract = model.periods, model.case.contract
+    periods, contract, legs = model.periods, model.case.contract, model.legs
+    stored = model.energy * legs.period_stock
     paths = []
     for name in ("lower", "upper") if model.with_options else ("lower",):
         path = [model.variable(f"{name}_inventory_{period}") for period in range(len(periods))]
         for period, end in enumerate(path):
             day, days = periods.first[period], int(periods.days[period])
             idle = contract.closing_stock(day, model.stock(path, period, 0), 0, days)
-            flow = model.firm_total(period, model.energy)
+            flow = model.firm_total(period, stored)
             model.require(f"{name}_path_{period}", idle + flow - end == 0)
         paths.append(path)
     model.lower, model.upper = paths[0], paths[-1]
     lower, upper = model.per_period("lower_path"), model.per_period("upper_path")
-    at, size = model.legs.period, np.abs(model.legs.energy)
-    return OptionLoads(upper[at] * size, lower[at] * -size, shared=upper * -1.0 + lower)
+    at, size = legs.period, np.abs(legs.energy)
+    one_unit = bool(np.isin(size, (0, 1)).all())
+
+    def shared(in_leg: Ints, out_leg: Ints) -> Floats | float:
+        """As stock at the end of the later period."""
+        energy = 1.0 if one_unit else np.minimum(size[in_leg], size[out_leg])
+        if legs.keeps_volume:
+            return energy
+        by_out_side = legs.period_stock[out_leg] * legs.out_per_in(in_leg, out_leg)
+        return energy * np.where(at[in_leg] > at[out_leg], legs.period_stock[in_leg], by_out_side)
+
+    moved = size * legs.period_stock
+    return OptionLoads(upper[at] * moved, lower[at] * -moved, Offset(upper * -1.0 + lower, shared))
 
 
 def inventory_bounds(model: StorageLP) -> OptionLoads:
@@ -131,3 +149,22 @@ def inventory_bounds(model: StorageLP) -> OptionLoads:
             model.require(f"max_inventory_{period}", stock <= float(most[first]))
         before = least[last], most[last]
     return OptionLoads()
+
+
+def throughput(model: StorageLP) -> OptionLoads:
+    """The sum over all periods of the gas bought for injection <= Max throughput.
+
+    An in side that adds an injection counts, less what the option's out side cancels of another.
+    """
+    legs, cap = model.legs, model.case.contract.max_throughput
+    bought = np.maximum(legs.energy, 0)
+    if not np.isfinite(cap) or not bought.any():
+        return OptionLoads()
+    total = pulp.lpDot(model.firm, np.maximum(model.energy, 0).tolist())
+    row = model.require("throughput", total <= cap)
+    on_row = Entries(np.full((len(model.periods), 1), row), np.ones((len(model.periods), 1)))
+
+    def replaced(in_leg: Ints, out_leg: Ints) -> Floats:
+        return np.minimum(bought[in_leg], bought[out_leg] * legs.out_per_in(in_leg, out_leg))
+
+    return OptionLoads(on_row[legs.period] * bought, offset=Offset(on_row * -1.0, replaced))

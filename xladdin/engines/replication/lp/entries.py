@@ -47,8 +47,8 @@ class Entries:
         return Entries.of(self.columns(int(self.rows.max(initial=0)) + 1))
 
     def cost(self, duals: Floats) -> Floats:
-        """Per line, once packed."""
-        return (self.amounts * duals[self.rows]).sum(axis=1)
+        """Per line."""
+        return np.where(self.rows >= 0, self.amounts * duals[self.rows], 0).sum(axis=1)
 
     def columns(self, height: int) -> csc_array:
         kept = (self.rows >= 0) & (self.amounts != 0)

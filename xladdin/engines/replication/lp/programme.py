@@ -9,6 +9,7 @@ import pulp
 
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.legs import Legs
+from xladdin.engines.replication.loss import days_kept
 from xladdin.engines.replication.lp.entries import Entries
 from xladdin.engines.replication.lp.loads import OptionLoads
 from xladdin.model.case import Case
@@ -121,10 +122,10 @@ class StorageLP:
         return pulp.LpAffineExpression([term for term in terms if term[1]])
 
     def stock(self, path: list[Any], period: int, days_gone: int) -> Expression:
-        """A path's stock some days into a period. Flow is level, so it moves in a straight line."""
+        """A path's stock some days into a period, as a weighted mean of that at its two ends."""
         opening = self.case.contract.initial_inventory
         start = path[period - 1] if period else opening
-        share = days_gone / int(self.periods.days[period])
+        share = self._weight_of_end(period, days_gone)
         if share in (0, 1):
             return path[period] if share else start
         return (1 - share) * start + share * path[period]
@@ -132,12 +133,16 @@ class StorageLP:
     def stock_range(self, period: int, days_gone: int) -> tuple[float, float]:
         """What `stock` can be in any feasible portfolio."""
         first, days = self.periods.first[period], self.periods.days[period]
-        share = days_gone / days
+        share = self._weight_of_end(period, days_gone)
         low, high = (
             float((1 - share) * edge[first] + share * edge[first + days])
             for edge in (self.flows.reach.low, self.flows.reach.high)
         )
         return low, high
+
+    def _weight_of_end(self, period: int, days_gone: int) -> float:
+        loss, days = self.case.contract.inventory_loss, int(self.periods.days[period])
+        return float(days_kept(loss, days_gone) / days_kept(loss, days))
 
     def rows_named(self, family: str) -> list[int]:
         """Per period: the number of this family's row, or -1 where it has none."""

@@ -22,7 +22,7 @@ def ratchets(model: StorageLP) -> OptionLoads:
             if curve is None:
                 continue
             days = int(model.periods.days[period])
-            # The stock moves in a straight line, so unless the curve dips, the ends are the worst.
+            # The stock moves one way only, so unless the curve dips, the ends are the worst.
             for day in range(days) if has_valley(curve) else sorted({0, days - 1}):
                 _ratchet_on(model, direction, period, day, curve)
     return OptionLoads()

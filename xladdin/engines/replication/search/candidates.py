@@ -88,15 +88,15 @@ class Candidates:
         return options.take(order[np.union1d(*firsts)]), most
 
     def _gain(self, block: Block, dual_prices: DualPrices) -> Floats:
-        early, late = (dual_prices.in_side, dual_prices.out_side)[:: 1 if block.in_first else -1]
-        refund = dual_prices.refund[self.legs.period[block.late]]
-        if self.pricer.routes:
-            gain = block.price - (late[block.late] - refund)
-        else:
-            size = np.abs(self.legs.energy)
-            shared = np.minimum(size[block.early, None], size[block.late])
-            gain = block.price - late[block.late] + shared * refund
-        gain -= early[block.early, None]
+        """[early, late]. With equal sides, the two charges stay a column and a row to the end."""
+        order = 1 if block.in_first else -1
+        in_leg, out_leg = (block.early[:, None], block.late)[::order]
+        out_side = dual_prices.out_side[out_leg] * self.legs.out_per_in(in_leg, out_leg)
+        early, late = (dual_prices.in_side[in_leg], out_side)[::order]
+        for offset, refund in dual_prices.refunds:
+            late = late - refund[self.legs.period[block.late]] * offset.amount(in_leg, out_leg)
+        gain: Floats = block.price - late
+        gain -= early
         return gain
 
     def _spans(self) -> Iterator[tuple[Ints, Ints]]:

@@ -37,7 +37,7 @@ def best_schedule(case: Case, periods: Periods, legs: Legs, clock: Clock) -> Sol
     if search.gap:
         with clock.paused():
             if choices.series:
-                search.follow(grid_dp(master.model))
+                search.follow(grid_dp(master.model, root.duals))
             if search.best is None:
                 search.descend(root)
         search.shift(SHIFTS)

@@ -33,7 +33,15 @@ def shadow_prices(master: Master, point: Point, local: bool) -> ShadowPrices:
     )
     edges[:, [edge.implied for edge in model.case.network]] = 0
     price = model.units.money
-    return ShadowPrices(space * price, injection * price, withdrawal * price, edges * price, local)
+    throughput = float(rows[model.index.get("throughput", -1)])
+    return ShadowPrices(
+        space * price,
+        injection * price,
+        withdrawal * price,
+        edges * price,
+        local,
+        throughput * price,
+    )
 
 
 def _rate_value(

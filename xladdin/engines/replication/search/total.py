@@ -54,7 +54,7 @@ def _decide(level: Level) -> None:
     if search.best is None or not level.large:
         search.descend(search.root)
     if search.choices.series and not level.coarser and not search.clock.expired():
-        search.follow(grid_dp(master.model))
+        search.follow(grid_dp(master.model, search.root.duals))
     # On a continuous curve the stock can slide past a corner, so at fine grain shifts add nothing.
     if not level.coarser or any(rows.step for rows in master.model.case.contract.ratchets):
         search.shift(SHIFTS)

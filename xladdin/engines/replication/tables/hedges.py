@@ -67,8 +67,9 @@ def _drivers(replication: Replication, payoffs: Payoffs) -> Iterator[tuple[int, 
 
 
 def _delta(replication: Replication, payoffs: Payoffs, term: int, moved: Bools) -> Floats:
+    assert replication.surface
     periods = replication.periods
-    price = np.abs(periods.price[payoffs.period[:, term], payoffs.hub[:, term]])
+    price = np.abs(replication.surface.above_floor[payoffs.period[:, term], payoffs.hub[:, term]])
     step = _STEP * np.where(price > 0, price, 1.0)
     change = moved * payoffs.weight * periods.gas_discount[payoffs.period] * step[:, None]
     up, down = (replace(payoffs, terms=payoffs.terms + way * change).prices() for way in (1, -1))

@@ -21,7 +21,7 @@ def limits(replication: Replication) -> pd.DataFrame:
     if duals is None:
         blank = np.full(len(periods), np.nan)
         duals = ShadowPrices(
-            blank, blank, blank, np.outer(blank, np.ones(len(case.network))), False
+            blank, blank, blank, np.outer(blank, np.ones(len(case.network))), False, np.nan
         )
     months = [str(month) for month in np.unique(periods.start.astype("datetime64[M]"))]
     # The programme has no route through a shut pipeline, so it cannot say what one would earn.
@@ -36,6 +36,8 @@ def limits(replication: Replication) -> pd.DataFrame:
         for month, value in zip(months, np.bincount(periods.month, by_period), strict=True):
             known = (limit, month) not in shut
             rows.append((month, limit, value if known else np.nan, unit, note if known else SHUT))
+    if np.isfinite(case.contract.max_throughput):
+        rows.append(("All", "Max throughput", duals.throughput, "per unit, whole term", note))
     return pd.DataFrame(rows, columns=["month", "limit", "value", "unit", "note"])
 
 

@@ -34,7 +34,8 @@ def options(replication: Replication) -> pd.DataFrame:
             size = abs(legs.energy[in_leg]) or 1
             figures = expiry.item(), held * size, price / size, held * price
             words = _describe(replication, in_leg, out_leg)
-            rows.append((*words, *figures, *side(in_leg, held), *side(out_leg, held)))
+            out_held = held * legs.out_per_in(in_leg, out_leg)
+            rows.append((*words, *figures, *side(in_leg, held), *side(out_leg, out_held)))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

@@ -25,6 +25,7 @@ def intrinsic(replication: Replication) -> pd.DataFrame:
 
 
 def inventory(replication: Replication) -> pd.DataFrame:
+    """Flows are firm, and per day. So are the fuel and the loss, where the contract has them."""
     contract = replication.case.contract
     periods, legs, total = replication.periods, replication.legs, replication.portfolio
 
@@ -34,9 +35,18 @@ def inventory(replication: Replication) -> pd.DataFrame:
 
     injection, withdrawal = per_day(legs.energy), per_day(-legs.energy)
     delivery = contract.delivery[periods.first]
+    added, taken = (per_unit[periods.first] for per_unit in contract.stock_per_unit())
+    stored = injection * added - withdrawal * taken
     firm = [contract.initial_inventory]
-    for day, flow, days in zip(periods.first, injection - withdrawal, periods.days, strict=True):
+    for day, flow, days in zip(periods.first, stored, periods.days, strict=True):
         firm.append(contract.closing_stock(day, firm[-1], flow, days))
+    shrinkage = {}
+    if contract.fuel_in_kind:
+        shrinkage["fuel_in_kind"] = injection - withdrawal - stored
+    if contract.inventory_loss:
+        shrinkage["inventory_loss"] = np.maximum(
+            stored + delivery - np.diff(firm) / periods.days, 0
+        )
     least, most = (
         limit[periods.first + periods.days - 1] for limit in inventory_limits(replication.case)
     )
@@ -53,6 +63,7 @@ def inventory(replication: Replication) -> pd.DataFrame:
             "firm_inventory": np.clip(firm[1:], total.lower_inventory, total.upper_inventory),
             "lower_inventory": total.lower_inventory,
             "upper_inventory": total.upper_inventory,
+            **shrinkage,
         }
     )
 

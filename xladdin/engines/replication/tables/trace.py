@@ -36,9 +36,11 @@ def trace(replication: Replication) -> pd.DataFrame:
         *(f"{column}_{asset}" for asset in assets for column in ASSET_COLUMNS),
         *(f"correlation_{one}_{other}" for one, other in combinations(assets, 2)),
     ]
-    if not held:
-        return pd.DataFrame(columns=columns)
-    return pd.concat(held, ignore_index=True).reindex(columns=columns)
+    table = (pd.concat(held, ignore_index=True) if held else pd.DataFrame()).reindex(
+        columns=columns
+    )
+    floor = replication.case.market.price_floor
+    return table.assign(price_floor=floor) if floor else table
 
 
 def _width(part: pd.DataFrame) -> int:
@@ -52,7 +54,7 @@ def _options(replication: Replication) -> dict[str, object]:
     size = _size(replication, replication.portfolio.options.in_leg)
     used = payoffs.weight != 0
     columns = {name: table[name] for name in ("description", "type", "volume", "price", "value")}
-    terms = {"expiry": table["expiry"], "years": payoffs.years, "strike": -payoffs.constant / size}
+    terms = {"expiry": table["expiry"], "years": payoffs.years, "strike": payoffs.strike / size}
     assets = _Assets(payoffs.period, payoffs.hub, payoffs.weight / size[:, None])
     volatilities = {
         f"volatility_{k + 1}": np.where(used[:, k], payoffs.volatility[:, k], np.nan)
