@@ -7,6 +7,7 @@ from xladdin.model.case import Case
 from xladdin.model.contract import Contract
 from xladdin.model.ratchets import DIRECTIONS, Direction
 from xladdin.model.reach import DailyFlows, daily_flows
+from xladdin.model.stocks import closing_stocks
 from xladdin.model.wording import day_text, volume_text
 
 HEADLINE = "The contract cannot be honoured."
@@ -41,8 +42,8 @@ def check_feasible(case: Case) -> None:
     low_since = high_since = StockLimit("Initial inventory", low, -1)
     for day in range(len(contract.days)):
         _check_forced_flows(flows, day, low - rounding, high + rounding)
-        low, high = flows.after(day, low - rounding, high + rounding)
-        low, high = low + rounding, high - rounding
+        closing = closing_stocks(flows.windows[day], ((low, high),), rounding)
+        low, high = closing[0][0], closing[-1][1]
         floor, ceiling = stock_limits(contract, day)
         if floor.stock > ceiling.stock:
             raise InfeasibleError(

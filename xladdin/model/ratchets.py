@@ -11,6 +11,8 @@ from xladdin.model.contract import Contract
 
 Direction = Literal["injection", "withdrawal"]
 DIRECTIONS: tuple[Direction, Direction] = ("injection", "withdrawal")
+STEP_MARGIN = 1e-7
+"""A stock that must stay below a step's level stays below it by this share of the capacity."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
-"""The stocks that can be reached, day by day. No schedule leaves this range."""
+"""The stocks that can be reached, and those from which the contract can still be honoured."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from xladdin.arrays import Floats
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.model.ratchets import DIRECTIONS, Direction, rate_limits
+from xladdin.model.stocks import Stocks, closing_stocks, opening_stocks, within
+from xladdin.model.window import ROUNDING, Window, day_window
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,14 @@ class Reach:
 
 
 class DailyFlows:
-    """The most that the rates, ratchets and pipelines let through on each day."""
+    """What the rates, ratchets and pipelines let through on each day, and where that leads.
+
+    Lists of stocks are indexed as `Reach` is. They leave out the cap on throughput.
+    """
 
     def __init__(self, case: Case) -> None:
         self.case, self.contract = case, case.contract
+        self.rounding = ROUNDING * case.contract.capacity
         none = np.zeros(len(case.contract.days))
         self.limits = {direction: rate_limits(case.contract, direction) for direction in DIRECTIONS}
         self.pipelines: dict[Direction, Floats] = {
@@ -36,11 +42,65 @@ class DailyFlows:
             ).tolist()
             for direction, limits in self.limits.items()
         }
-        """At any stock."""
+        """On the net nomination, at any stock."""
+
+    @cached_property
+    def windows(self) -> list[Window]:
+        """One per gas day. Days with the same limits share one."""
+        contract, cycling = self.contract, self.case.settings.same_day_cycling
+        terms = (
+            *self.pipelines.values(),
+            *contract.stock_per_unit(),
+            *(contract.injection_rate, contract.withdrawal_rate, contract.ratchet_of_day),
+            *(contract.min_injection, contract.min_withdrawal, contract.delivery),
+        )
+        keys = list(zip(*(term.tolist() for term in terms), strict=True))
+        distinct: dict[tuple[float, ...], Window] = {}
+        for day, key in enumerate(keys):
+            if key not in distinct:
+                limits = self.limits["injection"][day], self.limits["withdrawal"][day]
+                distinct[key] = day_window(contract, day, limits, key[:2], cycling)
+        return [distinct[key] for key in keys]
+
+    @cached_property
+    def reachable(self) -> list[Stocks]:
+        """The stocks to which a schedule can come within every limit so far."""
+
+        @cache
+        def step(window: Window, opening: Stocks, least: float, most: float) -> Stocks:
+            closing = closing_stocks(window, opening, self.rounding)
+            return within(closing, least, most, self.rounding)
+
+        stocks: list[Stocks] = [((self.contract.initial_inventory,) * 2,)]
+        least, most = (limit.tolist() for limit in inventory_limits(self.case))
+        for day, window in enumerate(self.windows):
+            stocks.append(step(window, stocks[-1], least[day], most[day]))
+        return stocks
+
+    @cached_property
+    def viable(self) -> list[Stocks]:
+        """The stocks from which the rest of the term can be honoured, reachable or not."""
+
+        @cache
+        def step(window: Window, closing: Stocks, least: float, most: float) -> Stocks:
+            opening = opening_stocks(window, closing, self.rounding)
+            return within(opening, least, most, self.rounding)
+
+        least, most = (limit.tolist() for limit in inventory_limits(self.case))
+        stocks = [within(((0.0, np.inf),), least.pop(), most.pop(), 0.0)]
+        for limits in reversed(list(zip([0.0, *least], [np.inf, *most], strict=True))):
+            stocks.append(step(self.windows[-len(stocks)], stocks[-1], *limits))
+        return stocks[::-1]
 
     @cached_property
     def reach(self) -> Reach:
-        return _reach(self)
+        """No schedule leaves this range. Where there is none, it is the day's inventory limits."""
+        least, most = inventory_limits(self.case)
+        ranges = [self.reachable[0][0]]
+        for day, (past, future) in enumerate(zip(self.reachable[1:], self.viable[1:], strict=True)):
+            both = future and within(past, future[0][0], future[-1][1], 4 * self.rounding)
+            ranges.append((both[0][0], both[-1][1]) if both else (least[day], most[day]))
+        return Reach(*np.array(ranges, dtype=float).T)
 
     def fastest(self, direction: Direction, day: int, low: float, high: float) -> float:
         """The highest rate at any stock from `low` to `high`."""
@@ -51,29 +111,10 @@ class DailyFlows:
             else ceiling
         )
 
-    def after(self, day: int, low: float, high: float) -> tuple[float, float]:
-        """The range at the day's end, before its inventory limits, from a range at its start."""
-        contract = self.contract
-        least = self._furthest("withdrawal", day, low, high)
-        most = self._furthest("injection", day, low, high)
-        if contract.min_injection[day] > 0:
-            least = contract.closing_stock(day, low, contract.min_injection[day])
-        if contract.min_withdrawal[day] > 0:
-            most = contract.closing_stock(day, high, -contract.min_withdrawal[day])
-        return least, most
 
-    def _furthest(self, direction: Direction, day: int, low: float, high: float) -> float:
-        ceiling, ratchet = self.ceilings[direction][day], self.limits[direction][day].ratchet
-        step = partial(self.contract.closing_stock, day)
-        corners = ratchet.corners(low, high) if ratchet else [(low, ceiling), (high, ceiling)]
-        if direction == "injection":
-            return min(step(high, ceiling), max(step(stock, rate) for stock, rate in corners))
-        return max(step(low, -ceiling), min(step(stock, -rate) for stock, rate in corners))
-
-
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=4)
 def daily_flows(case: Case) -> DailyFlows:
-    """Every programme of one valuation shares them."""
+    """Every engine of one valuation shares them."""
     return DailyFlows(case)
 
 
@@ -84,27 +125,3 @@ def inventory_limits(case: Case) -> tuple[Floats, Floats]:
     least[-1] = max(least[-1], contract.min_final_inventory)
     most[-1] = min(most[-1], contract.max_final_inventory)
     return least, most
-
-
-def _reach(flows: DailyFlows) -> Reach:
-    """Narrowed by a pass forwards from the opening stock and one backwards from the end."""
-    contract = flows.contract
-    least, most = (limit.tolist() for limit in inventory_limits(flows.case))
-    low, high = ([contract.initial_inventory] * (len(least) + 1) for _ in range(2))
-    # Rounding must not hide a step that starts exactly at the edge of the range.
-    slack = 1e-10 * contract.capacity
-    for day in range(len(least)):
-        after = flows.after(day, low[day] - slack, high[day] + slack)
-        low[day + 1], high[day + 1] = (min(max(stock, least[day]), most[day]) for stock in after)
-    for day in range(len(least) - 1, 0, -1):
-        for _ in range(2):  # A narrower range may have lower rates, which narrow it again.
-            start = low[day] - slack, high[day] + slack
-            lowest = contract.opening_stock(
-                day, low[day + 1], flows.fastest("injection", day, *start)
-            )
-            highest = contract.opening_stock(
-                day, high[day + 1], -flows.fastest("withdrawal", day, *start)
-            )
-            low[day] = min(max(low[day], lowest), high[day])
-            high[day] = max(min(high[day], highest), low[day])
-    return Reach(np.array(low), np.array(high))
