@@ -54,7 +54,7 @@ def with_flow(place, flow):
         ({"Injection fuel": 0.1, "Withdrawal fuel": 0.2, "Fuel in kind": "Yes"}, 0),
         ({"Injection fuel": 0.1, "Fuel in kind": "Yes", "Final price": 7}, 7 * 4),
         ({"Holding cost": 0.1, "Final price": 7}, -0.1 * (10 + 10 + 5) + 7 * 5),
-        ({"Holding cost": 0.1, "Final price": 7, "Inventory loss": "10%"}, -2.21 + 7 * 3.1),
+        ({"Holding cost": 0.1, "Final price": 7, "Inventory loss": "5%"}, -2.3525 + 7 * 4.025),
         ({"Bid-ask": 0.2}, -0.1 * (10 + 2 * 2 + 5)),
         ({"Interest rate": 0.365}, 6 * np.expm1(-0.001) + 155 * np.expm1(-0.002)),
         ({"Interest rate": 0.365, "Settlement day": 1}, -39 * np.expm1(-0.03)),

@@ -123,15 +123,15 @@ def test_deliveries_fill_the_store_without_using_the_injection_rate():
 
 def test_loss_takes_its_share_of_each_opening_stock_and_of_what_an_option_adds():
     cycle = ("Cycle", flow(1, 1, IN, 8), flow(2, 2, OUT, 3))
-    paths = replay(storage({"Inventory loss": "10%"}), [flow(1, 1, IN, 4)], [cycle])
-    assert paths.lower[:3] == pytest.approx([40, 36, 32.4])
-    assert (paths.upper - paths.lower)[:3] == pytest.approx([8, 4.2, 3.78])
+    paths = replay(storage({"Inventory loss": "5%"}), [flow(1, 1, IN, 2)], [cycle])
+    assert paths.lower[:3] == pytest.approx([40, 38, 36.1])
+    assert (paths.upper - paths.lower)[:3] == pytest.approx([8, 4.6, 4.37])
 
 
 def test_an_option_that_sells_all_it_bought_misses_the_final_stock_by_what_was_lost():
-    case = storage({"Inventory loss": "10%", "Initial inventory": 0})
+    case = storage({"Inventory loss": "5%", "Initial inventory": 0})
     cycle = ("Cycle", flow(9, 9, IN, 10), flow(10, 10, OUT, 10))
-    assert broken(case, [], [cycle]) == {"Inventory": (1, 10), "Final inventory": (1, 10)}
+    assert broken(case, [], [cycle]) == {"Inventory": (0.5, 10), "Final inventory": (0.5, 10)}
 
 
 def test_fuel_in_kind_leaves_the_stock_on_gross_flows_and_uses_no_rate_or_pipeline():

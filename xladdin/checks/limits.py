@@ -85,7 +85,6 @@ class Loads:
         contract = self.case.contract
         per_day = TOLERANCE * self.largest_flow
         in_store = TOLERANCE * max(self.largest_stock, self.largest_flow)
-        in_all = max(in_store, TOLERANCE * float(np.max(self.throughput)))
         return [
             worst_day(contract, "Same-day cycling", self._cycling(), per_day),
             worst_day(contract, "Pipelines", self._pipelines(), per_day),
@@ -93,7 +92,7 @@ class Loads:
             worst_day(contract, "Forced flows", self._forced_flows(), per_day),
             worst_day(contract, "Inventory", self._inventory(), in_store),
             worst_day(contract, "Final inventory", self._final_inventory(), in_store),
-            worst_day(contract, "Throughput", self._throughput(), in_all),
+            worst_day(contract, "Throughput", self._throughput(), in_store),
         ]
 
     # Each of these gives, by limit, how far each day is over it.
