@@ -9,11 +9,11 @@ from xladdin.inputs.cells.words import is_note, key, label_key, nearest, show, s
 from xladdin.inputs.layout.table import Cell, Head, Line, Row, Table, cell_at, turned
 from xladdin.inputs.layout.units import is_per_day, is_percent, is_unit
 from xladdin.inputs.limits import MAX_PROBLEMS, MAX_TITLE_ROWS
-from xladdin.inputs.schema import LAYOUTS, Column, Layout
+from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, Column, Layout
 
 _SUMS = {"total", "totals", "sum", "average", "mean"}
 _ROW_LABELS = {"id", "no", "row", "index", ""}
-_ANY_COLUMN = {key(column.name) for layout in LAYOUTS.values() for column in layout.columns}
+_ANY_COLUMN = {key(c.name) for name in LAYOUTS.keys() - ADDED_TABLES for c in LAYOUTS[name].columns}
 _UNSPLIT_ROW = re.compile(r"[;,|]-?\d.*[;,|]|[;|]-?\d")
 
 
