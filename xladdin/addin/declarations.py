@@ -32,8 +32,6 @@ class Function:
     remarks: str = ""
     solves: bool = False
     """True for what may run the optimiser, and so must not run in the Function Wizard."""
-    module: str = "storage"
-    """The module of xladdin.excel that holds its body, unless it prices an option."""
 
     @property
     def signature(self) -> str:
@@ -187,6 +185,35 @@ FUNCTIONS = (
         "Dates come as numbers, so give their columns a date format. When Time limit stops a "
         f'solve, tables are #N/A unless asked for as "schedule{SO_FAR}"; "summary", which states '
         "the status and the gap, always answers.",
+        solves=True,
+    ),
+    Function(
+        "CALIBRATE",
+        "Fits the price model to a history of daily spot prices or of forward curves, with "
+        "standard errors, and again without the largest moves.",
+        (
+            Argument(
+                "history",
+                "range",
+                "Dates in one column and prices beside them, with their headers: a column to each "
+                "hub, or to each month of the curve. Whole columns will do.",
+            ),
+            Argument(
+                "what",
+                "word",
+                '"fit" (used if left out), "largest moves", a term such as "spot volatility", or a '
+                'table to paste: "terms", "factors", "factor correlation", "volatility" or '
+                '"hub correlation".',
+                optional=True,
+            ),
+            Argument("first_day", "dates", "The first trade date to use.", optional=True),
+            Argument("last_day", "dates", "The last trade date to use.", optional=True),
+        ),
+        '=CALIBRATE(History!A:B, "spot volatility", DATE(2016,1,1))',
+        '"fit" is every figure with its standard error, and below them the notes, which say what '
+        'was skipped. Add " without largest moves" to a term or a table for that fit, as in '
+        '"terms without largest moves". Spot terms are #N/A when the history shows no clear mean '
+        "reversion. Dates come as numbers, so give their columns a date format.",
         solves=True,
     ),
     Function(

@@ -1,0 +1,142 @@
+"""A history from a file or a range: spot prices by hub, and forward prices by contract."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from xladdin.calibration.history.columns import Columns, find_columns, refusal
+from xladdin.calibration.history.labels import SPOT
+from xladdin.calibration.history.quotes import Quote, Window, read_quotes
+from xladdin.calibration.history.rolls import front_months
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.words import key, show, suggest
+from xladdin.inputs.files.text_files import read_csv
+from xladdin.inputs.limits import MAX_HUBS
+from xladdin.model.wording import day_text
+
+_LAYOUT = "A history has a column of dates, one row to a trade date, and prices beside it."
+_WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Every price is positive. A lone hub may have the empty name."""
+
+    spot: dict[str, pd.Series]
+    """By hub: prices by day, in order."""
+    forwards: pd.DataFrame
+    """Columns hub, month, day and price, with the hubs in their order."""
+    first: date
+    last: date
+    notes: tuple[str, ...]
+
+
+def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
+    """The one table of a text file, or the sheets of a workbook."""
+    if not path.is_file():
+        raise InputError(
+            Problem(str(path), "there is no such file. Give a CSV file or a workbook.")
+        )
+    if path.suffix.lower() not in _WORKBOOKS:
+        return [read_csv(path, None)]
+    from xladdin.inputs.files.workbook import read_sheets  # openpyxl is slow to import.
+
+    grids = read_sheets(path)
+    named = [grid for grid in grids if sheet is None or key(grid.sheet) == key(sheet)]
+    if sheet is not None and not named:
+        hint = suggest(sheet, [grid.sheet for grid in grids])
+        raise InputError(Problem(str(path), f"it has no sheet {show(sheet)}. {hint}"))
+    return named
+
+
+def read_history(grids: Sequence[Grid], window: Window, hubs: Sequence[str] = ()) -> History:
+    """From the first grid that holds a history. `hubs` chooses among its hubs, and orders them."""
+    if window.first > window.last:
+        message = (
+            f"it starts on {day_text(window.first)}, after its end on {day_text(window.last)}."
+        )
+        raise InputError(Problem("window", message))
+    notes: list[str] = []
+    columns = _first_history(grids, notes)
+    prices = read_quotes(columns, window, notes)
+    if not prices:
+        inside = "" if window == Window() else f" in the window{_span(columns)}"
+        raise refusal(columns.grid, " ".join([f"it has no usable prices{inside}.", *notes]))
+    chosen = _chosen_hubs(columns.grid, list(dict.fromkeys(quote.hub for quote in prices)), hubs)
+    spot, curves = {}, []
+    for hub in chosen:
+        quotes = {quote: price for quote, price in prices.items() if quote.hub == hub}
+        if daily := {quote.day: p for quote, p in quotes.items() if quote.delivery == SPOT}:
+            spot[hub] = pd.Series(daily.values(), pd.DatetimeIndex(list(daily))).sort_index()
+        curves += _by_month(hub, quotes, notes)
+    forwards = pd.DataFrame(curves, columns=["hub", "month", "day", "price"])
+    forwards = forwards.drop_duplicates(["hub", "month", "day"])
+    days = [quote.day for quote in prices if quote.hub in chosen]
+    return History(spot, forwards, min(days), max(days), tuple(dict.fromkeys(notes)))
+
+
+def _first_history(grids: Sequence[Grid], notes: list[str]) -> Columns:
+    dated = [columns for grid in grids if (columns := find_columns(grid))]
+    if not dated:
+        raise InputError(Problem("history", f"no column holds dates. {_LAYOUT}"))
+    first, *others = [columns for columns in dated if columns.prices] or dated[:1]
+    unread = f"Columns not read: {', '.join(first.unread)}."
+    if not first.prices:
+        found = f" {unread}" if first.unread else ""
+        raise refusal(first.grid, f"no column holds spot or monthly prices.{found} {_LAYOUT}")
+    if others:
+        names = ", ".join(columns.grid.sheet for columns in others)
+        notes.append(f"The sheet {first.grid.sheet} is read, and not {names}. --sheet chooses.")
+    if first.unread:
+        notes.append(unread)
+    return first
+
+
+def _span(columns: Columns) -> str:
+    days = [quote.day for quote in read_quotes(columns, Window(), [])]
+    return f": they run from {day_text(min(days))} to {day_text(max(days))}" if days else ""
+
+
+def _chosen_hubs(grid: Grid, found: list[str], wanted: Sequence[str]) -> list[str]:
+    by_key = {key(hub): hub for hub in found}
+    for hub in wanted:
+        if key(hub) not in by_key:
+            hint = suggest(hub, found) if any(found) else "It names none."
+            raise refusal(grid, f"it has no hub {show(hub)}. {hint}")
+    chosen = list(dict.fromkeys(by_key[key(hub)] for hub in wanted)) or found
+    if len(chosen) > MAX_HUBS:
+        message = f"it has {len(chosen)} hubs ({', '.join(chosen[:3])}, ...), and the limit is"
+        raise refusal(grid, f"{message} {MAX_HUBS}. Choose some, or head months as M1, M2.")
+    return chosen
+
+
+def _by_month(
+    hub: str, quotes: dict[Quote, float], notes: list[str]
+) -> list[tuple[str, date, date, float]]:
+    """One hub's forward prices, with each place on the curve turned into its delivery month."""
+    named, placed = [], {}
+    for (_, delivery, day), price in quotes.items():
+        if isinstance(delivery, date):
+            named.append((hub, delivery, day, price))
+        elif delivery != SPOT:
+            placed[day, delivery] = price
+    if not placed:
+        return named
+    curves = pd.Series(placed).unstack().sort_index()
+    places = range(curves.columns.min(), curves.columns.max() + 1)
+    name = f"{hub} M{places[0]}".strip()
+    if not any(place + 1 in curves for place in curves.columns):
+        notes.append(f"Skipped {name}: a contract cannot be followed over a roll without the next.")
+        return named
+    front, lead = front_months(curves.reindex(columns=places))
+    rule = f"{lead} weekday{'s' * (lead > 1)} before the month ends" if lead else "with the month"
+    notes.append(f"{name} was found to move on to the next contract {rule}.")
+    first = dict(zip(curves.index, front.astype(int).tolist(), strict=True))
+    for (day, place), price in placed.items():
+        year, month = divmod(first[day] + place - 1, 12)
+        named.append((hub, date(1970 + year, month + 1, 1), day, price))
+    return named

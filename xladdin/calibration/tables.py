@@ -1,0 +1,117 @@
+"""A calibration as tables: its figures with their errors, and input tables to paste."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from xladdin.arrays import Floats
+from xladdin.calibration.curves import CurveFit
+from xladdin.calibration.fit import Calibration, Fit, basis_name
+from xladdin.calibration.reversion import ProcessFit
+from xladdin.model.market import DAYS_PER_YEAR
+from xladdin.model.wording import MONTHS
+
+Table = list[list[str | float | date | None]]
+"""With its header row, as the reader of a case takes it."""
+
+INPUT_TABLES = ("terms", "factors", "factor_correlation", "volatility", "hub_correlation")
+TRIMMED = "without largest moves"
+FIT_HEADERS = ("Item", "Series", "Value", "Error", TRIMMED.capitalize(), "Its error")
+MOVE_HEADERS = ("Date", "Series", "Move", "Deviations")
+
+
+class Figure(NamedTuple):
+    item: str
+    series: str
+    value: float
+    error: float
+
+
+def figures(fit: Fit) -> list[Figure]:
+    found: list[Figure] = []
+    if fit.spot:
+        for hub, each in fit.spot.hubs.items():
+            found += _process_figures("Spot", hub, each)
+        for hub, each in fit.spot.bases.items():
+            found += _process_figures("Basis", basis_name(fit.spot, hub), each)
+    if fit.curves:
+        found += _curve_figures(fit.curves)
+    return found
+
+
+def fit_table(calibration: Calibration) -> pd.DataFrame:
+    """Columns item, series, value, error, and the last two again without the largest moves."""
+    frame = pd.DataFrame(figures(calibration.plain))
+    trimmed = pd.DataFrame(figures(calibration.trimmed))
+    return frame.assign(trimmed_value=trimmed["value"], trimmed_error=trimmed["error"])
+
+
+def input_tables(fit: Fit) -> dict[str, Table]:
+    """Those of `INPUT_TABLES` that the history supports, to four significant digits."""
+    terms: dict[str, float] = {}
+    tables: dict[str, Table] = {}
+    if fit.spot and fit.spot.reference.reverts:
+        process = fit.spot.reference.process
+        terms |= {"Spot volatility": process.volatility, "Spot mean reversion": process.reversion}
+    if fit.spot:
+        factors = fit.spot.factors
+        tables["factors"] = [["Factor", "Hub", "Volatility", "Mean reversion"]]
+        tables["factors"] += [
+            [row.name, row.hub, _rounded(row.volatility), _rounded(row.mean_reversion)]
+            for row in factors.rows
+        ]
+        if fit.spot.bases:
+            names = [row.name for row in factors.rows]
+            tables["factor_correlation"] = _matrix("Factor", names, factors.correlation)
+    if curves := fit.curves:
+        terms["Correlation decay"] = curves.decay[0]
+        tables["volatility"] = _volatility(curves)
+        if len(curves.hubs) == 2:
+            terms["Hub correlation"] = curves.mean_hub_correlation[0]
+        elif len(curves.hubs) > 2 and not np.isnan(curves.hub_correlation[0]).any():
+            tables["hub_correlation"] = _matrix("Hub", curves.hubs, curves.hub_correlation[0])
+    known: Table = [[name, _rounded(value)] for name, value in terms.items() if not np.isnan(value)]
+    return {"terms": [["Term", "Value"], *known], **tables} if known else tables
+
+
+def _process_figures(kind: str, series: str, fit: ProcessFit) -> list[Figure]:
+    process, errors = fit.process, fit.errors
+    half_life = np.log(2) / process.reversion * DAYS_PER_YEAR
+    return [
+        Figure(f"{kind} volatility", series, process.volatility, errors.volatility),
+        Figure(f"{kind} mean reversion", series, process.reversion, errors.reversion),
+        Figure(
+            "Half-life in days", series, half_life, half_life * errors.reversion / process.reversion
+        ),
+        Figure("Long-term volatility", series, process.walk, errors.walk),
+    ]
+
+
+def _curve_figures(fit: CurveFit) -> Iterator[Figure]:
+    yield Figure("Correlation decay", "", *fit.decay)
+    for one, other in zip(*np.triu_indices(len(fit.hubs), 1), strict=True):
+        pair = f"{fit.hubs[one]} and {fit.hubs[other]}"
+        yield Figure("Hub correlation", pair, *fit.hub_correlation[:, one, other])
+    for h, hub in enumerate(fit.hubs):
+        for m, month in enumerate(fit.months.tolist()):
+            item = f"Volatility {MONTHS[month.month - 1]} {month.year}"
+            yield Figure(item, hub, *fit.volatility[:, m, h])
+
+
+def _volatility(fit: CurveFit) -> Table:
+    """A lone hub goes unnamed, so that the table suits a case however it spells that hub."""
+    hubs = fit.hubs if len(fit.hubs) > 1 else ["Volatility"]
+    rows = zip(fit.months.tolist(), fit.volatility[0], strict=True)
+    return [["Month", *hubs], *([month, *map(_rounded, row)] for month, row in rows)]
+
+
+def _matrix(corner: str, names: Sequence[str], matrix: Floats) -> Table:
+    rows = zip(names, (matrix.round(4) + 0.0).tolist(), strict=True)
+    return [[corner, *names], *([name, *row] for name, row in rows)]
+
+
+def _rounded(figure: float) -> float:
+    return float(f"{figure:.4g}")

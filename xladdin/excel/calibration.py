@@ -1,0 +1,84 @@
+"""The worksheet functions that fit the price model."""
+
+import textwrap
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+
+from xladdin.addin.wire import NotAvailableError, Place, Rows, serial
+from xladdin.arrays import Dates
+from xladdin.calibration import fit
+from xladdin.calibration.history.quotes import Window
+from xladdin.calibration.history.reader import read_history
+from xladdin.calibration.tables import (
+    FIT_HEADERS,
+    INPUT_TABLES,
+    MOVE_HEADERS,
+    TRIMMED,
+    fit_table,
+    input_tables,
+)
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.words import key, suggest
+from xladdin.report.layout import frame_rows
+from xladdin.report.sheet import Cell
+
+_TERMS = ("spot volatility", "spot mean reversion", "correlation decay", "hub correlation")
+_CHOICES = tuple(dict.fromkeys([*_TERMS, *(name.replace("_", " ") for name in INPUT_TABLES)]))
+_NOTE_WIDTH = 110
+"""One text of over 255 characters would turn a function's whole array into #VALUE!."""
+
+
+def calibrate(
+    caller: Place | None,
+    history: Grid,
+    what: str = "fit",
+    first_day: Dates | None = None,
+    last_day: Dates | None = None,
+) -> Rows:
+    window = Window(_day("first_day", first_day, date.min), _day("last_day", last_day, date.max))
+    cells = tuple(map(tuple, history.cells))
+    calibration = _calibration(replace(history, cells=cells), window)
+    date1904 = bool(caller and caller.date1904)
+    return [
+        [serial(cell, date1904) if isinstance(cell, date) else _shown(cell) for cell in row]
+        for row in _answer(calibration, what)
+    ]
+
+
+@lru_cache(maxsize=8)
+def _calibration(history: Grid, window: Window) -> fit.Calibration:
+    """Cells that ask different things of one history share one fit."""
+    return fit.calibrate(read_history([history], window))
+
+
+def _answer(calibration: fit.Calibration, what: str) -> list[list[Cell]]:
+    if key(what) == "fit":
+        notes = [calibration.title, *calibration.notes]
+        lines = [line for note in notes for line in textwrap.wrap(note, _NOTE_WIDTH)]
+        below: list[list[Cell]] = [[line, *[None] * (len(FIT_HEADERS) - 1)] for line in lines]
+        return [[*FIT_HEADERS], *frame_rows(fit_table(calibration)), *below]
+    if key(what) == key("largest moves"):
+        return [[*MOVE_HEADERS], *frame_rows(calibration.largest_moves)]
+    name = key(what).removesuffix(key(TRIMMED))
+    if name not in map(key, _CHOICES):
+        hint = suggest(what, ("fit", "largest moves", *_CHOICES))
+        raise InputError(Problem("what", f'there is no figure or table "{what}". {hint}'))
+    tables = input_tables(calibration.plain if name == key(what) else calibration.trimmed)
+    answers = {key(table): rows for table, rows in tables.items()}
+    answers |= {key(str(term)): [[figure]] for term, figure in tables.get("terms", [])[1:]}
+    if name not in answers:
+        reasons = " ".join(calibration.warnings) or '"fit" shows all that it does give.'
+        raise NotAvailableError(f'This history gives no "{what}". {reasons}')
+    return [[*row] for row in answers[name]]
+
+
+def _day(name: str, days: Dates | None, default: date) -> date:
+    if days is not None and days.size != 1:
+        raise InputError(Problem(name, f"it is {days.size:,} cells, and must be one date."))
+    return default if days is None else days.item()
+
+
+def _shown(cell: Cell) -> float | str:
+    return float(cell) if isinstance(cell, int | float) else str(cell or "")
