@@ -2,19 +2,23 @@
 
 import re
 import subprocess
+import tempfile
 from itertools import count
 
+import highspy
 import pulp
 import pytest
 
 import xladdin
 from tests.support.needs import case_tables
 from tests.support.random_cases import random_tables
+from tests.support.small_storage import small_storage
 from xladdin.engines import clock
 from xladdin.engines.replication import size
 from xladdin.engines.replication.export import final_programme
 from xladdin.engines.replication.size import check_size
-from xladdin.errors import CancelledError
+from xladdin.engines.replication.solver import programs
+from xladdin.errors import CancelledError, SolverError
 from xladdin.inputs.reader import build_case
 
 
@@ -47,6 +51,71 @@ def test_cbc_solves_step_ratchets_as_highs_does():
     assert set(cbc.checks["result"]) == {"pass"}
 
 
+@pytest.fixture
+def awkward_temp(tmp_path, monkeypatch):
+    folder = tmp_path / "Zoë Łódź temp"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    for name in ("TMPDIR", "TMP", "TEMP"):
+        monkeypatch.setenv(name, str(folder))
+    return folder
+
+
+def small_with_cbc():
+    return xladdin.value(build_case(small_storage({"Solver": "CBC"})))
+
+
+@pytest.mark.parametrize("like_other_programs", [False, True])
+def test_a_solver_program_works_in_any_temp_folder_and_leaves_nothing(
+    awkward_temp, monkeypatch, like_other_programs
+):
+    if like_other_programs:
+        monkeypatch.setattr(programs, "_run_cbc", programs._solve_in_child)
+    result = small_with_cbc()
+    assert result.total == pytest.approx(1000)
+    assert result.limits.loc[result.limits["limit"] == "Space", "value"].sum() == pytest.approx(10)
+    assert not list(awkward_temp.iterdir())
+
+
+def test_a_solver_program_that_fails_is_quoted_and_leaves_nothing(awkward_temp, monkeypatch):
+    failure = subprocess.CompletedProcess([], 9, b"Welcome\nOut of memory\n")
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: failure)
+    with pytest.raises(SolverError, match='exit code 9 and no answer, after "Out of memory"'):
+        small_with_cbc()
+    assert not list(awkward_temp.iterdir())
+
+
+def undecided_when(monkeypatch, is_undecided):
+    """Makes HiGHS report Unknown after the runs whose numbers are picked."""
+    runs, run, status = [], highspy.Highs.run, highspy.Highs.getModelStatus
+    unknown = highspy.HighsModelStatus.kUnknown
+    monkeypatch.setattr(highspy.Highs, "run", lambda highs: runs.append(run(highs)))
+    monkeypatch.setattr(
+        highspy.Highs,
+        "getModelStatus",
+        lambda highs: unknown if is_undecided(len(runs)) else status(highs),
+    )
+
+
+def test_an_undecided_solve_is_started_afresh(monkeypatch):
+    undecided_when(monkeypatch, lambda run: run <= 3)
+    assert xladdin.value(build_case(small_storage())).total == pytest.approx(1000)
+
+
+def test_a_solver_that_decides_nothing_gives_a_plain_error(monkeypatch):
+    undecided_when(monkeypatch, lambda run: True)
+    with pytest.raises(SolverError, match="neither a solution nor a proof") as raised:
+        xladdin.value(build_case(small_storage()))
+    assert "Unknown" not in str(raised.value)
+
+
+def test_an_undecided_branch_leaves_a_gap_and_a_true_bound(monkeypatch):
+    undecided_when(monkeypatch, lambda run: run > 25)
+    result = value("two_hubs_ratchets")
+    assert result.status == "feasible"
+    assert result.intrinsic <= result.total <= 10680594.55 <= result.bound
+
+
 @pytest.mark.parametrize("ticks", [1, 12, 25, 40, 60, 100, 200])
 def test_whenever_time_runs_out_the_result_is_feasible_and_its_bound_true(monkeypatch, ticks):
     monkeypatch.setattr(clock, "perf_counter", count().__next__)  # A second passes at each look.
@@ -63,7 +132,7 @@ def test_the_same_inputs_give_the_same_tables():
     assert (first.total, first.bound) == (second.total, second.bound)
     assert first.options.equals(second.options)
     assert first.status == "feasible"
-    assert "not proven the best" in first.notes[0]
+    assert "not proven the best" in first.replication.notes[0]
 
 
 def years_of_days(years):

@@ -13,7 +13,7 @@ from xladdin.engines.replication.lp.matrix import LPMatrix
 from xladdin.engines.replication.lp.programme import StorageLP
 from xladdin.engines.replication.options import NO_LEG, Options
 from xladdin.engines.replication.search.candidates import Candidates
-from xladdin.engines.replication.solver.session import SolverStatus
+from xladdin.engines.replication.solver.session import SolverStatus, gave_up
 from xladdin.engines.replication.solver.solvers import open_session
 
 FEWEST_COLUMNS, COLUMNS_PER_LEG = 4000, 2
@@ -56,6 +56,8 @@ class Master:
         self.options = Options.none()
         self.offset = given_stock_value(model.case)
         self.solves = 0
+        self.undecided = 0
+        """How many of them proved nothing either way."""
         if candidates:
             self.columns = Columns(model, self.stated)
             value, columns = self.columns.of(candidates.within_periods)
@@ -81,7 +83,8 @@ class Master:
     ) -> Point | None:
         """Generates options until none improves, the rounds are used or time is up.
 
-        None means infeasible, or no time for even one round unless the caller `must` have one.
+        None means infeasible. Unless the caller `must` have an answer, it may also mean that there
+        was no time for even one round, or that the solver could not decide.
         Options never relieve a limit, so no option left out can make an infeasible point feasible.
         """
         active = self.choices.active(selection, cuts)
@@ -94,6 +97,10 @@ class Master:
             self.solves += 1
             solution = self.session.solve(active, np.inf if urgent else self.clock.left)
             self.clock.ran_out |= solution.outcome is SolverStatus.STOPPED
+            if solution.outcome is SolverStatus.UNDECIDED:
+                self.undecided += 1
+                if urgent:
+                    raise gave_up(self.model.case.settings.solver)
             if solution.x is None or solution.duals is None:
                 break
             before, point = point, self._point(selection, solution.x, solution.duals)

@@ -191,9 +191,10 @@ class Search:
             for way in np.flatnonzero(self.choices.row[choice] >= 0):
                 selection = parent.selection.copy()
                 selection[choice] = way
+                undecided = self.master.undecided
                 child = self.master.solve(selection)
-                if self.clock.ran_out:
-                    return
+                if self.clock.ran_out or self.master.undecided > undecided:
+                    return  # The branch is not known to be empty, so the bound stays.
                 self.offer(child)
                 if child is not None and self.breaks(child):
                     heapq.heappush(waiting, (-child.bound, next(order), child))

@@ -16,12 +16,17 @@ from xladdin.engines.replication.solver.session import (
     SolverStatus,
     gave_up,
 )
-from xladdin.errors import SolverError
 
 HIGHS = "HiGHS"
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 DEVEX = 1
 """Steepest-edge weights would be worked out afresh after every change of columns."""
+FRESH_STARTS: tuple[dict[str, object], ...] = (
+    {"simplex_strategy": DUAL_SIMPLEX},
+    {"simplex_strategy": DUAL_SIMPLEX, "presolve": "off"},
+    {"simplex_strategy": PRIMAL_SIMPLEX, "presolve": "off"},
+)
+"""Tried in turn when a solve ends undecided. Each rounds differently."""
 
 
 class HighsSession:
@@ -85,6 +90,8 @@ class HighsSession:
             self._set(mip_heuristic_run_root_reduced_cost=False, mip_pscost_minreliable=1)
             self.highs.setSolution(len(start), np.arange(len(start)), start)
         outcome = self._run(seconds)
+        if outcome is SolverStatus.UNDECIDED:
+            return LPSolution(outcome)
         info = self.highs.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         x = np.array(self.highs.getSolution().col_value) if found else None
@@ -103,15 +110,15 @@ class HighsSession:
         # Its clock runs on from one solve to the next.
         self._set(time_limit=self.highs.getRunTime() + max(seconds, 0.0))
         self._run_watched()
-        if self.highs.getModelStatus() not in outcomes:
-            # A warm start can meet numerical trouble that a fresh one does not.
+        for options in FRESH_STARTS:
+            if self.highs.getModelStatus() in outcomes:
+                break
+            usual = {name: self.highs.getOptionValue(name)[1] for name in options}
             self.highs.clearSolver()
-            self._set(simplex_strategy=DUAL_SIMPLEX)
+            self._set(**options)
             self._run_watched()
-        found = self.highs.getModelStatus()
-        if found not in outcomes:
-            raise SolverError(gave_up(HIGHS, self.highs.modelStatusToString(found)))
-        return outcomes[found]
+            self._set(**usual)
+        return outcomes.get(self.highs.getModelStatus(), SolverStatus.UNDECIDED)
 
     def _run_watched(self) -> None:
         """Keeps the listener informed during a long solve, and lets it cancel one."""
@@ -165,7 +172,7 @@ class HighsSession:
 
     def _check(self, status: object) -> None:
         if status == highspy.HighsStatus.kError:
-            raise SolverError(gave_up(HIGHS, "figures out of its range"))
+            raise gave_up(HIGHS, "it did not accept the linear programme")
 
     def _set(self, **options: object) -> None:
         for name, setting in options.items():

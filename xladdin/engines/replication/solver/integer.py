@@ -9,7 +9,7 @@ from xladdin.arrays import Floats, Ints
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.lp.matrix import LPMatrix
 from xladdin.engines.replication.lp.programme import StorageLP
-from xladdin.engines.replication.solver.session import SolverStatus
+from xladdin.engines.replication.solver.session import SolverStatus, gave_up
 from xladdin.engines.replication.solver.solvers import open_session
 
 
@@ -66,6 +66,8 @@ def solve_with_binaries(
     session = open_session(model.case.settings.solver, matrix, clock)
     seconds = np.inf if steps is None else clock.left
     solution = session.solve_integer(np.ones(len(model.rows), dtype=bool), seconds, steps, x)
+    if steps is None and solution.x is None and solution.outcome is not SolverStatus.INFEASIBLE:
+        raise gave_up(model.case.settings.solver)
     selection = None
     if solution.x is not None:
         selection = np.array([solution.x[ways].argmax() for ways in numbers], dtype=np.int64)

@@ -9,6 +9,7 @@ from scipy.sparse import csc_array
 
 from xladdin.arrays import Bools, Floats
 from xladdin.engines.replication.lp.matrix import LPMatrix
+from xladdin.errors import SolverError
 
 INTEGER_GAP = 1e-8
 
@@ -18,6 +19,8 @@ class SolverStatus(Enum):
     INFEASIBLE = auto()
     STOPPED = auto()
     """By a limit on time or steps. Nothing is proven."""
+    UNDECIDED = auto()
+    """It ended with neither a solution nor a proof that there is none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +54,10 @@ class Session(Protocol):
         """A step is a node or a round of cuts. With None, stops at the first feasible point."""
 
 
-def gave_up(solver: str, reason: str) -> str:
-    return (
-        f"{solver} could not solve this case ({reason}). Look for a rate, capacity or price "
-        "that is many orders of magnitude from the others, or choose another Solver."
+def gave_up(
+    solver: str, what: str = "it found neither a solution nor a proof that there is none"
+) -> SolverError:
+    """Says what happened, and never why: a solver does not tell."""
+    return SolverError(
+        f"{solver} could not solve this case: {what}. Try another Solver or Granularity."
     )

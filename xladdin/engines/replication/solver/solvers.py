@@ -11,6 +11,7 @@ from scipy.sparse import csc_array
 from xladdin.arrays import Bools, Floats
 from xladdin.engines.clock import Clock
 from xladdin.engines.replication.lp.matrix import LPMatrix
+from xladdin.engines.replication.solver import programs
 from xladdin.engines.replication.solver.highs import HIGHS, HighsSession
 from xladdin.engines.replication.solver.session import (
     INTEGER_GAP,
@@ -19,7 +20,6 @@ from xladdin.engines.replication.solver.session import (
     SolverStatus,
     gave_up,
 )
-from xladdin.errors import SolverError
 
 
 def open_session(solver: str, matrix: LPMatrix, clock: Clock) -> Session:
@@ -46,7 +46,7 @@ class PulpSession:
         if solution.outcome is not SolverStatus.OPTIMAL:
             return LPSolution(solution.outcome)
         if any(row.pi is None for row in rows):
-            raise SolverError(gave_up(self.solver, "it gives no dual values"))
+            raise gave_up(self.solver, "it gives no dual values")
         duals = np.zeros(len(active))
         duals[active] = [-row.pi for row in rows]
         return replace(solution, duals=duals)
@@ -73,9 +73,9 @@ class PulpSession:
         problem, variables, rows = self.matrix.to_pulp(active)
         try:
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-                problem.solve(pulp.getSolver(self.solver, msg=False, **options))
-        except pulp.PulpSolverError as error:
-            raise SolverError(gave_up(self.solver, str(error))) from error
+                programs.solve(problem, pulp.getSolver(self.solver, msg=False, **options))
+        except (pulp.PulpSolverError, OSError) as error:
+            raise gave_up(self.solver, str(error).rstrip(".")) from error
         if problem.status == pulp.LpStatusInfeasible:
             return LPSolution(SolverStatus.INFEASIBLE), rows
         # PuLP's `status` reads "optimal" after a time limit too; `sol_status` tells them apart.
@@ -86,6 +86,4 @@ class PulpSession:
         if problem.sol_status in outcomes:
             x = np.array([variable.varValue or 0.0 for variable in variables])
             return LPSolution(outcomes[problem.sol_status], x), rows
-        if options:
-            return LPSolution(SolverStatus.STOPPED), rows
-        raise SolverError(gave_up(self.solver, pulp.LpStatus[problem.status]))
+        return LPSolution(SolverStatus.STOPPED if options else SolverStatus.UNDECIDED), rows
