@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.values import plain
-from xladdin.inputs.cells.words import key, show, suggest
+from xladdin.inputs.cells.words import key, show, suggest, web_address
 from xladdin.inputs.layout.columns import Reader, Surroundings
 from xladdin.inputs.layout.pairs import Entry, unknown_term
 from xladdin.inputs.layout.table import Cell, CleanRows, Table, clean_value
@@ -92,8 +92,14 @@ def agree(
             terms.refuse(name, f"{name} is 0. It must be more than that.")
     _name_solver(terms)
     if path := terms.values.pop("Compare with", "").strip('" '):
-        terms.values["Compare with"] = str(folder / path) if folder else path
+        terms.values["Compare with"] = _located(path, folder)
     return terms
+
+
+def _located(path: str, folder: Path | None) -> str:
+    if folder is None or web_address(path) or PureWindowsPath(path).drive:
+        return path
+    return web_address(folder / path) or str(folder / path)
 
 
 def _apply(terms: Terms, layer: Sequence[Entry], around: Surroundings) -> None:

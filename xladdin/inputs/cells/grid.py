@@ -1,7 +1,8 @@
 """A rectangle of raw cells, and where it came from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,31 @@ class BadCell:
 
 class Percentage(float):
     """A number that its cell shows with a percent sign, as Excel does once one is typed."""
+
+
+@dataclass(frozen=True)
+class Sparse(Sequence[Any]):
+    """Rows, or the cells of a row, of which only the filled ones take up memory."""
+
+    filled: dict[int, Any]
+    """By position, in order."""
+    blank: object = None
+
+    def __len__(self) -> int:
+        return next(reversed(self.filled), -1) + 1
+
+    def __getitem__(self, index: int | slice) -> Any:
+        at = range(len(self))[index]
+        return [self[i] for i in at] if isinstance(at, range) else self.filled.get(at, self.blank)
+
+
+def filled_items(items: Sequence[Any]) -> Iterable[tuple[int, Any]]:
+    """The rows of a grid or the cells of a row with their positions, less plainly blank ones."""
+    if isinstance(items, Sparse):
+        return items.filled.items()
+    if isinstance(items, list | tuple) and items.count(None) == len(items):
+        return ()
+    return ((at, item) for at, item in enumerate(items) if item is not None)
 
 
 @dataclass(frozen=True)
@@ -31,6 +57,8 @@ class Grid:
     date1904: bool = False
     decimal: str | None = None
     """The decimal mark that the file's format implies, for text that reads both ways."""
+    separator: str = ""
+    """What parts the cells of a CSV file."""
 
     def address(self, row: int, column: int) -> str:
         """A cell's address, such as "Curves!B15", from its offsets. Empty when on no sheet."""

@@ -71,6 +71,12 @@ def label_key(label: str) -> str:
     return key(split_unit(label)[0])
 
 
+def web_address(path: object) -> str | None:
+    """The address that a path stands for, if any, with the slashes that `Path` changed put back."""
+    found = re.match(r"(https?:)[\\/]+(.*)", str(path), re.I)
+    return found[1] + "//" + found[2].replace("\\", "/") if found else None
+
+
 def is_note(label: object) -> bool:
     """Whether a label announces a remark, such as "Comment" or "Source: broker"."""
     return isinstance(label, str) and _NOTE.match(label) is not None

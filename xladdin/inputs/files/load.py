@@ -7,14 +7,14 @@ from pathlib import Path
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
-from xladdin.inputs.files.text_files import read_csv, read_json, refusal
+from xladdin.inputs.files.text_files import check_on_drive, read_csv, read_json, refusal
 from xladdin.inputs.gather import gather
 from xladdin.inputs.layout.locate import misspelt_table
 from xladdin.inputs.layout.recognise import recognise, stray_table
 from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.reader import named_grids, read_case
 from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
-from xladdin.inputs.schema import find_table
+from xladdin.inputs.schema import ADDED_TABLES, find_table
 from xladdin.model.case import Case, Scenario
 
 _CSV = (".csv", ".tsv")
@@ -65,6 +65,7 @@ def _grids(
     path: Path, only: Collection[str] | None = None, notes: list[str] | None = None
 ) -> list[Grid]:
     """`notes` receives what looks like input and is not read."""
+    check_on_drive(path)
     suffix = path.suffix.lower()
     if os.path.isdir(path):
         return _folder(path, [] if notes is None else notes)
@@ -98,15 +99,20 @@ def _folder(folder: Path, notes: list[str]) -> list[Grid]:
         try:
             if name:
                 grids.append(read_csv(path, name))
-                if not any(map(any, grids[-1].cells)):
+                if not grids[-1].cells:
                     notes.append(f"{path.name} is empty, so there is no {name} table.")
-            elif (meant := _meant(path)) and meant not in names.values():
+            elif (meant := _meant(path)) in ADDED_TABLES:
+                notes.append(f"{path.name} is not read. Name it {meant}.csv if it is that table.")
+            elif meant and meant not in names.values():
                 message = f'Did you mean "{meant}.csv"? Rename it, or move it out of the folder.'
                 raise refusal(path, f"this is not a table's name. {message}")
             elif meant and stray_table(_lines(path)):
                 notes.append(f"{path.name} looks like a second {meant} table, and is not read.")
         except InputError as error:
-            problems += error.problems
+            if name in ADDED_TABLES:
+                notes.append(f"{path.name} is not read: {error.problems[0].message}")
+            else:
+                problems += error.problems
     if problems:
         raise InputError(*problems)
     for path in paths:

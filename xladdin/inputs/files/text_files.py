@@ -2,15 +2,16 @@
 
 import codecs
 import csv
-import io
 import json
 import re
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
 from xladdin.errors import InputError, Problem
-from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.grid import Grid, Sparse
 from xladdin.inputs.cells.values import is_data, plain
+from xladdin.inputs.cells.words import web_address
 from xladdin.inputs.limits import MAX_CELLS, MAX_FILE_BYTES
 from xladdin.inputs.schema import LAYOUTS
 from xladdin.inputs.terms import find_term
@@ -30,7 +31,18 @@ def refusal(path: Path, message: str) -> InputError:
     return InputError(Problem(str(path), message))
 
 
+def check_on_drive(path: Path) -> None:
+    """Excel gives a web address as the folder of a workbook on OneDrive or SharePoint."""
+    if address := web_address(path):
+        message = (
+            "this is a web address, and only files on a drive can be opened. In a workbook on "
+            r"OneDrive or SharePoint, give the file's full path, such as C:\Gas\monday.json."
+        )
+        raise InputError(Problem(address, message))
+
+
 def read_bytes(path: Path) -> bytes:
+    check_on_drive(path)
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -72,6 +84,8 @@ def read_json(path: Path) -> dict[str, object]:
         return found
 
     text = read_text(path)
+    if text.count("[") + text.count("{") > 10 * MAX_CELLS:
+        raise refusal(path, f"it has more than {10 * MAX_CELLS:,} rows. Remove the blank ones.")
     try:
         content = json.loads(text, object_pairs_hook=without_repeats, parse_int=float)
     except json.JSONDecodeError as error:
@@ -89,25 +103,55 @@ def read_csv(path: Path, table: str | None) -> Grid:
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _sense(text, d))
-    rows, filled = [], 0
+    rows = Sparse(_filled_rows(path, text, delimiter), blank=())
+    decimal = "." if delimiter == "," else None
+    return Grid(rows, table, path.name, path.name, decimal=decimal, separator=delimiter)
+
+
+def _filled_rows(path: Path, text: str, delimiter: str) -> dict[int, Sequence[object]]:
+    """By row number from 0. Runs of blank lines are counted without being split."""
+    rows: dict[int, Sequence[object]] = {}
+    number = filled = 0
+    blanks: list[int] = []
+    """The blank lines before each line of the row being read."""
+    padding = re.compile(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)')
+
+    def lines() -> Iterator[str]:
+        start, mark = 0, re.compile(rf"[^\s{re.escape(delimiter)}][^\r\n]*(?:\r\n?|\n)?")
+        for found in mark.finditer(text):
+            gap = (start, found.start())
+            blanks.append(
+                text.count("\n", *gap) + text.count("\r", *gap) - text.count("\r\n", *gap)
+            )
+            first = max(start - 1, text.rfind("\n", *gap), text.rfind("\r", *gap)) + 1
+            start = found.end()
+            line = text[first:start].rstrip(f"\r\n{delimiter}")
+            if line.count(delimiter) > MAX_CELLS:
+                raise ValueError(f"it has more than {MAX_CELLS:,} cells")
+            yield padding.sub('"', line) + "\n"
+
     try:
         # Strict, or a quotation mark left open would swallow the rows after it in silence.
-        lines = io.StringIO(
-            re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text), newline=""
-        )
-        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
-            rows.append([_unguarded(cell) or None for cell in row])
-            if (filled := filled + len(row) - row.count("")) > MAX_CELLS:
-                break  # Enough for the reader to refuse it.
+        for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
+            number += blanks[0]
+            blanks.clear()
+            if cells := {at: _unguarded(cell) for at, cell in enumerate(row) if cell}:
+                dense = len(row) < 8 * len(cells)
+                rows[number] = [cells.get(at) for at in range(len(row))] if dense else Sparse(cells)
+            number, filled = number + 1, filled + len(cells)
+            if filled > MAX_CELLS:
+                break
     except (csv.Error, ValueError) as error:
-        raise refusal(path, f"row {len(rows) + 1} is not valid CSV: {error}.") from error
-    decimal = "." if delimiter == "," else None
-    return Grid(rows, table, source=path.name, sheet=path.name, decimal=decimal)
+        raise refusal(path, f"row {number + blanks[0] + 1} is not valid CSV: {error}.") from error
+    if filled > MAX_CELLS:
+        raise refusal(path, f"it has more than {MAX_CELLS:,} filled cells, which is the limit.")
+    return rows
 
 
 def _sense(text: str, delimiter: str) -> int:
     """How many cells of the first rows mean something when split at this delimiter."""
-    sample = io.StringIO(text[:20_000], newline="")
+    start = found.start() if (found := re.search(r"[^\s;|,]", text)) else 0
+    sample = re.findall(r".*\w.*", text[start : start + 20_000].replace("\r", "\n"))
     rows = islice(csv.reader(sample, delimiter=delimiter, skipinitialspace=True), 100)
     cells = [plain(cell) for row in rows if len(row) > 1 for cell in row]
     return sum(

@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from xladdin.inputs.gather import RESULT_MARK
 from xladdin.inputs.layout.locate import Candidate, choose
 from xladdin.inputs.limits import FORMAT_NAME, MAX_CELLS, MAX_UNPACKED_BYTES
 from xladdin.inputs.reader import check_format
+from xladdin.inputs.schema import ADDED_TABLES
 
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _RANGE = re.compile(r"(?:'((?:[^']|'')+)'|([^'!(),\[]+))!([$A-Z0-9]+(?::[$A-Z0-9]+)?)")
@@ -36,6 +38,22 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 def read_workbook(
     path: Path, only: Collection[str] | None = None, notes: list[str] | None = None
 ) -> list[Grid]:
+    with _opened(path) as data:
+        return _grids(path, data, only, notes)
+
+
+def read_sheets(path: Path) -> list[Grid]:
+    """Every worksheet that is not a result sheet, whole and unnamed."""
+    with _opened(path) as data:
+        reader = _open(data, values=True)
+        cells_of = _sheet_reader(path, data, reader)
+        titles = [sheet.title for sheet in reader.wb.worksheets if not _is_result(sheet)]
+        date1904 = reader.wb.epoch == CALENDAR_MAC_1904
+        return [Grid(cells_of(t), None, path.name, t, date1904=date1904) for t in titles]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[bytes]:
     data = read_bytes(path)
     if data.startswith(_OLD_OR_LOCKED):
         message = "this workbook has a password or an old format. Save it as .xlsx, with none."
@@ -44,7 +62,7 @@ def read_workbook(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About features that openpyxl would drop on saving.
             _check_size(path, data)
-            return _grids(path, data, only, notes)
+            yield data
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail anywhere inside zipfile or openpyxl.
@@ -85,18 +103,19 @@ def _grids(
             'it has no sheet, Excel table or defined name called "terms" or "curves". '
             f"Its sheets are: {', '.join(reader.wb.sheetnames)}.",
         )
-    formulas = _open(data, values=False).wb
-    settings = fromstring(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
-    unsure = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+    cells_of = _sheet_reader(path, data, reader)
     grids, sheets = [], {}
     for name, place in chosen.items():
         if only is not None and name not in only:
             continue
         if place.sheet not in sheets:
-            _check_cells(path, reader, place.sheet)
-            sheets[place.sheet] = _cells(
-                path, reader.wb[place.sheet], formulas[place.sheet], unsure
-            )
+            try:
+                sheets[place.sheet] = cells_of(place.sheet)
+            except InputError:
+                if name not in ADDED_TABLES or notes is None:
+                    raise
+                notes.append(f'The sheet "{place.sheet}" is too large to be read as {name}.')
+                continue
         left, top, right, bottom = bounds(place)
         cells = [row[left - 1 : right] for row in sheets[place.sheet][top - 1 : bottom]]
         date1904 = reader.wb.epoch == CALENDAR_MAC_1904
@@ -110,6 +129,18 @@ def _grids(
                 cells = sheets.get(sheet.title) or list(sheet.iter_rows(**_GLANCE))
                 notes += unread(sheet.title, cells, chosen)
     return grids
+
+
+def _sheet_reader(path: Path, data: bytes, reader: Any) -> Callable[[str], list[list[object]]]:
+    formulas = _open(data, values=False).wb
+    settings = fromstring(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
+    unsure = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+
+    def cells_of(title: str) -> list[list[object]]:
+        _check_cells(path, reader, title)
+        return _cells(path, reader.wb[title], formulas[title], unsure)
+
+    return cells_of
 
 
 def _check_cells(path: Path, reader: Any, title: str) -> None:

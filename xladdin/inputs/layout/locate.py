@@ -1,13 +1,13 @@
 """The one rule for finding the input tables in a workbook, on disk or open in Excel."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.words import key, nearest
-from xladdin.inputs.schema import TABLE_NAMES, find_table
+from xladdin.inputs.schema import ADDED_TABLES, TABLE_NAMES, find_table
 
 _KINDS = {"name": "defined name", "table": "Excel table", "sheet": "sheet"}
 """In order of precedence."""
@@ -41,16 +41,11 @@ def choose(candidates: Iterable[Candidate]) -> dict[str, Candidate]:
             others.append(candidate)
     chosen, problems = {}, []
     for name in (name for name in TABLE_NAMES if name in claims):
-        best, *rest = sorted(claims[name], key=lambda candidate: _rank(name, candidate))
-        chosen[name] = best
-        if best.kind == "name" and (not best.address or "#REF" in best.address):
-            message = f"{describe(best)} is not a plain range. Point it at the table's cells."
-            problems.append(Problem(name, message))
-        for rival in rest:
-            elsewhere = (rival.sheet, rival.address) != (best.sheet, best.address)
-            if elsewhere and _rank(name, rival) == _rank(name, best):
-                message = f"it could be {describe(best)} or {describe(rival)}. Rename one."
-                problems.append(Problem(name, message))
+        ranked = sorted(claims[name], key=lambda candidate: _rank(name, candidate))
+        doubts = [Problem(name, message) for message in _doubts(name, *ranked)]
+        if not (doubts and name in ADDED_TABLES):  # Such a name may be the user's own.
+            chosen[name] = ranked[0]
+            problems += doubts
     taken = {candidate.sheet for candidate in chosen.values()}
     for candidate in others:
         meant = misspelt_table(_label(candidate))
@@ -63,9 +58,18 @@ def choose(candidates: Iterable[Candidate]) -> dict[str, Candidate]:
     return chosen
 
 
+def _doubts(name: str, best: Candidate, *rest: Candidate) -> Iterator[str]:
+    if best.kind == "name" and (not best.address or "#REF" in best.address):
+        yield f"{describe(best)} is not a plain range. Point it at the table's cells."
+    for rival in rest:
+        elsewhere = (rival.sheet, rival.address) != (best.sheet, best.address)
+        if elsewhere and _rank(name, rival) == _rank(name, best):
+            yield f"it could be {describe(best)} or {describe(rival)}. Rename one."
+
+
 def misspelt_table(label: str) -> str | None:
     """The table whose name this one is a slip away from, if any."""
-    close = nearest(label, TABLE_NAMES, 0.8)
+    close = nearest(label, (name for name in TABLE_NAMES if name not in ADDED_TABLES), 0.8)
     return close if close and close[0] == key(label)[:1] else None
 
 

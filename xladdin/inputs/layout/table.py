@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from xladdin.errors import Problem
 from xladdin.inputs.cells.dates import Span
-from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.grid import Grid, filled_items
 from xladdin.inputs.cells.kinds import Kind
 from xladdin.inputs.cells.values import plain
 from xladdin.inputs.cells.words import show
@@ -142,13 +142,11 @@ def cell_at(line: Line, position: int, sideways: bool) -> Cell:
 def filled_lines(table: Table) -> list[Line]:
     """The grid's rows that hold anything. A whole-column reference is mostly those that do not."""
     lines, count = [], 0
-    for r, row in enumerate(table.grid.cells):
-        if isinstance(row, list | tuple) and row.count(None) == len(row):
-            continue
+    for r, row in filled_items(table.grid.cells):
         line = {
             c: Cell(value, r, c)
-            for c, raw in enumerate(row)
-            if raw is not None and (value := plain(raw)) is not None
+            for c, raw in filled_items(row)
+            if (value := plain(raw)) is not None
         }
         if (count := count + len(line)) > MAX_CELLS:
             table.refuse(None, f"it has more than {MAX_CELLS:,} filled cells, which is the limit.")
