@@ -55,7 +55,7 @@ def test_the_roll_is_found_on_whichever_day_it_falls(lead, places):
     days, months, prices = forward_curves(flat, years=2, seed=lead)
     history = history_of(place_rows(days, by_place(days, prices, places, lead)))
     assert_true_prices(history, days, months, prices)
-    assert (f"{lead} weekday" if lead else "with the month") in history.notes[0]
+    assert (f"{lead} weekday" if lead else "with the calendar month") in history.notes[0]
 
 
 def test_rolls_are_found_despite_holidays_gaps_and_a_start_just_after_one():
@@ -163,6 +163,11 @@ def test_a_mistyped_forward_is_named_and_left_out():
     assert calibration.plain.curves.decay[0] > 0.5
 
 
+def test_a_curve_that_never_rolls_gets_a_note():
+    days, _, prices = forward_curves(flat, years=1)
+    assert "shows no rolls" in history_of(place_rows(days, prices[:, -6:])).notes[0]
+
+
 def test_a_lone_front_month_is_refused_since_its_rolls_cannot_be_followed():
     days, _, prices = forward_curves(flat, years=0.5)
     with pytest.raises(InputError, match="Skipped M1: a contract cannot be followed"):
@@ -182,8 +187,10 @@ def test_a_case_takes_every_table_back_as_it_is(hubs):
     tables["terms"] += [["End date", date(2013, 3, 31)], ["Capacity", 100]]
     tables["terms"] += [["Injection rate", 2], ["Withdrawal rate", 3]]
     tables["curves"] = [["Delivery", *hubs], ["Win-12", *[30] * len(hubs)]]
-    tables["network"] = [["From", "To"]]
-    tables["network"] += [edge for hub in hubs for edge in ([hub, "Storage"], ["Storage", hub])]
+    tables["network"] = [["From", "To", "Capacity"]]
+    tables["network"] += [
+        [*edge, 3] for hub in hubs for edge in ([hub, "Storage"], ["Storage", hub])
+    ]
     market = build_case(tables).market
     process = fit.spot.reference.process
     assert market.spot.volatility == pytest.approx(process.volatility, rel=1e-3)

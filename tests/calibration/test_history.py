@@ -101,7 +101,7 @@ def test_hubs_side_by_side_stacked_or_each_with_its_own_dates():
         assert list(history.spot) == ["TTF", "TETCO M3"]
         assert (prices_of(history, "TTF"), prices_of(history, "TETCO M3")) == (PRICES, doubled)
     assert list(history_of(layouts[0], hubs=["tetco m3", "TTF"]).spot) == ["TETCO M3", "TTF"]
-    with pytest.raises(InputError, match='no hub "TFF". Did you mean "TTF"'):
+    with pytest.raises(InputError, match=r'no hub "TFF"\. Did you mean "TTF"'):
         history_of(layouts[0], hubs=["TFF"])
 
 

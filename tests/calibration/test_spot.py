@@ -14,7 +14,7 @@ from xladdin.calibration.tables import input_tables
 from xladdin.errors import InputError
 
 
-def dense_likelihood(moves, volatility, reversion, walk):
+def dense_covariance(moves, volatility, reversion, walk):
     """Straight from the covariance of the two processes at the moves' ends."""
     start, end = ((days - moves.start[0]).astype(int) / 365 for days in (moves.start, moves.end))
 
@@ -22,8 +22,11 @@ def dense_likelihood(moves, volatility, reversion, walk):
         fast = volatility**2 / (2 * reversion) * np.exp(-reversion * abs(s[:, None] - t))
         return fast + walk**2 * np.minimum(s[:, None], t)
 
-    covariance = levels(end, end) - levels(end, start) - levels(start, end) + levels(start, start)
-    return multivariate_normal(cov=covariance).logpdf(moves.size)
+    return levels(end, end) - levels(end, start) - levels(start, end) + levels(start, start)
+
+
+def dense_likelihood(moves, *parameters):
+    return multivariate_normal(cov=dense_covariance(moves, *parameters)).logpdf(moves.size)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +46,7 @@ def test_the_fit_is_the_maximum_of_the_dense_likelihood():
     assert astuple(fit_process(moves).process) == pytest.approx(np.exp(best.x), rel=2e-3)
 
 
-@pytest.mark.parametrize("truth", [(0.9, 60, 0.3), (0.5, 120, 0.45), (2.4, 45, 0.0)])
+@pytest.mark.parametrize("truth", [(0.9, 60, 0.3), (1.2, 150, 0.4), (2.4, 45, 0.0)])
 @pytest.mark.parametrize("seed", range(3))
 def test_twelve_years_of_weekdays_give_back_the_parameters(truth, seed):
     process = fit_process(Moves.of(spot_prices(*truth, seed=seed))).process
@@ -138,12 +141,16 @@ def test_a_second_hub_gives_a_basis_factor_and_its_correlation():
     assert the @ factors.correlation @ the == pytest.approx(true_variance, rel=0.08)
 
 
-def test_the_charted_level_follows_the_true_random_walk():
-    fast, slow = np.random.default_rng(0).standard_normal((2, 4380))
-    walk = np.cumsum(0.3 / 365**0.5 * slow)
-    prices = weekdays(walk + reverting(fast, 0.9, 60))
-    level = long_term_level(prices, fit_process(Moves.of(prices)))
-    assert np.log(level / weekdays(walk)).std() < 0.6 * np.log(prices / weekdays(walk)).std()
+def test_the_charted_level_is_the_random_walk_expected_from_all_the_moves():
+    prices = spot_prices(walk=0.6, years=0.6, seed=3)
+    fit = fit_process(Moves.of(prices))
+    walk = fit.process.walk**2 * fit.moves.years
+    covariance = dense_covariance(fit.moves, *astuple(fit.process))
+    level = long_term_level(prices, fit)
+    assert np.diff(np.log(level)) == pytest.approx(
+        walk * np.linalg.solve(covariance, fit.moves.size)
+    )
+    assert np.log(prices / level).mean() == pytest.approx(0, abs=1e-12)
 
 
 def test_the_charted_volatility_leaves_a_move_out_in_size_and_in_time():

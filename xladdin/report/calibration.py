@@ -58,7 +58,8 @@ def _fit_sheet(calibration: Calibration) -> Sheet:
     frame = fit_table(calibration)
     sheet = frame_sheet("Fit", about, frame, FIT_HEADERS)
     figures = Area(FIRST_ROW, 2, FIRST_ROW + len(frame) - 1, len(FIT_HEADERS) - 1)
-    sheet = replace(sheet, styles=(*sheet.styles, (figures, Style("#,##0.000", align="right"))))
+    styles = (*sheet.styles, (figures, Style("#,##0.000", align="right")))
+    sheet = replace(sheet, styles=styles, frozen_rows=0)  # Unfrozen, it prints on one page.
     plots = list(_spot_plots(calibration))
     if calibration.plain.curves:
         plots += _curve_plots(calibration.plain.curves)
@@ -136,7 +137,7 @@ def _horizon_plot(name: str, plain: ProcessFit, trimmed: ProcessFit) -> Plot:
             Line(f"History{suffix}", _values(observed_volatility(every, fit.moves, days)), colour),
             Line(f"Fit{suffix}", _values(fitted_volatility(fit, days)), colour, dashed=True),
         ]
-    title = f"{name}: a year's volatility, measured over so many days"
+    title = f"{name}: annual volatility, by the days between the prices compared"
     return Plot("line", title, [str(day) for day in days], lines, value_floor=0)
 
 
@@ -151,7 +152,7 @@ def _curve_plots(fit: CurveFit) -> Iterator[Plot]:
         fitted = decay_matrix(len(fit.month_correlation) + 1, fit.decay[0])[0, 1:]
         lines = [
             Line("History", _values(fit.month_correlation[known]), theme.BLUE),
-            Line("Fit", _values(fitted[known]), theme.BLUE, dashed=True),
+            Line("Fit", _values(fitted[known]), theme.ORANGE, dashed=True),
         ]
         apart = [str(lag + 1) for lag in known]
         yield Plot("line", "Correlation of two months, by the months between them", apart, lines)

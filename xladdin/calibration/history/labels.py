@@ -19,10 +19,12 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _SPOT = _words(r"spot|cash|da|d\+1|day[-_ ]?ahead|next[-_ ]day")
-_PRICE = _words(
+_PRICE_WORD = _words(
     r"prices?|px|settle|settlement|close|closing|adj|last|mid|value|index|average|avg|wtd|weighted"
     r"|daily|preis|kurs|schluss|schlusskurs|zuletzt|prix|prijs|prezzo|precio"
-)
+).pattern
+_PRICE = re.compile(rf"(?:{_PRICE_WORD}[ _.]*)+$|^(?:{_PRICE_WORD}[ _.]+)+", re.I)
+"""At either end of a header only: "NGPL Mid-Continent" is a hub."""
 _NOT_A_PRICE = _words(
     r"open|high|low|bid|ask|offer|volume|vol|volumen|change|chg|return|oi|deals|trades|lots|count"
     r"|counterparties|id|year|week|weekday|eröffn|hoch|tief|^day$|^month$"
@@ -72,7 +74,7 @@ def read_label(
     if span := span_of(cell, day_first, date1904):
         return Label("", month) if (month := month_of(span)) else None
     text = _without_price(str(cell))
-    for gap in re.finditer(r"[ _:/-]+", text):
+    for gap in re.finditer(r"^|[ _:/-]+", text):
         if span := span_of(text[gap.end() :], day_first, date1904):
             return Label(text[: gap.start()], month) if (month := month_of(span)) else None
     if _NOT_A_PRICE.search(text):
@@ -84,7 +86,8 @@ def read_label(
         return None
     if found := _NUMBERED.fullmatch(text):
         hub = _trimmed(_MONTH_MARK.sub("", found[1]))
-        if not hub or stems is None or found[1] in stems:
+        is_m1 = int(found[2]) == 1 and _MONTH_MARK.search(found[1])
+        if not hub or is_m1 or stems is None or found[1] in stems:
             return Label(hub, int(found[2]))
     return Label(text, SPOT)
 

@@ -133,10 +133,20 @@ def _by_month(
         notes.append(f"Skipped {name}: a contract cannot be followed over a roll without the next.")
         return named
     front, lead = front_months(curves.reindex(columns=places))
-    rule = f"{lead} weekday{'s' * (lead > 1)} before the month ends" if lead else "with the month"
-    notes.append(f"{name} was found to move on to the next contract {rule}.")
+    notes.append(_roll_note(name, lead))
     first = dict(zip(curves.index, front.astype(int).tolist(), strict=True))
     for (day, place), price in placed.items():
         year, month = divmod(first[day] + place - 1, 12)
         named.append((hub, date(1970 + year, month + 1, 1), day, price))
     return named
+
+
+def _roll_note(name: str, lead: int | None) -> str:
+    if lead is None:
+        return (
+            f"The curve shows no rolls, so {name} is taken to be next month. If its columns were "
+            "adjusted for rolls, give the prices as they were quoted."
+        )
+    if lead == 0:
+        return f"{name} was found to roll with the calendar month."
+    return f"{name} was found to roll {lead} weekday{'s' * (lead > 1)} before the month ends."

@@ -17,10 +17,11 @@ _EXCEPTION = 5.0
 """In ordinary days' changes: how much better another day must fit than the usual one."""
 
 
-def front_months(curves: pd.DataFrame) -> tuple[Dates, int]:
+def front_months(curves: pd.DataFrame) -> tuple[Dates, int | None]:
     """M1's month on each trade date, and how many weekdays before its end a month usually rolls.
 
-    `curves` has prices by trade date, in order, and by place on the curve, without gaps.
+    `curves` has prices by trade date, in order, and by place on the curve, without gaps. Where
+    they show no roll at all, the count is None and M1 is next month.
     """
     days = curves.index.to_numpy("datetime64[D]")
     logs = np.log(curves.to_numpy(float))
@@ -39,11 +40,14 @@ def front_months(curves: pd.DataFrame) -> tuple[Dates, int]:
         return [int(dates[np.count_nonzero(left > lead)]) for dates, left in choices]
 
     usual = max(range(12), key=lambda lead: gain[on_rule(lead)].sum())
-    margin = _EXCEPTION * np.median(np.nan_to_num(np.fmin(stayed, slipped)))
     front = months + MONTH
+    if gain[on_rule(usual)].sum() <= 0:
+        return front, None
+    # Two columns have no shape to compare, and so too little evidence for an exception.
+    ordinary = np.median(np.nan_to_num(np.fmin(stayed, slipped))) if logs.shape[1] > 2 else np.inf
     for (dates, _), ruled in zip(choices, on_rule(usual), strict=True):
         best = dates[gain[dates].argmax()]
-        roll = best if gain[best] > gain[ruled] + margin else ruled
+        roll = best if gain[best] > gain[ruled] + _EXCEPTION * ordinary else ruled
         front[roll : dates[-1]] += MONTH
     return front, usual
 
