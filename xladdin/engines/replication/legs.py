@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import accumulate, pairwise, permutations
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,8 @@ from xladdin.engines.replication.loss import days_kept
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.model.periods import Periods
+from xladdin.model.routes import Path, Routes, route_paths, stock_value
 
-Path = tuple[str, ...]
 STRATEGIES = ("W1", "W2", "W3", "W4", "I1", "I2", "I3", "I4")
 
 
@@ -75,12 +75,12 @@ AMOUNTS = ("energy", "edge_use", "bought", "sold", "weight", "constant", "bid_as
 def make_legs(case: Case, periods: Periods) -> Legs:
     """The legs of the case's formulation that can move gas."""
     if case.settings.formulation == "Strategies":
-        legs = _in_period_order(strategy(case, periods, name) for name in STRATEGIES)
+        legs = _in_period_order(strategies(case, periods).values())
         return legs.take(np.flatnonzero(legs.energy))
-    routes = [_route(case, periods, path) for path in _paths(case)]
+    routes = _routes(case, periods)
     if not routes:
         return _idle(case, periods, "", 0).take(np.arange(0))
-    legs = _in_period_order(routes)
+    legs = _in_period_order(routes.values())
     shut = (edge_capacity(case, periods)[legs.period] == 0) & (legs.edge_use > 0)
     return legs.take(np.flatnonzero(~shut.any(axis=1)))
 
@@ -88,13 +88,13 @@ def make_legs(case: Case, periods: Periods) -> Legs:
 def leg_counts(case: Case, periods: Periods) -> Ints:
     """[kind, period]: how many injections, withdrawals and transfers `make_legs` would give."""
     if case.settings.formulation == "Strategies":
-        moved = np.array([strategy(case, periods, name).energy for name in STRATEGIES])
+        moved = np.array([legs.energy for legs in strategies(case, periods).values()])
         return np.array([moved > 0, moved < 0, np.zeros(moved.shape, dtype=bool)]).sum(axis=1)
     is_open = {
         (edge.source, edge.target): edge.capacity[periods.first] > 0 for edge in case.network
     }
     counts = np.zeros((3, len(periods)), dtype=np.int64)
-    for path in _paths(case):
+    for path in route_paths(case):
         kind = 0 if path[-1] == STORAGE else 1 if path[0] == STORAGE else 2
         counts[kind] += np.all([is_open[edge] for edge in pairwise(path)], axis=0)
     return counts
@@ -106,26 +106,20 @@ def edge_capacity(case: Case, periods: Periods) -> Floats:
     return np.array(columns).reshape(-1, len(periods)).T
 
 
-def stock_value(case: Case) -> Floats:
-    """Per gas day: the final price less the holding cost of a unit added to its closing stock."""
-    contract = case.contract
-    discount = case.market.discount(contract.days)
-    kept = 1 - contract.inventory_loss
-    held = accumulate(discount[::-1].tolist(), lambda later, today: today + kept * later)
-    left = kept ** np.arange(len(discount))
-    value = contract.final_price * discount[-1] * left - contract.holding_cost * np.array([*held])
-    return np.asarray(value[::-1])
-
-
 def given_stock_value(case: Case) -> float:
-    """The same for the opening stock and the deliveries: the part of the value that no leg has."""
+    """The final price less the holding cost of the opening stock and the deliveries."""
     contract, unit = case.contract, stock_value(case)
     opening = contract.initial_inventory * (1 - contract.inventory_loss)
     return float(opening * unit[0] + contract.delivery @ unit)
 
 
-def strategy(case: Case, periods: Periods, name: str) -> Legs:
-    """One of W1..W4 and I1..I4 in every period, whether or not it moves energy (Appendix C)."""
+def strategies(case: Case, periods: Periods) -> dict[str, Legs]:
+    """W1..W4 and I1..I4 in every period, whether or not they move energy (Appendix C)."""
+    routes = _routes(case, periods)
+    return {name: _strategy(case, periods, routes, name) for name in STRATEGIES}
+
+
+def _strategy(case: Case, periods: Periods, routes: dict[Path, Legs], name: str) -> Legs:
     # With one hub the second is a name that no edge has, so all its routes have no capacity.
     first, second = (*case.market.hubs, "")[:2]
     here, there = (first, second) if name[1] in "12" else (second, first)
@@ -150,57 +144,27 @@ def strategy(case: Case, periods: Periods, name: str) -> Legs:
     for path, per_day in bundle.items():
         volume = per_day * periods.days
         if volume.any():
-            route = _route(case, periods, path)
             for amount in AMOUNTS:
-                getattr(total, amount)[...] += (getattr(route, amount).T * volume).T
+                getattr(total, amount)[...] += (getattr(routes[path], amount).T * volume).T
     return total
 
 
-def _paths(case: Case) -> list[Path]:
-    hubs = case.market.hubs
-    pairs = list(permutations(hubs, 2))
-    ends: list[Path] = [*((hub,) for hub in hubs), *pairs]
-    paths = [*((*end, STORAGE) for end in ends), *((STORAGE, *end) for end in ends), *pairs]
-    edges = {(edge.source, edge.target) for edge in case.network}
-    return [path for path in paths if edges.issuperset(pairwise(path))]
-
-
-def _route(case: Case, periods: Periods, path: Path) -> Legs:
-    """One unit along the path, in every period."""
-    contract, hubs = case.contract, case.market.hubs
-    direction = (path[-1] == STORAGE) - (path[0] == STORAGE)
-    route = _idle(case, periods, " > ".join(path), direction)
-    route.energy[:] = direction
-    in_cash = not contract.fuel_in_kind
-    cost, fuel = np.zeros((2, len(periods)))
-    for number, edge in enumerate(case.network):
-        if (edge.source, edge.target) in pairwise(path):
-            route.edge_use[:, number] = 1
-            cost += edge.cost[periods.first]
-            fuel += edge.fuel[periods.first]
-    if path[0] == STORAGE:
-        cost += contract.withdrawal_cost[periods.first]
-        fuel += in_cash * contract.withdrawal_fuel[periods.first]
-    if path[-1] == STORAGE:
-        cost += contract.injection_cost[periods.first]
-        fuel += in_cash * contract.injection_fuel[periods.first]
-    if path[0] != STORAGE:
-        route.bought[:, hubs.index(path[0])] = 1
-    if path[-1] != STORAGE:
-        route.sold[:, hubs.index(path[-1])] = 1
-
-    traded = route.bought + route.sold
-    route.weight[:] = route.sold - route.bought - traded * fuel[:, None]
-    stored = direction * _stock_per_unit(case, periods, direction)
-    route.constant[:] = stored * periods.mean(stock_value(case)) - cost * periods.discount
-    route.bid_ask[:] = (traded * periods.bid_ask).sum(axis=1) / 2
-    route.value[:] = (route.weight * periods.price).sum(axis=1) + route.constant - route.bid_ask
-    return route
-
-
-def _stock_per_unit(case: Case, periods: Periods, direction: int) -> Floats:
-    injection, withdrawal = case.contract.stock_per_unit()
-    return (injection if direction > 0 else withdrawal)[periods.first]
+def _routes(case: Case, periods: Periods) -> dict[Path, Legs]:
+    """One unit along each path, in every period."""
+    routes, first, legs = Routes(case), periods.first, {}
+    in_store = periods.mean(stock_value(case))
+    for number, path in enumerate(routes.paths):
+        direction = int(routes.direction[number])
+        leg = legs[path] = _idle(case, periods, routes.names[number], direction)
+        leg.energy[:], leg.edge_use[:] = direction, routes.edge_use[number]
+        leg.bought[:], leg.sold[:] = routes.bought[number], routes.sold[number]
+        traded = leg.bought + leg.sold
+        leg.weight[:] = leg.sold - leg.bought - traded * routes.fuel[first, number, None]
+        cost = routes.cost[first, number] * periods.discount
+        leg.constant[:] = routes.stock[first, number] * in_store - cost
+        leg.bid_ask[:] = (traded * periods.bid_ask).sum(axis=1) / 2
+        leg.value[:] = (leg.weight * periods.price).sum(axis=1) + leg.constant - leg.bid_ask
+    return legs
 
 
 def _idle(case: Case, periods: Periods, name: str, direction: int) -> Legs:
@@ -209,7 +173,10 @@ def _idle(case: Case, periods: Periods, name: str, direction: int) -> Legs:
     period_stock, final_stock = np.ones((2, count))
     if direction:
         loss, days = case.contract.inventory_loss, periods.days
-        period_stock = _stock_per_unit(case, periods, direction) * days_kept(loss, days) / days
+        added, taken = case.contract.stock_per_unit()
+        period_stock = (
+            (added if direction > 0 else taken)[periods.first] * days_kept(loss, days) / days
+        )
         final_stock = period_stock * (1 - loss) ** (days.sum() - days.cumsum())
     return Legs(
         name=np.full(count, name, dtype=object),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.engines.replication.legs import Legs, strategy
+from xladdin.engines.replication.legs import Legs, strategies
 from xladdin.engines.replication.options import Payoffs
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
@@ -22,8 +22,9 @@ class Screen:
     def __init__(self, case: Case, periods: Periods, legs: Legs, surface: Surface) -> None:
         self.legs, self.surface = legs, surface
         contract, first = case.contract, periods.first
-        sold = sum(strategy(case, periods, name).sold for name in ("W1", "W3"))
-        bought = sum(strategy(case, periods, name).bought for name in ("I2", "I4"))
+        bundles = strategies(case, periods)
+        sold = bundles["W1"].sold + bundles["W3"].sold
+        bought = bundles["I2"].bought + bundles["I4"].bought
         fuel = (
             sold * contract.withdrawal_fuel[first, None]
             + bought * contract.injection_fuel[first, None]

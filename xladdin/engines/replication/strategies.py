@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xladdin.engines.replication.legs import STRATEGIES, Legs, join, strategy
+from xladdin.engines.replication.legs import STRATEGIES, Legs, join, strategies
 from xladdin.engines.replication.options import payoffs
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
@@ -59,7 +59,7 @@ def _daily(case: Case) -> _Daily:
         message = f"strategies are defined for two hubs, not {len(hubs)}. Pass two price columns."
         raise InputError(Problem("curves", message))
     periods = split_term(case, "Daily")
-    return _Daily(periods, join([strategy(case, periods, name) for name in STRATEGIES]))
+    return _Daily(periods, join([*strategies(case, periods).values()]))
 
 
 def _name(typed: str, argument: str) -> str:

@@ -5,10 +5,7 @@ from typing import Any
 from xladdin.engines.replication.lp.loads import OptionLoads
 from xladdin.engines.replication.lp.programme import Alternative, Choice, StorageLP
 from xladdin.engines.replication.lp.shapes import Limit, choices, envelope, has_valley
-from xladdin.model.ratchets import DIRECTIONS, Direction, RateCurve
-
-STEP_MARGIN = 1e-7
-"""A stock that must stay below a step's level stays below it by this share of the capacity."""
+from xladdin.model.ratchets import DIRECTIONS, STEP_MARGIN, Direction, RateCurve
 
 
 def ratchets(model: StorageLP) -> OptionLoads:
@@ -25,7 +22,27 @@ def ratchets(model: StorageLP) -> OptionLoads:
             # The stock moves one way only, so unless the curve dips, the ends are the worst.
             for day in range(days) if has_valley(curve) else sorted({0, days - 1}):
                 _ratchet_on(model, direction, period, day, curve)
+    _hold_at_zero_rates(model)
     return OptionLoads()
+
+
+def _hold_at_zero_rates(model: StorageLP) -> None:
+    """Bounds a path by the exact range of stocks, where a ratchet is zero at that range's edge.
+
+    The rows above imply these bounds. But past a zero the rate grows with the distance from it, so
+    a solver's rounding would grow by a factor each day, into a flow that the contract forbids.
+    """
+    flows, days = model.flows, model.periods.days.tolist()
+    for period, first in enumerate(model.periods.first.tolist()):
+        around = first, min(first + days[period], len(model.case.contract.days) - 1)
+        curves = {flows.limits[way][day].ratchet for way in DIRECTIONS for day in around}
+        for curve in (curve for curve in curves if curve and min(curve.rates) == 0):
+            low, high = model.stock_range(period, days[period])
+            lower, upper = model.lower[period], model.upper[period]
+            if curve.at(low) <= flows.rounding:
+                lower.lowBound = max(lower.lowBound, low)
+            if curve.at(high) <= flows.rounding:
+                upper.upBound = min(upper.upBound, high)
 
 
 def _ratchet_on(

@@ -20,9 +20,10 @@ def shadow_prices(master: Master, point: Point, local: bool) -> ShadowPrices:
     gain = stated.value - point.duals @ stated.rows
     bounds = np.where(gain > FEASIBILITY_TOLERANCE, gain, 0)
 
-    space = bounds[[stock.index for stock in model.upper]]
-    if contract.max_final_inventory < contract.max_inventory[-1]:
-        space[-1] = 0
+    # A tighter bound is that of the final limits or of a ratchet, which more space would not move.
+    ceiling = contract.max_inventory[model.periods.first]
+    stocks = [stock.index for stock in model.upper]
+    space = np.where(stated.high[stocks] < ceiling, 0.0, bounds[stocks])
     space += rows[model.rows_named("max_inventory")]
     edges = np.zeros((len(days), len(model.case.network)))
     for number in range(edges.shape[1]):
