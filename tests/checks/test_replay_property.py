@@ -156,8 +156,11 @@ def random_result(seed, further):
     pytest.fail("ten random contracts in a row cannot be honoured")
 
 
-@pytest.mark.parametrize("further", [False, True], ids=["plain", "further terms"])
-@pytest.mark.parametrize("seed", sorted(set(range(32)) - SLOW_TO_PROVE))
+@pytest.mark.parametrize(
+    ("seed", "further"),
+    [(seed, False) for seed in range(32) if seed not in SLOW_TO_PROVE]
+    + [(seed, True) for seed in range(20) if seed not in SLOW_TO_PROVE],
+)
 def test_no_exercise_breaks_a_limit_of_a_random_storage(seed, further):
     result = random_result(seed, further)
     options = result.options

@@ -17,8 +17,8 @@ from xladdin.inputs.reader import build_case
 from xladdin.studies import verify as verification
 from xladdin.studies.snapshot import records, saved_total, snapshot_bytes
 
-FROZEN = Path(__file__).with_name("snapshot_format_1.json")
-"""Saved by the first release. It is never regenerated: every later release must open it."""
+FROZEN = sorted(Path(__file__).parent.glob("snapshot_format_1*.json"))
+"""Saved by the first release. They are never regenerated: every later release must open them."""
 
 
 @cache
@@ -35,7 +35,7 @@ def saved():
 def verify(tmp_path, capsys):
     def run(content):
         path = tmp_path / "snapshot.json"
-        path.write_text(json.dumps(content))
+        path.write_text(json.dumps(content), "utf-8")
         status = main(["verify", str(path)])
         return status, "".join(capsys.readouterr())
 
@@ -90,17 +90,19 @@ def test_a_snapshot_of_untidy_input_is_reproduced_though_the_readers_notes_are_g
     assert verify(json.loads(snapshot_bytes(result)))[0] == 0
 
 
-def test_the_first_releases_snapshot_still_opens_and_gives_its_figures_and_hedges():
-    """Another portfolio of the same value may list other rows, and split each delta otherwise."""
-    verdict = verification.verify(FROZEN)
-    assert verdict.result.total == pytest.approx(saved_total(FROZEN), rel=1e-9)
-    saved = json.loads(FROZEN.read_text())["results"]["tables"]["hedges"]
-    for column in ("delta", "vega"):
-        expected = [row[column] for row in saved]
-        assert verdict.result.hedges[column].tolist() == pytest.approx(expected, rel=1e-6, abs=0.1)
-    for difference in verdict.differences:
-        assert re.match("Result table (?!prices)", difference)
-        assert "missing" not in difference
+@pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)
+def test_a_snapshot_of_the_first_release_is_reproduced(path):
+    verdict = verification.verify(path)
+    assert verdict.differences == ()
+    assert verdict.result.total == pytest.approx(saved_total(path), rel=1e-12)
+
+
+def test_a_gap_that_failed_in_the_first_release_is_now_a_warning(verify):
+    saved = json.loads(FROZEN[0].with_name("snapshot_format_1_gap.json").read_text("utf-8"))
+    assert {"item": "Checks", "value": "fail: Gap"} in saved["results"]["tables"]["summary"]
+    status, said = verify(saved)
+    assert status == 0
+    assert 'The check "Gap" gives a warning' in said
 
 
 def test_an_edited_input_is_named_with_its_effect(saved, verify):

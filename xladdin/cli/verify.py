@@ -8,6 +8,7 @@ from xladdin.model.wording import volume_text
 from xladdin.studies.verify import verify
 
 DIFFERS = 1
+_VERBS = {"fail": "fails", "warning": "gives a warning"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +28,10 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"  Total {volume_text(result.total)}, from inputs {result.case.fingerprint[:12]}.")
     for line in verdict.differences:
         print(f"  {line}")
-    failed = result.failed_checks
-    for line in (*verdict.remarks, *(f'The check "{name}" fails.' for name in failed)):
+    for line in verdict.remarks:
         print(f"Note: {line}")
+    if not verdict.differences:
+        for name, outcome in result.table("checks")[["check", "result"]].to_numpy():
+            if outcome != "pass":
+                print(f'Note: The check "{name}" {_VERBS[outcome]}.')
     return DIFFERS if verdict.differences else 0

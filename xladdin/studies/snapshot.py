@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from xladdin.inputs.files.text_files import read_json, refusal
 from xladdin.inputs.limits import FORMAT
 from xladdin.inputs.reader import check_format
+from xladdin.results.audit import table_fingerprint
 from xladdin.results.valuation import Valuation
 
 FIGURES = ("intrinsic", "time_value", "total", "bound", "gap", "status")
@@ -20,9 +21,13 @@ TABLES = (
     *("summary", "schedule", "options", "intrinsic", "inventory", "prices"),
     *("hedges", "sensitivities", "limits", "checks"),
 )
-"""Part of the format: every snapshot has these."""
+"""Part of the format: every snapshot has these. It may have more, and more figures."""
+
+HEADLINE = "figures"
+"""The name under which the fingerprint of the figures stands among those of the tables."""
 
 Plain = str | float | bool | None
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,19 @@ class Saved:
     figures: dict[str, Any]
     tables: dict[str, Any]
     audit: dict[str, Any]
+    fingerprints: dict[str, Any] | None
+    """Of the figures and of each result table. The first release saved none."""
+
+    @property
+    def first_release(self) -> bool:
+        """Its version number alone does not tell."""
+        return self.fingerprints is None and self.tables.keys() <= set(TABLES)
+
+    def rows(self, name: str) -> list[Row] | None:
+        """None when the result table is missing, or is not a list of rows."""
+        rows = self.tables.get(name)
+        sound = isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
+        return rows if sound else None
 
 
 def snapshot_bytes(result: Valuation) -> bytes:
@@ -41,14 +59,41 @@ def snapshot_bytes(result: Valuation) -> bytes:
 
 
 def snapshot(result: Valuation) -> dict[str, Any]:
-    figures = {name: _plain(getattr(result, name)) for name in FIGURES}
-    tables = {name: records(result.table(name)) for name in TABLES}
+    figures = headline(result)
+    tables = {name: records(result.table(name)) for name in saved_tables(result)}
+    parts = {HEADLINE: [figures], **tables}
+    fingerprints = {name: rows_fingerprint(rows) for name, rows in parts.items()}
     return {
         "format": FORMAT,
         **result.case.tables,
-        "results": {**figures, "tables": tables},
-        "audit": {row["item"]: row["value"] for row in records(result.table("audit"))},
+        "results": {**figures, "tables": tables, "fingerprints": fingerprints},
+        "audit": audit_trail(result),
     }
+
+
+def headline(result: Valuation) -> Row:
+    return {name: _plain(getattr(result, name)) for name in FIGURES}
+
+
+def audit_trail(result: Valuation) -> Row:
+    return {str(row["item"]): row["value"] for row in records(result.table("audit"))}
+
+
+def saved_tables(result: Valuation) -> list[str]:
+    """A table that reads another file could not be reproduced from the snapshot alone."""
+    further = (name for name in result.table_names if not result.catalogue[name].reads_a_file)
+    return [name for name in dict.fromkeys([*TABLES, *further]) if name != "audit"]
+
+
+def rows_fingerprint(rows: list[Row]) -> str:
+    """It shows any edit, even of a figure that another machine could not be held to."""
+    return table_fingerprint(
+        [[part for cell in sorted(row.items()) for part in cell] for row in rows]
+    )
+
+
+def is_figure(cell: object) -> TypeGuard[float]:
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300
 
 
 def read_snapshot(path: Path) -> Saved:
@@ -63,7 +108,10 @@ def read_snapshot(path: Path) -> Saved:
     tables = results.pop("tables", None) if isinstance(results, dict) else None
     if not (isinstance(results, dict) and isinstance(tables, dict) and isinstance(audit, dict)):
         raise refusal(path, f'its "results" or its "audit" is missing or damaged. {advice}')
-    return Saved(content, results, tables, audit)
+    fingerprints = results.pop("fingerprints", None)
+    if not isinstance(fingerprints, dict | None):
+        raise refusal(path, f'the "fingerprints" of its results are damaged. {advice}')
+    return Saved(content, results, tables, audit, fingerprints)
 
 
 def saved_total(path: Path) -> float | None:

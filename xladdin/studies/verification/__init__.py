@@ -1,0 +1,1 @@
+"""The parts of `verify`: the saved portfolio, and the comparison of tables."""

@@ -1,0 +1,110 @@
+"""A snapshot's figures and tables, held against the valuation of its own portfolio."""
+
+from xladdin.results.valuation import Valuation
+from xladdin.studies.snapshot import (
+    HEADLINE,
+    TABLES,
+    Row,
+    Saved,
+    headline,
+    records,
+    rows_fingerprint,
+)
+from xladdin.studies.verification.portfolio import money
+from xladdin.studies.verification.tables import Mismatch, agree, contrast, excuse, mismatches
+from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, Tolerances
+
+_NO_EDIT = "The fingerprint saved with it shows no edit."
+_CANNOT_TELL = "The first release saved no fingerprint of it, so an edit cannot be ruled out."
+
+
+class Comparison:
+    def __init__(self, saved: Saved, result: Valuation, same_release: bool) -> None:
+        self.differences: list[str] = []
+        self.remarks: list[str] = []
+        self._saved, self._result = saved, result
+        stocks = result.table("inventory")[["intrinsic_inventory", "upper_inventory"]]
+        self._allowed = Tolerances(
+            money=money(result.case),
+            stock=max(stocks.to_numpy().max(), result.case.contract.initial_inventory),
+            costly=frozenset(name for name, spec in result.catalogue.items() if spec.costly),
+            same_release=same_release,
+            time_limited=result.case.settings.time_limit is not None,
+        )
+
+    def figures(self) -> None:
+        saved, now = self._saved.figures, headline(self._result)
+        largest = max(abs(now[name]) for name in ("intrinsic", "total", "bound"))
+        rounding = FIGURE_TOLERANCE * max(largest, 1e-3 * self._allowed.money)
+        excused = []
+        for name, figure in now.items():
+            label = name.replace("_", " ").capitalize()
+            if name not in saved and name == "daily_intrinsic" and self._saved.first_release:
+                continue
+            if agree(saved.get(name), figure, FIGURE_TOLERANCE if name == "gap" else rounding):
+                continue
+            leeway = self._allowed.leeway(HEADLINE, {"item": label, name: figure}, name, largest)
+            where = f"{label}: {contrast(saved.get(name), figure)}"
+            if reason := excuse(saved.get(name), figure, leeway):
+                excused.append(Mismatch(where, reason))
+            else:
+                self.differences.append(f"{where}.")
+        if self._saved.fingerprints is None and not self._saved.first_release:
+            self.differences.append("The fingerprints of the results were removed.")
+        self._unmatched(HEADLINE, "The headline", [saved], excused)
+
+    def tables(self) -> None:
+        for name in dict.fromkeys(
+            [*TABLES, *self._saved.tables, *(self._saved.fingerprints or ())]
+        ):
+            subject, rows = f"Result table {name}", self._saved.rows(name)
+            spec = self._result.catalogue.get(name)
+            if name == HEADLINE and rows is None:
+                continue
+            if rows is None:
+                self.differences.append(f"{subject} is missing or damaged.")
+            elif spec is None or spec.reads_a_file:
+                unknown = Mismatch("as a whole", "This release cannot make it again.")
+                self._unmatched(name, subject, rows, [unknown])
+            else:
+                found = mismatches(name, rows, self._now(name), self._allowed)
+                if edits := [each for each in found if each.reason is None]:
+                    self.differences.append(f"{subject}, {_first(edits)}.")
+                else:
+                    self._unmatched(name, subject, rows, found)
+
+    def checks(self) -> None:
+        """A broken limit is a difference whatever the snapshot says. So is a failure it omits."""
+        stated = [row.get("check") for row in self._saved.rows("checks") or ()]
+        for row in records(self._result.table("checks").query("result == 'fail'")):
+            if row["unit"] in ("energy", "rows") or row["check"] not in stated:
+                self.differences.append(f'The check "{row["check"]}" fails. {row["detail"]}')
+
+    def _now(self, name: str) -> list[Row]:
+        """The first release had no warnings: it called them failures."""
+        rows = records(self._result.table(name))
+        if self._saved.first_release and name == "checks":
+            return [row | {"result": "fail"} if row["result"] == "warning" else row for row in rows]
+        if self._saved.first_release and name == "summary":
+            checks = self._saved.rows("checks") or ()
+            failed = "; ".join(
+                str(row.get("check")) for row in checks if row.get("result") == "fail"
+            )
+            verdict = {"item": "Checks", "value": f"fail: {failed}" if failed else "pass"}
+            return [verdict if row["item"] == "Checks" else row for row in rows]
+        return rows
+
+    def _unmatched(self, name: str, subject: str, rows: list[Row], excused: list[Mismatch]) -> None:
+        """What cannot be reproduced exactly is held to the fingerprint that was saved with it."""
+        fingerprints = self._saved.fingerprints
+        if fingerprints is not None and fingerprints.get(name) != rows_fingerprint(rows):
+            if excused or self._allowed.same_release:
+                where = f": {_first(excused)}" if excused else ""
+                self.differences.append(f"{subject} was edited after it was saved{where}.")
+        elif excused:
+            edits = _NO_EDIT if fingerprints else _CANNOT_TELL
+            self.remarks.append(f"{subject}, {_first(excused)}. {excused[0].reason} {edits}")
+
+
+def _first(found: list[Mismatch]) -> str:
+    return found[0].where + (f". {len(found):,} cells differ in all" if len(found) > 1 else "")

@@ -1,0 +1,67 @@
+"""A saved table compared with the same table as it is made now."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+from xladdin.studies.snapshot import Row, is_figure
+from xladdin.studies.verification.tolerances import Leeway, Tolerances
+
+
+class Mismatch(NamedTuple):
+    where: str
+    """With what was saved and what is found."""
+    reason: str | None = None
+    """Why that is no sign of an edit, if it is none."""
+
+
+def mismatches(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> list[Mismatch]:
+    """Another release may have added columns, and rows that are known by name."""
+    # A note can be about how the inputs were typed, which a snapshot does not keep.
+    saved, now = ([row for row in rows if row.get("item") != "Note"] for rows in (saved, now))
+    key = next(iter(now[0])) if now else None
+    if not allowed.same_release and key in ("item", "check"):
+        known = [row.get(key) for row in saved]
+        now = [row for row in now if row[key] in known]
+    if len(saved) != len(now):
+        leeway = allowed.of_rows(name)
+        where = f"{len(saved):,} rows in the snapshot, {len(now):,} now"
+        return [Mismatch(where, leeway.reason if leeway else None)]
+    return list(_cells(name, saved, now, allowed))
+
+
+def _cells(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> Iterator[Mismatch]:
+    listed = [*saved, *now[:1]] if allowed.same_release else saved
+    columns = dict.fromkeys(column for row in listed for column in row)
+    largest = {
+        column: max((abs(row[column]) for row in now if is_figure(row.get(column))), default=0)
+        for column in columns
+    }
+    for number, (before, after) in enumerate(zip(saved, now, strict=True), 1):
+        # A check's detail only puts its figure into words.
+        for column in (each for each in columns if each != "detail" or "check" not in after):
+            cells, place = (before.get(column), after.get(column)), (name, after, column)
+            if cells[0] == cells[1] or agree(*cells, allowed.rounding(*place, largest[column])):
+                continue
+            where = f"row {number}, {column}: {contrast(*cells)}"
+            yield Mismatch(where, excuse(*cells, allowed.leeway(*place, largest[column])))
+
+
+def excuse(saved: object, now: object, leeway: Leeway | None) -> str | None:
+    within = leeway and (leeway.most == inf or agree(saved, now, leeway.most))
+    return leeway.reason if leeway and within else None
+
+
+def agree(saved: object, now: object, tolerance: float) -> bool:
+    if is_figure(saved) and is_figure(now):
+        return abs(saved - now) <= tolerance
+    return saved == now
+
+
+def contrast(saved: object, now: object) -> str:
+    def show(cell: object) -> str:
+        if cell is None:
+            return "nothing"
+        return f"{cell:,.12g}" if is_figure(cell) else f'"{cell}"'
+
+    return f"{show(saved)} in the snapshot, {show(now)} now"
