@@ -19,6 +19,7 @@ COMMANDS = {
     "verify": "reproduce a snapshot, or say what differs",
     "explain": "split the change in value between two cases into its causes",
     "book": "value many storages under many scenarios into one workbook",
+    "calibrate": "fit the price model to a history of prices, or to a price paid",
     "build": "write the add-in, xladdin.xlam",
     "install": "set the add-in up in Excel, using this Python",
     "uninstall": "remove what install wrote",
