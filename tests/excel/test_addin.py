@@ -23,6 +23,7 @@ from xladdin.version import __version__
 
 PROJECTS = {"add-in": addin.modules(), "workbook": forwarding.modules()}
 OFFERED = {
+    *(function.name for function in FUNCTIONS),
     *("KIRK_SPREAD", "SPREAD_GREEKS", "BASKET_SPREAD", "STRATEGY_VALUE", "STRATEGY_OPTION"),
     *("STORAGE_VALUE", "STORAGE_TABLE", "XLADDIN_ERROR", "VALUE_STORAGE", "CHECK_INPUTS"),
 }

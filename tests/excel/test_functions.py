@@ -13,6 +13,7 @@ import xladdin
 from tests.support.com import Failure, com_server
 from tests.support.input_workbook import write_inputs
 from tests.support.needs import case_tables
+from tests.support.vba_host import MAIN_WINDOW, WIZARD_CONTROLS
 from xladdin.addin.declarations import FUNCTIONS
 from xladdin.addin.wire import Place
 from xladdin.excel import cases, failures, functions, storage, wizard
@@ -223,26 +224,55 @@ def test_a_solve_that_ran_out_of_time_must_be_asked_for_as_such(sheet, expected,
     assert ["Status", "time limit"] in sheet.evaluate(f'STORAGE_TABLE("summary", {TABLES})')
 
 
+def show_dialogs(excel, monkeypatch, *dialogs):
+    """Excel is process 7, and has disabled its toolbar."""
+    monkeypatch.setattr(wizard, "_process", {MAIN_WINDOW: 7}.get)
+    monkeypatch.setattr(wizard, "_dialogs", lambda: dialogs)
+    excel.in_wizard = True
+
+
 def test_nothing_solves_in_the_function_wizard_but_options_are_priced(sheet, monkeypatch):
     monkeypatch.delattr(storage, "cached_value")
-    monkeypatch.setattr(wizard, "dialog_is_open", lambda: True)
-    sheet.in_wizard = True
+    show_dialogs(sheet, monkeypatch, wizard.Dialog(7, WIZARD_CONTROLS))
     assert sheet.evaluate(f'STORAGE_VALUE("total", {TABLES})') == NA
     assert sheet.evaluate(f'STORAGE_TABLE("summary", {TABLES})') == NA
     assert sheet.evaluate(f"KIRK_SPREAD({HAUG})") > 0
 
 
-def test_a_workbook_that_is_opening_is_not_taken_for_the_wizard(sheet, monkeypatch):
-    monkeypatch.setattr(wizard, "dialog_is_open", lambda: False)
-    sheet.in_wizard = True  # The toolbar is disabled then too.
+@pytest.mark.parametrize(
+    "dialogs",
+    [[], [wizard.Dialog(7, ["EDTBX", "EDTBX"])], [wizard.Dialog(8, WIZARD_CONTROLS)]],
+    ids=["a workbook that is opening", "Find and Replace", "another Excel's wizard"],
+)
+def test_nothing_else_is_taken_for_the_wizard(sheet, monkeypatch, dialogs):
+    show_dialogs(sheet, monkeypatch, *dialogs)
     assert sheet.evaluate(f'STORAGE_VALUE("status", {TABLES})') == "optimal"
+
+
+@pytest.mark.parametrize(
+    "formula", ['STORAGE_VALUE("total", {})', 'STRATEGY_VALUE("W1", 46767, {})']
+)
+def test_python_is_not_called_until_excel_has_calculated_the_precedents(sheet, formula):
+    sheet.do('Sheets("Terms").Range("A40:B40").Formula = Array("Bid-ask", "=0.1*2")')
+    sheet.uncalculated = {("Terms", 40, 2)}
+    assert sheet.evaluate(formula.format(TABLES)) == NA
+    assert sheet.entries == []
+    sheet.uncalculated.clear()
+    assert sheet.evaluate(formula.format(TABLES)) > 0
+
+
+def test_a_single_precedent_that_is_not_calculated_is_waited_for_too(sheet):
+    sheet.do('Range("A1").Formula = "=4*7"')
+    sheet.uncalculated = {("Desk", 1, 1)}
+    assert sheet.evaluate('KIRK_SPREAD(Range("A1"), 20, 7, 0.29, 0.36, 0.42, 0.25)') == NA
+    assert sheet.entries == []
 
 
 def test_every_function_is_described_to_the_wizard(sheet):
     sheet.do("XladdinDescribe ActiveWorkbook.Name")
     described = [given for name, given in sheet.log if name == "MacroOptions"]
     assert [each[0] for each in described] == [f"'desk.xlsx'!{f.name}" for f in FUNCTIONS]
-    assert [len(each[-1]) for each in described] == [10, 10, 9, 3, 5, 2, 2, 1]
+    assert [len(each[-1]) for each in described] == [len(f.arguments) for f in FUNCTIONS]
 
 
 def test_a_bug_gives_an_error_and_no_traceback(sheet, monkeypatch):
@@ -263,11 +293,42 @@ def test_a_python_that_cannot_start_is_explained_and_not_tried_for_every_cell(sh
     assert sheet.entries == ["KIRK_SPREAD"]
 
 
+@pytest.mark.parametrize(
+    "fault",
+    [
+        error(1000, "Could not activate Python COM server, hr = -2147023174"),
+        error(462, "The remote server machine does not exist or is unavailable"),
+        error(-2147023170, "The remote procedure call failed."),
+    ],
+)
+def test_a_python_that_has_died_is_replaced_by_the_next_call(sheet, fault):
+    def fail_once(entry):
+        sheet.before_call = lambda entry: None
+        raise fault
+
+    price = sheet.evaluate(f"KIRK_SPREAD({HAUG})")
+    sheet.before_call = fail_once
+    assert sheet.evaluate(f"KIRK_SPREAD({HAUG})") == price
+
+
+def test_a_python_that_cannot_be_replaced_says_to_restart_excel(sheet):
+    def fail(entry):
+        raise error(462, "The remote server machine does not exist or is unavailable")
+
+    sheet.evaluate(f"KIRK_SPREAD({HAUG})")
+    sheet.before_call = fail
+    shown, message = why(sheet, f"KIRK_SPREAD({HAUG})")
+    assert shown == VALUE
+    assert "Restart Excel" in message
+    assert sheet.entries == ["KIRK_SPREAD"] * 3
+
+
 def test_an_addin_of_another_version_is_refused(server):
     with pytest.raises(Failure, match=r"add-in is version 0\.1"):
         server.py("KIRK_SPREAD", None, False, (), (), version="0.1")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has pywin32 itself")
 def test_the_stand_ins_for_windows_are_put_away():
     before = {name: sys.modules.get(name) for name in ("xlwings", "pythoncom", "win32com.client")}
     with com_server():

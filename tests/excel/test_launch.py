@@ -1,19 +1,18 @@
 """Which Python the add-in starts, and what that process loads."""
 
-import ntpath
 import subprocess
 import sys
-from io import StringIO
 from pathlib import Path, PureWindowsPath
 from tempfile import gettempdir
 from types import SimpleNamespace
 
 import pytest
 from pyopenvba.exceptions import VBARuntimeError
+from pyopenvba.interpreter._values import error
 
 import xladdin.excel.server
 from tests.support.needs import ROOT
-from tests.support.vba_host import Recorder
+from tests.support.vba_host import give_disk
 from xladdin.install import footprint
 
 HOME = "C:\\Users\\Zoë Müller"
@@ -21,40 +20,29 @@ SETTINGS = HOME + "\\.xladdin\\xladdin.conf"
 PYTHON = HOME + "\\AppData\\Local\\xladdin\\python\\python.exe"
 
 
-def give_disk(excel, files):
-    """Stand-ins for the two Windows objects that Launch.bas uses."""
-
-    def open_text(path, mode, create, encoding):
-        lines = StringIO(files[path].decode({-1: "utf-16"}[encoding]), newline=None).readlines()
-        return Recorder(
-            [], "stream", AtEndOfStream=lambda: not lines, ReadLine=lambda: lines.pop(0).strip()
-        )
-
-    excel.objects["Scripting.FileSystemObject"] = Recorder(
-        [],
-        "disk",
-        FileExists=files.__contains__,
-        OpenTextFile=open_text,
-        GetFileName=ntpath.basename,
-        ShortPath="C:\\Users\\UKASZ~1",
-    )
-    excel.objects["WScript.Shell"] = Recorder(
-        [], "shell", ExpandEnvironmentStrings=lambda text: text.replace("%USERPROFILE%", HOME)
-    )
-
-
 def settings(python):
     return footprint.config_bytes(PureWindowsPath(python))
 
 
 def test_installed_settings_start_that_python_without_the_current_folder(excel):
-    give_disk(excel, {SETTINGS: settings(PYTHON), PYTHON: b""})
+    give_disk(excel, HOME, {SETTINGS: settings(PYTHON), PYTHON: b""})
     command = f'"{PYTHON}" -E -P -m xladdin.excel.server $(CLSID)'
     assert excel.evaluate("XLPyCommand()") == command
 
 
+def test_the_command_changes_when_python_has_died_so_that_xlwings_starts_another(excel):
+    def die(entry):
+        raise error(462)
+
+    give_disk(excel, HOME, {SETTINGS: settings(PYTHON), PYTHON: b""})
+    first = excel.evaluate("XLPyCommand()")
+    excel.before_call = die
+    excel.evaluate("XLADDIN_ERROR(1)")
+    assert excel.evaluate("XLPyCommand()") == first + " 1"
+
+
 def test_a_workbooks_settings_sheet_is_not_read(excel):
-    give_disk(excel, {SETTINGS: settings(PYTHON), PYTHON: b"", "C:\\other.exe": b""})
+    give_disk(excel, HOME, {SETTINGS: settings(PYTHON), PYTHON: b"", "C:\\other.exe": b""})
     excel.app.add_workbook()
     excel.do(
         'ActiveSheet.Name = "xladdin.conf"',
@@ -67,7 +55,7 @@ def test_a_workbooks_settings_sheet_is_not_read(excel):
 
 def test_a_folder_outside_the_code_page_goes_by_its_short_name(excel):
     python = "C:\\Users\\Łukasz\\python.exe"
-    give_disk(excel, {SETTINGS: settings(python), python: b""})
+    give_disk(excel, HOME, {SETTINGS: settings(python), python: b""})
     assert excel.evaluate('GetConfig("INTERPRETER_WIN")') == "C:\\Users\\UKASZ~1\\python.exe"
 
 
@@ -81,7 +69,7 @@ def test_a_folder_outside_the_code_page_goes_by_its_short_name(excel):
     ],
 )
 def test_bad_settings_are_explained_and_no_other_python_is_tried(excel, files, message):
-    give_disk(excel, files)
+    give_disk(excel, HOME, files)
     with pytest.raises(VBARuntimeError, match=message):
         excel.evaluate("XLPyCommand()")
 

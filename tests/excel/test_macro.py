@@ -1,6 +1,7 @@
 """VALUE_STORAGE and CHECK_INPUTS, with the VBA unchanged in pyOpenVBA's model of Excel."""
 
 import threading
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -122,6 +123,8 @@ def test_a_chart_is_drawn_from_the_sheets_cells(book):
         'Sheets("Curves").Range("B3").ClearContents',
         'Sheets("Curves").Range("B3").Value = CVErr(2042)',
         'Sheets("Curves").Rows(4).Delete',
+        'Sheets("Curves").Columns(1).Insert: Sheets("Curves").Range("A1").Value = "THE"',
+        'Sheets("Curves").Range("BZ1").Value = "THE"',
     ],
 )
 def test_a_result_says_when_its_inputs_have_changed(book, edit):
@@ -236,6 +239,70 @@ def test_a_second_press_does_not_start_a_second_run(book, slow):
     assert cell(book, "A2") == "Valued."
 
 
+def test_a_press_on_the_ribbon_during_a_run_does_not_restart_it_after_cancel(book, slow):
+    once_under_way(book, lambda: book.do("XladdinOnValue Nothing: XladdinOnCancel Nothing"))
+    book.do("XladdinOnValue Nothing")
+    book.app.run(book.timers.popleft())
+    assert slow.wait(10)
+    book.idle()
+    assert cell(book, "A2") == "STALE: the last valuation was cancelled."
+    assert book.messages == ["xladdin is still working on inputs.xlsx. Wait, or press Cancel."]
+
+
+@pytest.mark.parametrize(("second", "runs"), [("XladdinOnValue", 1), ("XladdinOnCancel", 0)])
+def test_a_second_press_before_the_run_starts_queues_no_other(book, second, runs):
+    book.do(f"XladdinOnValue Nothing: {second} Nothing")
+    book.idle()
+    assert book.entries.count("start") == runs
+
+
+@pytest.mark.parametrize(
+    "refused",
+    [
+        {"interactive", "statusbar"},
+        {"statusbar"},
+        {"worksheets", "sheets"},
+        {"interactive", "statusbar", "workbooks", "worksheets", "sheets"},
+    ],
+    ids=["changes", "status bar", "the workbook", "everything"],
+)
+def test_a_run_waits_while_excel_refuses_calls(book, slow, refused):
+    """As it may while a cell is being edited, or a Protected View window is in front."""
+
+    def refuse_until_well_after_the_solve():
+        book.refused = refused
+        slow.set()
+        polls = iter(range(20, -1, -1))
+        book.meanwhile = lambda: None if next(polls, 0) else refused.clear()
+
+    book.do('Sheets("Summary").Range("B4").Value = 0')
+    once_under_way(book, refuse_until_well_after_the_solve)
+    book.app.run("VALUE_STORAGE")
+    assert refused == set()
+    assert book.messages == []
+    assert (cell(book, "A2"), cell(book, "B4")) == ("Valued.", 2.5)
+
+
+def test_a_workbook_that_closes_with_events_off_ends_the_run(book, slow):
+    def close():
+        book.do("ActiveWorkbook.Close False")
+        book.refused = {"worksheets"}
+
+    once_under_way(book, close)
+    book.app.run("VALUE_STORAGE")
+    assert slow.wait(10)
+    assert book.messages == []
+    assert "finish" not in book.entries[book.entries.index("cancel") :]
+
+
+def test_an_input_that_is_not_calculated_is_not_taken_for_a_blank(book):
+    book.do('Sheets("Terms").Range("A40:B40").Formula = Array("Bid-ask", "=0.1*2")')
+    book.uncalculated = {("Terms", 40, 2)}
+    book.app.run("VALUE_STORAGE")
+    assert book.messages == ["Terms!B40 has a formula that is not calculated yet. Press F9."]
+    assert "start" not in book.entries
+
+
 def test_results_go_to_the_workbook_that_started_the_run(book, slow):
     book.do('Sheets("Summary").Range("B4").Value = 0')
     once_under_way(book, lambda: (book.app.add_workbook(), slow.set()))
@@ -289,3 +356,50 @@ def test_a_refused_format_is_reported_and_the_figures_stand(book, monkeypatch):
     book.app.run("VALUE_STORAGE")
     assert book.messages[0].startswith("The figures are written, but a format")
     assert cell(book, "A2") == "Valued."
+
+
+@pytest.fixture
+def with_later_sheet(book, monkeypatch):
+    """After a run as the first release made it, there is one more result."""
+    book.app.run("VALUE_STORAGE")
+    later = replace(SUMMARY, name="Position")
+    monkeypatch.setattr(tasks, "result_sheets", lambda result, progress: [SUMMARY, later])
+    return book
+
+
+def add_own_sheet(excel, name):
+    excel.do(f'Sheets.Add.Name = "{name}": Sheets("{name}").Range("B4").Value = "mine"')
+
+
+def test_a_later_result_gives_way_to_the_users_sheet_and_stays_where_it_went(with_later_sheet):
+    book = with_later_sheet
+    add_own_sheet(book, "POSITION")
+    book.app.run("VALUE_STORAGE")
+    assert cell(book, "B4", "POSITION") == "mine"
+    assert cell(book, "B4", "Position (xladdin)") == 2.5
+    assert "='Position (xladdin)'!$B$3" in [value for _, value in book.log]
+    book.do('Sheets("POSITION").Name = "My position"')
+    book.app.run("VALUE_STORAGE")
+    assert cell(book, "A2", "Position (xladdin)") == cell(book, "A2") == "Valued."
+    assert "Position" not in sheet_names(book)
+    assert book.messages == [
+        'The sheet "Position" is your own, so that result is on "Position (xladdin)".'
+    ]
+
+
+def test_a_later_result_with_no_name_left_is_left_out(with_later_sheet):
+    book = with_later_sheet
+    for name in ("Position", "Position (xladdin)"):
+        add_own_sheet(book, name)
+    book.app.run("VALUE_STORAGE")
+    assert cell(book, "B4", "Position") == cell(book, "B4", "Position (xladdin)") == "mine"
+    assert cell(book, "A2") == "Valued."
+    assert '"Position (xladdin)" is your own' in book.messages[0]
+
+
+def test_a_protected_workbook_goes_without_a_later_result(with_later_sheet):
+    book = with_later_sheet
+    book.do('Sheets("Summary").Range("B4").Value = 0: ActiveWorkbook.Protect , True')
+    book.app.run("VALUE_STORAGE")
+    assert (cell(book, "A2"), cell(book, "B4")) == ("Valued.", 2.5)
+    assert "Position cannot be added" in book.messages[0]

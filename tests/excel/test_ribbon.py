@@ -55,6 +55,7 @@ def is_valid(xml):
 
 def press(excel, label):
     excel.do(f"{CALLBACKS[label]} Nothing")
+    excel.idle()
 
 
 def first_column(excel):

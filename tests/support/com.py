@@ -1,7 +1,7 @@
-"""xlwings' real Windows code, run with stand-ins for pywin32.
+"""xlwings' real Windows code, called in this process.
 
-Off Windows, xlwings' decorators do nothing and its COM server does not import. `com_server()`
-loads a private copy with both working, and puts `sys.modules` back afterwards.
+Off Windows, xlwings' decorators do nothing and its COM server does not import. There
+`com_server()` loads a private copy with stand-ins for pywin32, and puts `sys.modules` back after.
 """
 
 import ctypes
@@ -62,6 +62,11 @@ class Server:
 
 @contextmanager
 def com_server():
+    if sys.platform == "win32":
+        with server.without_converters():
+            com = import_module("xlwings.com_server")
+        yield Server(com.XLPython())
+        return
     before = {name: sys.modules.pop(name) for name in list(sys.modules) if _is_private(name)}
     try:
         sys.modules.update(_stand_ins())

@@ -2,9 +2,16 @@
 
 That model has what LibreOffice lacks: Value2, error values, Excel tables and typing rules. What it
 lacks in turn (charts, page set-up, the file system) is answered by `Recorder`s and small stand-ins.
+Three habits of Excel's are added: a macro given to OnTime waits until no other is running, a
+formula that is not yet calculated reads as Empty, and a busy Excel refuses calls.
 """
 
+import ntpath
+from collections import deque
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from io import StringIO
 from pathlib import Path
 from unittest import mock
 
@@ -15,6 +22,12 @@ from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from xladdin.addin import build as addin
 
 COM_ERROR_BASE = -2146828288
+MAIN_WINDOW = 0x1234
+WIZARD_CONTROLS = [*["EDTBX"] * 5, "ScrollBar"]
+_REFUSABLE = [
+    *((_model.Application, name) for name in ("interactive", "statusbar", "workbooks")),
+    *((_model.Workbook, name) for name in ("worksheets", "sheets")),
+]
 _BRIDGE = """
 Public Function XLPy()
     Set XLPy = CreateObject("xlwings")
@@ -64,6 +77,11 @@ class Excel:
         self.this_workbook = None
         self.is_saved_as(Path("xladdin.xlam"))
         self.meanwhile = lambda: None
+        self.timers = deque()
+        self.uncalculated = set()
+        """The formula cells that Excel has not reached yet, as (sheet, row, column)."""
+        self.refused = set()
+        """The members, in lower case, that raise error 1004 for now."""
         self.objects = {
             "xlwings": Recorder([], "XLPy", CallUDF=self._call_udf),
             "code page 1252": Recorder([], "ANSI", Convert=_in_ansi),
@@ -86,6 +104,11 @@ class Excel:
         self.app.add_module("\n".join([f"Sub Run{name}()", *statements, "End Sub"]), name=name)
         self.app.run(f"Run{name}")
 
+    def idle(self):
+        """No macro is running, so those that OnTime was given have their turn."""
+        while self.timers:
+            self.app.run(self.timers.popleft())
+
     def call_from(self, address):
         self.caller = self.app.application.vba_get("Range", [address])
 
@@ -106,10 +129,38 @@ def addin_in_interpreter(server):
         for owner, members in _missing_members(excel).items():
             specs = {name.lower(): _spec(excel, name, get) for name, get in members.items()}
             stack.enter_context(mock.patch.dict(owner._vba_members, specs))
+        for owner, name in _REFUSABLE:
+            spec = _refusable(excel, name, owner._vba_members[name])
+            stack.enter_context(mock.patch.dict(owner._vba_members, {name: spec}))
+        values = _model.Range._vba_members["value2"]
+        values = replace(values, getter=partial(_calculated_values, excel, values.getter))
+        stack.enter_context(mock.patch.dict(_model.Range._vba_members, value2=values))
         for name, text in (addin.modules() | {"xlwings": _BRIDGE}).items():
             if name != "ThisWorkbook":
                 excel.app.add_module(text, name=name)
         yield excel
+
+
+def give_disk(excel, home, files):
+    """Stand-ins for the two Windows objects that Launch.bas uses."""
+
+    def open_text(path, mode, create, encoding):
+        lines = StringIO(files[path].decode({-1: "utf-16"}[encoding]), newline=None).readlines()
+        return Recorder(
+            [], "stream", AtEndOfStream=lambda: not lines, ReadLine=lambda: lines.pop(0).strip()
+        )
+
+    excel.objects["Scripting.FileSystemObject"] = Recorder(
+        [],
+        "disk",
+        FileExists=files.__contains__,
+        OpenTextFile=open_text,
+        GetFileName=ntpath.basename,
+        ShortPath="C:\\Users\\UKASZ~1",
+    )
+    excel.objects["WScript.Shell"] = Recorder(
+        [], "shell", ExpandEnvironmentStrings=lambda text: text.replace("%USERPROFILE%", str(home))
+    )
 
 
 def _missing_members(excel):
@@ -132,7 +183,8 @@ def _missing_members(excel):
             "Interactive": lambda owner: True,
             "International": lambda owner, index: {19: "y", 3: "."}[index],
             "GetSaveAsFilename": lambda owner, *_: excel.chosen_file,
-            "OnTime": lambda owner, when, macro: excel.app.run(macro.partition("!")[2]),
+            "OnTime": lambda owner, when, macro: excel.timers.append(macro.partition("!")[2]),
+            "Hwnd": lambda owner: vba.VBAInt(MAIN_WINDOW, "Long"),
         },
         _model.Workbook: {
             "Date1904": lambda owner: excel.date1904,
@@ -156,6 +208,32 @@ def _spec(excel, name, getter):
         named = ("Macro", "Description", "Category", "ArgumentDescriptions")
         return MemberSpec(name, "method", getter, parameters=named)
     return MemberSpec(name, "method", getter, setter, varargs=True)
+
+
+def _refusable(excel, name, spec):
+    def guarded(act):
+        def attempt(*given, **named):
+            if name in excel.refused:
+                raise vba.error(1004, "Application-defined or object-defined error")
+            return act(*given, **named)
+
+        return act and attempt
+
+    return replace(spec, getter=guarded(spec.getter), setter=guarded(spec.setter))
+
+
+def _calculated_values(excel, read, area, *given, **named):
+    values = read(area, *given, **named)
+    for sheet, row, column in excel.uncalculated:
+        place = [row - area.vba_get("Row") + 1, column - area.vba_get("Column") + 1]
+        is_array = isinstance(values, vba.VBAArray)
+        bounds = values.bounds if is_array else [(1, 1), (1, 1)]
+        inside = all(low <= at <= high for at, (low, high) in zip(place, bounds, strict=True))
+        if inside and area.vba_get("Worksheet").vba_get("Name") == sheet:
+            if not is_array:
+                return vba.EMPTY
+            values.set(place, vba.EMPTY)
+    return values
 
 
 def _in_ansi(text):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from math import exp, log, sqrt
 from statistics import NormalDist
 
-from workbooks.source.live import figures
+from workbooks.source.live import figures, section
 from xladdin.inputs.reader import build_case
 from xladdin.report import theme
 from xladdin.report.inputs import input_pages, whole_columns
@@ -36,6 +36,42 @@ _STORAGE = {
         ["2027-05-01", "TTF", 0.4],
     ],
 }
+
+_BY_HAND = {
+    "Spilling": (
+        "Select B{first}. Its formula has no @. In Excel 2021 or 365, copy it to an empty area and "
+        "change 22 to {{22;23}}: two answers appear."
+    ),
+    "Function Wizard": (
+        "Select the answer of STORAGE_VALUE, total and press Shift+F3. The wizard shows no figure. "
+        "Press OK: the figure is back."
+    ),
+    "Find and Replace": (
+        "On Curves, press Ctrl+H and replace 22 with 23, then 23 with 22. With the dialog still "
+        "open, no answer above is #N/A."
+    ),
+    "An inserted column": (
+        "On Curves, insert a column at A and type in it. A2 on Summary says STALE. Undo both."
+    ),
+    "A lost Python": (
+        "End xladdin's python.exe in Task Manager, then press Ctrl+Alt+F9. The verdict is PASS "
+        "again within seconds."
+    ),
+    "A second press": (
+        "Open two_hubs.xlsm and set Granularity to Daily. Press Value storage on the ribbon, press "
+        "it again during the run, then press Cancel. A message says that xladdin is still working, "
+        "and no run follows the cancelled one."
+    ),
+    "Typing during a run": (
+        "There, start a run and type in an empty cell of Start. Wait a minute, then press Enter. "
+        "The results are written."
+    ),
+    "Protected View": (
+        "There, change a price, start a run and open a downloaded workbook. Go back after a "
+        "minute. The results are written."
+    ),
+}
+"""What only Excel itself can settle, and no formula can check."""
 
 
 @dataclass(frozen=True)
@@ -171,12 +207,22 @@ def _error_checks(cell: str) -> list[Check]:
     ]
 
 
+def _order_check(cell: str) -> Check:
+    return Check(
+        "A precedent calculated later",
+        f"KIRK_SPREAD({cell},20,0,0.3,0.4,0,1)",
+        _margrabe(22, 20, 0.5)[0],
+        f"The first row, with 22 from the formula in {cell}",
+    )
+
+
 def pages() -> list[Page]:
     inputs = input_pages(build_case(_STORAGE).tables, empty_too=False)
     checks = [*_option_checks(), *_storage_checks(whole_columns(inputs))]
-    faulty_row = FIRST_ROW + len(checks) + len(_error_checks("")) + 1
-    faulty = f"B{faulty_row + 1}"
-    checks = sorted([*checks, *_error_checks(faulty)], key=lambda check: check.after_macro)
+    faulty_row = FIRST_ROW + len(checks) + len([_order_check(""), *_error_checks("")]) + 1
+    faulty, late = f"B{faulty_row + 1}", f"B{faulty_row + 3}"
+    checks += [_order_check(late), *_error_checks(faulty)]
+    checks.sort(key=lambda check: check.after_macro)
     notes = [
         "Enable editing and macros, then press Value storage. The verdict should turn to PASS.",
         "If it does not, press Diagnostics on the xladdin tab. Leave the other sheets as they are.",
@@ -187,7 +233,20 @@ def pages() -> list[Page]:
     page.put(faulty_row, 0, [["An error on purpose"], ["XLADDIN_ERROR says"]], theme.NOTE)
     bad = Formula("=KIRK_SPREAD(22,20,0,-0.3,0.4,0,1)", NOT_RUN)
     page.put(faulty_row, 1, [[bad], [Formula(f"=XLADDIN_ERROR({faulty})", NOT_RUN)]], theme.NOTE)
+    page.put(faulty_row + 2, 0, [["A precedent", Formula("=2*11", 22)]], theme.NOTE)
+    _by_hand(page, faulty_row + 4)
     return [page, *inputs]
+
+
+def _by_hand(page: Page, top: int) -> None:
+    note = (
+        "These are not in the verdict. Do them once it is PASS, and report any that goes otherwise."
+    )
+    for row, (what, step) in enumerate(_BY_HAND.items(), section(page, top, "By hand", note)):
+        page.put(row, 0, [[what]], Style())
+        text = step.format(first=FIRST_ROW + 1)
+        page.merged.append(page.put(row, 1, [[text, None, None, None, None]], Style(wrap=True)))
+        page.heights[row] = 32
 
 
 def _table(page: Page, checks: list[Check]) -> None:

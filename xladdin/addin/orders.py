@@ -10,6 +10,7 @@ from datetime import date
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from xladdin.addin.wire import Rows, Value, serial
+from xladdin.errors import XladdinError
 from xladdin.report import freshness, theme
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Chart, Formula, Series, Sheet, Style
 
@@ -26,6 +27,8 @@ _blocks: list[Rows] = []
 
 def block(number: int) -> Rows:
     """The cells of one of the orders last sent."""
+    if not _blocks:
+        raise XladdinError("Python stopped while the results were being written. Try again.")
     return _blocks[int(number)]
 
 

@@ -49,6 +49,8 @@ def with_cells(error: InputError, function: Function, grids: Sequence[Grid | Non
 
 
 def _read(argument: Argument, grid: Grid) -> object:
+    if argument.kind == "range":
+        return grid
     if argument.kind == "numbers":
         return read_numbers(grid)
     if argument.kind == "dates":

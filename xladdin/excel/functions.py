@@ -29,14 +29,14 @@ def evaluate(name: str, *arguments: object) -> Rows:
 def called_from_cell(
     function: Function,
     origin: Sequence[Any] | None,
-    in_wizard: bool,
+    wizard_owner: int,
     fixed: Sequence[Any],
     more: Sequence[Any],
 ) -> Rows:
     """As XladdinFunction in Bridge.bas calls it. A failure is noted for XLADDIN_ERROR."""
     caller = Place(*origin) if origin else None
     try:
-        if function.solves and in_wizard and wizard.dialog_is_open():
+        if function.solves and wizard_owner and wizard.is_open(wizard_owner):
             raise NotAvailableError("Nothing is solved while the Function Wizard is open.")
         packs = [Packed.read(pack) if pack else None for pack in (*fixed, *more)]
         if function.name == "XLADDIN_ERROR":

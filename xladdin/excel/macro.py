@@ -11,6 +11,7 @@ from xladdin.excel import survey
 from xladdin.excel.buttons import new_file
 from xladdin.excel.job import Job
 from xladdin.excel.notices import tell
+from xladdin.excel.placement import place
 from xladdin.excel.survey import Reported
 from xladdin.inputs.reader import read_case
 from xladdin.progress import Listener
@@ -78,10 +79,11 @@ def finish(sheets: Reported, structure_protected: bool) -> Rows:
         return _failed(orders, run.task, error).sent()
     if isinstance(outcome, str):
         return tell(orders, "Inputs", outcome).sent()
-    names = [sheet.name for sheet in outcome]
-    if reasons := survey.obstacles(names, sheets, structure_protected):
+    placement = place(outcome, sheets, structure_protected)
+    if reasons := placement.obstacles:
         return tell(orders, "Not written", "\n".join(["Nothing was written.", *reasons])).sent()
-    return _written(orders, outcome).sent()
+    _written(orders, placement.sheets)
+    return (tell(orders, "Notes", "\n".join(placement.notes)) if placement.notes else orders).sent()
 
 
 def _work(

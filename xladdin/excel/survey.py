@@ -52,24 +52,5 @@ def find_inputs(offered: Reported, sheets: Reported) -> list[NamedPlace]:
     return [NamedPlace(table, numbers[place], _reference(place)) for table, place in chosen.items()]
 
 
-def obstacles(names: Sequence[str], sheets: Reported, structure_protected: bool) -> list[str]:
-    """Why result sheets of these names cannot be written."""
-    present = {fact.name.casefold(): fact for fact in map(SheetFact._make, sheets)}
-    facts = [present[name.casefold()] for name in names if name.casefold() in present]
-    reasons = [
-        f'The sheet "{fact.name}" is your own, and a result needs its name. Rename it.'
-        for fact in facts
-        if not fact.is_result
-    ]
-    if locked := [fact.name for fact in facts if fact.is_result and fact.protected]:
-        reasons.append(f"Protected: {', '.join(locked)}. Use Review > Unprotect Sheet on each.")
-    if structure_protected and (new := [name for name in names if name.casefold() not in present]):
-        reasons.append(
-            f"The workbook's structure is protected, so {', '.join(new)} cannot be added. "
-            "Turn off Review > Protect Workbook."
-        )
-    return reasons
-
-
 def _reference(place: Candidate) -> str | None:
     return {"name": place.label, "table": f"{place.label}[#All]", "sheet": None}[place.kind]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+from xlsxwriter.utility import xl_range_abs
 
 from xladdin.inputs.cells.grid import BadCell, Grid
 from xladdin.report.sheet import MARK, STATUS_ROW, Cell, Formula, Sheet
@@ -18,8 +18,8 @@ COPY_SHEET = "Inputs used"
 STALE = "STALE: "
 CHANGED = STALE + "the inputs have changed since this was made. Press Value storage."
 
-_SPARE_COLUMNS = 26
-"""How far to the right of a sheet's table a new entry is noticed."""
+_WHOLE_SHEET = "$1:$1048576"
+"""Unlike a range of columns, this stays where it is when a column is inserted at A."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _changed(watched_input: Input, copy: list[list[Cell]], top: int) -> str:
     else:
         row, column = grid.top - 1, grid.left - 1
         prefix = sheet_prefix(grid.sheet)
-        whole = f"{prefix}$A:${xl_col_to_name(column + width + _SPARE_COLUMNS)}"
+        whole = prefix + _WHOLE_SHEET
         live = prefix + xl_range_abs(row, column, row + height - 1, column + width - 1)
     kept = xl_range_abs(top, 0, top + height - 1, width - 1)
     filled = [cell for row in grid.cells for cell in row if cell is not None]

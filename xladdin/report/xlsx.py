@@ -1,5 +1,6 @@
 """Writes sheets to a workbook file. The same sheets always give the same bytes."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import astuple
@@ -25,6 +26,8 @@ _LINE_POINTS = 15
 _TEXT_FIT = 1.15
 """Characters of prose in one unit of column width, which is that of a digit."""
 _FIXED_DATE = datetime(2000, 1, 1)
+_ADDIN_CALL = re.compile(r"\b[A-Z]+_[A-Z_]+\(")
+"""Each of the add-in's functions has an underscore in its name, and none of Excel's has."""
 
 
 def workbook_bytes(sheets: Sequence[Sheet | Page], vba_project: bytes | None = None) -> bytes:
@@ -95,6 +98,11 @@ class _Writer:
             # The quote prefix keeps text from turning into a formula when its cell is edited.
             quoted = cell.startswith(("=", "+", "-", "@"))
             worksheet.write_string(row, column, cell, self._format(style, quoted=quoted))
+        elif isinstance(cell, Formula) and _ADDIN_CALL.search(cell.text):
+            # Excel shows a plain formula as =@KIRK_SPREAD(...), which keeps only the first answer.
+            place = row, column, row, column
+            look = self._format(style)
+            worksheet.write_dynamic_array_formula(*place, cell.text, look, cell.value)
         elif isinstance(cell, Formula):
             worksheet.write_formula(row, column, cell.text, self._format(style), cell.value)
         elif isinstance(cell, date):

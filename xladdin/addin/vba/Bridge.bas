@@ -8,6 +8,8 @@ Private Const FAILURE As String = "@@failure"
 Private Const MOST_CELLS As Double = @@most_cells
 Private Const RETRY_SECONDS As Single = 5
 
+Public pythonsLost As Long
+Private isRunning As Boolean
 Private lastFault As String
 Private lastFaultTime As Single
 
@@ -15,7 +17,7 @@ Private lastFaultTime As Single
 ' The request is Array(fixed arguments, further tables, Application.Caller).
 Public Function XladdinFunction(ByVal functionName As String, ByVal request As Variant) As Variant
     On Error GoTo failed
-    XladdinFunction = Py(functionName, Array(Origin(request(2)), InWizard(), AllPacked(request(0)), AllPacked(request(1))))
+    XladdinFunction = Py(functionName, Array(Origin(request(2)), WizardOwner(), AllPacked(request(0)), AllPacked(request(1))))
     Exit Function
 failed:
     If functionName = "XLADDIN_ERROR" Then
@@ -42,35 +44,86 @@ End Function
 ' No workbook is passed: xlwings would search its sheets for code to import.
 Private Function Answer(ByVal entry As String, ByVal given As Variant) As Variant
     ' A Python that cannot start is not tried again for each of a thousand cells.
-    If lastFault = "" Or Abs(Timer - lastFaultTime) > RETRY_SECONDS Then
-        On Error GoTo failed
-        Answer = XLPy.CallUDF("xladdin.excel.entries", entry, Array(ADDIN_VERSION, given))
-        lastFault = ""
-    Else
+    If lastFault <> "" And Abs(Timer - lastFaultTime) <= RETRY_SECONDS Then
         Answer = FAILURE & xlErrValue & lastFault
+        Exit Function
     End If
+    On Error GoTo failed
+attempt:
+    Answer = XLPy.CallUDF("xladdin.excel.entries", entry, Array(ADDIN_VERSION, given))
+    isRunning = True
+    lastFault = ""
     Exit Function
 failed:
     If Err.Number = USER_INTERRUPT Then
         Answer = FAILURE & "0018Stopped by Esc."
-    Else
-        lastFault = "xladdin cannot reach Python. " & Err.Description & vbLf & _
-            "Run xladdin doctor from the Start menu or a command prompt."
-        lastFaultTime = Timer
-        Answer = FAILURE & xlErrValue & lastFault
+        Exit Function
     End If
+    lastFault = "xladdin cannot reach Python. " & Err.Description & vbLf & _
+        "Restart Excel. If this stays, run xladdin doctor from the Start menu or a command prompt."
+    lastFaultTime = Timer
+    If MeansNoPython(Err.Number) Then
+        pythonsLost = pythonsLost + 1
+        If isRunning Then
+            isRunning = False
+            Resume attempt
+        End If
+    End If
+    Answer = FAILURE & xlErrValue & lastFault
+End Function
+
+' xlwings could not connect (1000), or VBA or COM found the other process gone.
+Private Function MeansNoPython(ByVal faultNumber As Long) As Boolean
+    Select Case faultNumber
+        Case 1000, 462, &H800706BA, &H800706BE, &H800706BF, &H80010007, &H80010012, &H80010108
+            MeansNoPython = True
+    End Select
 End Function
 
 ' Array(place, values). The values are left out if there are too many, or several areas.
 Public Function PackedRange(ByVal given As Range) As Variant
-    Dim area As Range
+    Dim area As Range, values As Variant
     Set area = WithinUsedRange(given)
     If given.Areas.Count > 1 Or CDbl(area.Rows.Count) * area.Columns.Count > MOST_CELLS Then
         PackedRange = Array(Place(area, given.Areas.Count))
     Else
-        PackedRange = Array(Place(area, 1), area.Value2)
+        values = area.Value2
+        RequireCalculated area, values
+        PackedRange = Array(Place(area, 1), values)
     End If
 End Function
+
+' Excel may call a function before its precedents, which then read as Empty, and calls it again
+' after them. A formula that has been calculated is never Empty.
+Private Sub RequireCalculated(ByVal area As Range, ByRef values As Variant)
+    Dim r As Long, c As Long
+    If Not HasFormulas(area) Then Exit Sub
+    If Not IsArray(values) Then
+        If IsEmpty(values) Then RefuseUncalculated area
+        Exit Sub
+    End If
+    For c = 1 To area.Columns.Count
+        If HasFormulas(area.Columns(c)) Then
+            For r = 1 To area.Rows.Count
+                If IsEmpty(values(r, c)) Then
+                    If area.Cells(r, c).HasFormula Then RefuseUncalculated area.Cells(r, c)
+                End If
+            Next r
+        End If
+    Next c
+End Sub
+
+' HasFormula is Null if only some of the cells have one.
+Private Function HasFormulas(ByVal area As Range) As Boolean
+    Dim every As Variant
+    every = area.HasFormula
+    If IsNull(every) Then HasFormulas = True Else HasFormulas = every
+End Function
+
+Private Sub RefuseUncalculated(ByVal cell As Range)
+    Err.Raise xlErrNA, "xladdin", cell.Worksheet.Name & "!" & cell.Address(False, False) & _
+        " has a formula that is not calculated yet. Press F9."
+End Sub
 
 Private Function AllPacked(ByVal given As Variant) As Variant
     Dim packs() As Variant, i As Long
@@ -119,9 +172,11 @@ Private Function Origin(ByVal caller As Variant) As Variant
     If TypeName(caller) = "Range" Then Origin = Place(caller, 1)
 End Function
 
-' Excel disables this old toolbar button while the Function Wizard is open, but also while it
-' opens a workbook. wizard.py tells the two apart.
-Private Function InWizard() As Boolean
+' This Excel's window if the Function Wizard may be open, or else False. Excel disables an old
+' toolbar button for the wizard, but also at other times. wizard.py tells them apart.
+Private Function WizardOwner() As Variant
+    WizardOwner = False
     On Error Resume Next
-    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+    WizardOwner = Not Application.CommandBars("Standard").Controls(1).Enabled
+    If WizardOwner Then WizardOwner = Application.Hwnd
 End Function

@@ -15,8 +15,11 @@ End Function
 
 ' Python is started directly: cmd.exe would be looked for in the current folder, which may be a
 ' workbook's, and would hide a Python that fails. -P keeps that folder off the import path.
+' xlwings' DLL keeps one connection for each command line, and may hold on to a dead one. So the
+' line changes, by a number that Python ignores, whenever a Python has been lost.
 Public Function XLPyCommand() As String
     XLPyCommand = """" & Interpreter() & """ -E -P -m xladdin.excel.server $(CLSID)"
+    If pythonsLost > 0 Then XLPyCommand = XLPyCommand & " " & pythonsLost
 End Function
 
 Private Function Interpreter() As String

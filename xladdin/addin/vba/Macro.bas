@@ -32,12 +32,15 @@ Public Sub AbandonRunOn(ByVal book As Workbook)
     If book Is runBook Then XladdinCancel
 End Sub
 
+Public Function RefusedAsBusy() As Boolean
+    If runBook Is Nothing Then Exit Function
+    Tell "xladdin is still working on " & runBook.Name & ". Wait, or press Cancel."
+    RefusedAsBusy = True
+End Function
+
 Private Sub RunTask(ByVal task As String, ByVal path As String)
     Dim message As String, interrupted As Boolean, orders As Variant, book As Workbook
-    If Not runBook Is Nothing Then
-        Tell "xladdin is still working on " & runBook.Name & ". Wait, or press Cancel."
-        Exit Sub
-    End If
+    If RefusedAsBusy() Then Exit Sub
     Set book = ActiveWorkbook
     If book Is Nothing Then
         Tell "Open a workbook with the input tables, or press New storage."
@@ -80,11 +83,12 @@ Private Function Finished() As Boolean
     Do
         state = Py("poll", Array())
         DoEvents
-        If runNumber = mine And Not IsOpen(runBook) Then GiveUp CANCELLED
         If runNumber <> mine Then Exit Function
-        If TakesChanges() Then
-            Application.StatusBar = state(1)
-            done = state(0)
+        If Responds(runBook) Then
+            If TookStatus(state(1)) Then done = state(0)
+        ElseIf IsClosed(runBook) Then
+            GiveUp CANCELLED
+            Exit Function
         End If
     Loop Until done
     Finished = True
@@ -109,19 +113,33 @@ Private Sub EndRun()
     Application.EnableCancelKey = xlInterrupt
 End Sub
 
-Private Function IsOpen(ByVal book As Workbook) As Boolean
+Private Function Responds(ByVal book As Workbook) As Boolean
     On Error GoTo failed
-    IsOpen = book.Worksheets.Count > 0
+    Responds = book.Worksheets.Count > 0
+    Exit Function
+failed:
+    If Err.Number = USER_INTERRUPT Then Err.Raise USER_INTERRUPT
+End Function
+
+' True only if Excel lists its workbooks without this one. An error may just mean that it is busy.
+Private Function IsClosed(ByVal book As Workbook) As Boolean
+    Dim listed As Workbook
+    On Error GoTo failed
+    For Each listed In Application.Workbooks
+        If listed Is book Then Exit Function
+    Next listed
+    IsClosed = True
     Exit Function
 failed:
     If Err.Number = USER_INTERRUPT Then Err.Raise USER_INTERRUPT
 End Function
 
 ' While a cell is being edited Excel refuses every change, even one that changes nothing.
-Private Function TakesChanges() As Boolean
+Private Function TookStatus(ByVal status As String) As Boolean
     On Error GoTo failed
     Application.Interactive = Application.Interactive
-    TakesChanges = True
+    Application.StatusBar = status
+    TookStatus = True
     Exit Function
 failed:
     If Err.Number = USER_INTERRUPT Then Err.Raise USER_INTERRUPT

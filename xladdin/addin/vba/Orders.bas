@@ -67,7 +67,7 @@ Private Sub CarryOut(ByVal order As Variant)
         Case "calculate": current.Calculate
         Case "status": target.Worksheets(order(1)).Range(STATUS_CELL).Formula = order(2)
         Case "show": ShowCell order(1), order(2)
-        Case "message": message = order(1)
+        Case "message": message = message & IIf(message = "", "", vbLf) & order(1)
         Case "end"
         Case Else: Decorate order
     End Select

@@ -2,20 +2,23 @@
 Option Explicit
 Option Private Module
 
+Private pressed As String
+
 Public Sub XladdinOnValue(ByVal control As Object)
-    RunSoon "XladdinValueStorage"
+    RunSoon "value"
 End Sub
 
 Public Sub XladdinOnCancel(ByVal control As Object)
+    pressed = ""
     XladdinCancel
 End Sub
 
 Public Sub XladdinOnCheck(ByVal control As Object)
-    RunSoon "XladdinCheckInputs"
+    RunSoon "check"
 End Sub
 
 Public Sub XladdinOnSnapshot(ByVal control As Object)
-    RunSoon "XladdinSaveSnapshot"
+    RunSoon "snapshot"
 End Sub
 
 Public Sub XladdinOnNew(ByVal control As Object)
@@ -59,8 +62,23 @@ Private Function IsOtherCopy(ByVal link As String) As Boolean
 End Function
 
 ' The callback returns first, so that the ribbon is free to take a click on Cancel.
-Private Sub RunSoon(ByVal macroName As String)
-    Application.OnTime Now, "'" & ThisWorkbook.Name & "'!" & macroName
+' OnTime waits for a running macro, so a press during a run is refused now and not queued.
+Private Sub RunSoon(ByVal task As String)
+    If RefusedAsBusy() Then Exit Sub
+    pressed = task
+    Application.OnTime Now, "'" & ThisWorkbook.Name & "'!XladdinRunPressed"
+End Sub
+
+' A double click sets two timers. The second finds nothing to do.
+Public Sub XladdinRunPressed()
+    Dim task As String
+    task = pressed
+    pressed = ""
+    Select Case task
+        Case "value": XladdinValueStorage
+        Case "check": XladdinCheckInputs
+        Case "snapshot": XladdinSaveSnapshot
+    End Select
 End Sub
 
 Private Sub Ask(ByVal entry As String, ByVal given As Variant)
