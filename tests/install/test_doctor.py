@@ -14,11 +14,13 @@ from xladdin import __version__
 from xladdin.addin.build import addin_bytes
 from xladdin.cli.main import main
 from xladdin.install import check_python, doctor
+from xladdin.install.check_defender import GROUP_POLICY, INTUNE, LOCAL
 from xladdin.install.check_excel import APP_PATH
 from xladdin.install.footprint import config_bytes
 from xladdin.install.probe import ADDIN, Probe, digest, probe
 
 OFFICE = r"Microsoft\Office\16.0"
+CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 WINDOWS_ONLY = {"pythoncom", "xlwings.com_server"}
 
 
@@ -133,6 +135,40 @@ def test_policy_that_allows_the_addin_overrides_the_users_setting(installed, reg
     assert main(["doctor"]) == 0
 
 
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        (rf"{GROUP_POLICY}\Rules", {CHILD_PROCESSES: "1"}),
+        (rf"{LOCAL}\Rules", {CHILD_PROCESSES: 6}),
+        (INTUNE, {"asrrules": f"another-rule=2|{CHILD_PROCESSES.upper()}=1"}),
+    ],
+    ids=["group policy", "local, warn", "Intune"],
+)
+def test_defenders_rule_on_child_processes_fails_until_python_is_excluded(
+    installed, registry, key, values
+):
+    registry[key] = values
+    registry[rf"{GROUP_POLICY}\ASROnlyExclusions"] = {str(installed.home / "ven").lower(): "0"}
+    message = failure(installed, "Trust")
+    assert "creating child processes" in message
+    assert f"exclude {installed.python}" in message
+    registry[rf"{LOCAL}\ASROnlyExclusions"] = {str(installed.home.parent / "*" / "venv"): 0}
+    assert main(["doctor"]) == 0
+
+
+def test_defenders_rule_that_policy_only_audits_is_no_obstacle(installed, registry):
+    registry[rf"{LOCAL}\Rules"] = {CHILD_PROCESSES: 1}
+    registry[rf"{GROUP_POLICY}\Rules"] = {CHILD_PROCESSES: "2"}
+    assert {finding.verdict for finding in doctor.examine(installed)} == {"ok"}
+
+
+def test_defenders_rule_on_win32_calls_gets_a_note(installed, registry):
+    registry[rf"{GROUP_POLICY}\Rules"] = {"92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": "1"}
+    (note,) = [finding for finding in doctor.examine(installed) if finding.verdict != "ok"]
+    assert note.verdict == "note"
+    assert "Win32 API calls" in note.detail
+
+
 def test_addin_on_excels_disabled_list_fails_but_anothers_does_not(installed, registry):
     key = rf"HKCU\Software\{OFFICE}\Excel\Resiliency\DisabledItems"
     registry[key] = {"1a": bytes(12) + r"c:\other.xlam".encode("utf-16-le")}
@@ -157,7 +193,7 @@ def test_second_copy_of_the_addin_fails(installed, registry):
         (b'"INTERPRETER_WIN","C:\\python.exe"', "not saved as UTF-16"),
         ('"OTHER","x"'.encode("utf-16"), "names no interpreter"),
         (config_bytes("python"), "not a full path"),
-        (config_bytes("/gone/python.exe"), "which is not there"),
+        (config_bytes(os.path.abspath("/gone/python.exe")), "which is not there"),
     ],
     ids=["ansi", "no key", "relative", "gone"],
 )
@@ -182,14 +218,17 @@ def test_doctor_run_from_another_python_says_which_one_excel_uses(installed):
     assert not any(finding.failed for finding in findings)
 
 
-@pytest.mark.parametrize(
-    ("script", "reason"),
-    [("not a program", "does not run"), ("#!/bin/sh\necho No home >&2; exit 103", "103. No home")],
-)
-def test_interpreter_that_does_not_start_fails(installed, monkeypatch, script, reason):
+def test_interpreter_that_is_not_a_program_fails(installed, monkeypatch):
     monkeypatch.setattr(check_python, "probe", probe)
-    installed.python.write_text(script)
-    assert reason in failure(installed, "Packages")
+    installed.python.write_text("not a program")
+    assert "does not run" in failure(installed, "Packages")
+
+
+def test_interpreter_that_stops_at_once_is_quoted():
+    script = "import sys; sys.stderr.write('No home'); sys.exit(103)"
+    _, finding = check_python.packages(sys.executable, ["numpy"], ["-c", script])
+    assert finding.failed
+    assert "status 103. No home" in finding.detail
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="pywin32 is installed")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from xladdin.install.check_defender import check_defender
 from xladdin.install.finding import Finding
 from xladdin.install.footprint import ADDIN
 from xladdin.install.windows import Desk
@@ -19,7 +20,8 @@ BLOCKS = (
 
 def check_excel(desk: Desk) -> Iterator[Finding]:
     yield _edition(desk)
-    yield from list(_blocks(desk)) or [Finding("Trust", "ok", "Found nothing that blocks it.")]
+    obstacles = [*_blocks(desk), *check_defender(desk)]
+    yield from obstacles or [Finding("Trust", "ok", "Found nothing that blocks it.")]
     yield _other_addins(desk)
 
 

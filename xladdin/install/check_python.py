@@ -13,7 +13,7 @@ from xladdin.install.windows import Desk
 
 PACKAGES = (
     *("xladdin", "numpy", "scipy.special", "pandas", "highspy", "pulp"),
-    *("openpyxl", "defusedxml", "xlsxwriter", "tqdm", "pyopenvba", "xlwings"),
+    *("openpyxl", "defusedxml", "xlsxwriter", "threadpoolctl", "tqdm", "pyopenvba", "xlwings"),
 )
 FOR_EXCEL = ("pythoncom", "xlwings.com_server", ADDIN)
 EXCEL_FLAGS = ("-E",)
