@@ -66,13 +66,13 @@ def _solver_version(name: str) -> str:
         return str(highspy.Highs().version())
     solver = pulp.getSolver(name)
     if isinstance(solver, pulp.COIN_CMD):
+        # Read as bytes: it repeats its own path, in an encoding of its own choice.
         banner = subprocess.run(
             [solver.path, "-quit"],
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            text=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         ).stdout
-        if found := re.search(r"Version: *(\S+)", banner):
-            return found[1]
+        if found := re.search(rb"Version: *([!-~]+)", banner):
+            return found[1].decode()
     return "not reported"
