@@ -12,7 +12,6 @@ from xladdin.install.footprint import ADDIN
 from xladdin.version import __version__
 
 LAUNCHER = '@"%~dp0python\\python.exe" -m xladdin %*\n'
-TEST_NOTICE = "This is a test layout. It has no Python, so the add-in cannot work.\n"
 LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 
@@ -39,13 +38,9 @@ class Layout:
     def addin(self) -> Path:
         return self.folder / ADDIN.name
 
-    @property
-    def is_test(self) -> bool:
-        return not (self.python / "python.exe").exists()
 
-
-def assemble(folder: Path, archive: Path | None) -> Layout:
-    """With no archive of the Windows Python, this gives a test layout."""
+def assemble(folder: Path, archive: Path) -> Layout:
+    """`archive` is the embeddable Windows Python."""
     from xladdin.addin.build import addin_bytes
 
     layout = Layout(folder, __version__)
@@ -53,11 +48,8 @@ def assemble(folder: Path, archive: Path | None) -> Layout:
     for wheel in _wheels(folder / "wheels"):
         wheels.unpack(wheel, layout.python)
     python.check_dlls(layout.python)
-    if archive:
-        with zipfile.ZipFile(archive) as package:
-            package.extractall(layout.python)
-    else:
-        (layout.program / "TEST-LAYOUT.txt").write_text(TEST_NOTICE)
+    with zipfile.ZipFile(archive) as package:
+        package.extractall(layout.python)
     python.seal(layout.python)
     (layout.program / "licences.txt").write_text(_licences(layout.python), "utf-8", newline="\r\n")
     (layout.program / "xladdin.cmd").write_text(LAUNCHER, newline="\r\n")

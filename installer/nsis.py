@@ -17,11 +17,12 @@ def check_compiler() -> None:
         raise BuildError("NSIS is not installed. On Debian: apt-get install nsis")
 
 
-def compile_setup(layout: Layout, folder: Path) -> Path:
+def compile_setup(layout: Layout, folder: Path, *, compress: bool = True) -> Path:
     """Writes the installer into the folder, whole or not at all, and returns its path."""
     built = layout.folder / "built.exe"
     header = layout.folder / "layout.nsh"
     lines = [
+        "SetCompressor /SOLID lzma" if compress else "SetCompress off",
         *(f"!define {name} {value}" for name, value in _definitions(layout, built).items()),
         *_macro("REMOVE_FILES", _files(layout.program)),
         *_macro("REMOVE_FOLDERS", _folders(layout.program)),
@@ -29,9 +30,8 @@ def compile_setup(layout: Layout, folder: Path) -> Path:
     ]
     header.write_text("\n".join(lines) + "\n", "utf-8-sig")
     run("makensis", "-V2", "-WX", f"-DLAYOUT_HEADER={header}", ROOT / "installer" / "setup.nsi")
-    kind = "TEST-LAYOUT-no-python" if layout.is_test else "setup"
     folder.mkdir(parents=True, exist_ok=True)
-    part = Path(shutil.move(built, folder / f"xladdin-{layout.version}-{kind}.part"))
+    part = Path(shutil.move(built, folder / f"xladdin-{layout.version}-setup.part"))
     return part.replace(part.with_suffix(".exe"))
 
 
@@ -51,7 +51,6 @@ def _definitions(layout: Layout, built: Path) -> dict[str, str]:
         "EXCEL_WINDOW": EXCEL_WINDOW,
         "SIZE_KB": sum(path.stat().st_size for path in paths) // 1024,
         "LONGEST_FOLDER": MAX_PATH - 1 - longest,
-        **({"TEST_LAYOUT": "yes"} if layout.is_test else {}),
     }
     config = _escape(config_text("<folder>\\python\\python.exe")).replace("<folder>", "$INSTDIR")
     return {name: f"`{_escape(value)}`" for name, value in values.items()} | {

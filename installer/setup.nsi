@@ -9,17 +9,7 @@ AllowSkipFiles off
 !include MUI2.nsh
 !include LogicLib.nsh
 
-!ifdef TEST_LAYOUT
-  !define PRODUCT "xladdin TEST LAYOUT (no Python)"
-  !define WELCOME "This is a test of the installer. It has no Python, so the add-in will not work."
-  SetCompress off
-!else
-  !define PRODUCT "xladdin"
-  !define WELCOME "This adds gas storage valuation to Excel, for you alone. It needs no \
-    administrator rights, no network and no other Python.$\n$\nClose Excel before you go on."
-  SetCompressor /SOLID lzma
-!endif
-
+!define PRODUCT "xladdin"
 !define APPS_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\xladdin"
 !define START_MENU "$SMPROGRAMS\xladdin"
 
@@ -29,7 +19,8 @@ OutFile "${OUTPUT}"
 InstallDir "$LOCALAPPDATA\Programs\xladdin"
 InstallDirRegKey HKCU "${APPS_KEY}" InstallLocation
 
-!define MUI_WELCOMEPAGE_TEXT "${WELCOME}"
+!define MUI_WELCOMEPAGE_TEXT "This adds gas storage valuation to Excel, for you alone. It needs no \
+  administrator rights, no network and no other Python.$\n$\nClose Excel before you go on."
 !define MUI_FINISHPAGE_TEXT "Start Excel and look for the xladdin tab.$\n$\nThe Start menu has \
   xladdin examples, and xladdin doctor in case something does not work."
 !insertmacro MUI_PAGE_WELCOME

@@ -14,6 +14,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = ROOT / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 DEBIAN_PACKAGES = ["git", "libreoffice-calc", "python3-uno", "nsis", "wine", "wine64"]
+IN_PARALLEL = ["--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
 def is_installed(package):
@@ -40,7 +41,7 @@ def main():
     subprocess.run(
         [PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[test]"], cwd=ROOT, check=True
     )
-    pytest = [PYTHON, "-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", *sys.argv[1:]]
+    pytest = [PYTHON, "-m", "pytest", *IN_PARALLEL, "-p", "tests.windows.plugin", *sys.argv[1:]]
     return subprocess.run(pytest, cwd=ROOT).returncode
 
 

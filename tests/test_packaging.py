@@ -7,7 +7,6 @@ import site
 import subprocess
 import sys
 import sysconfig
-import venv
 from pathlib import Path
 
 import pytest
@@ -53,10 +52,10 @@ def git_url(repository, folder):
 
 def install(source, home):
     """Into a new environment, which borrows this one's dependencies to save downloading them."""
-    venv.create(home)
+    pytest.importorskip("venv", reason="an embeddable Python has no venv").create(home)
     paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
     scripts = Path(paths["scripts"])
-    pip = sys.executable, "-m", "pip", "--python", scripts / "python"
+    pip = sys.executable, "-m", "pip", "--python", home
     run(*pip, "install", "--no-deps", "--no-compile", source, cwd=home)
     # A folder named here has no .pth file of its own read, so an editable install stays out.
     Path(paths["purelib"], "dependencies.pth").write_text("\n".join(site.getsitepackages()))

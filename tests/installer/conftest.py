@@ -6,8 +6,8 @@ import pytest
 
 from installer import nsis
 from installer.layout import Layout
-from tests.installer.wine import Wine
 from tests.support.needs import need
+from tests.windows.wine import Wine
 
 
 @pytest.fixture(scope="session")
@@ -20,7 +20,8 @@ def prefix(tmp_path_factory):
     need(shutil.which("wine"), "wine")
     wine = Wine(tmp_path_factory.mktemp("wine"))
     try:
-        wine.start()
+        wine.create()
+        wine.boot()
         yield wine
     finally:
         wine.stop()

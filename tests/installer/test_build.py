@@ -79,7 +79,6 @@ def test_checked_python_is_unpacked_and_sealed_and_gives_a_real_installer(
     given = archive(tmp_path / "p.zip", files)
     monkeypatch.setattr(layout, "_wheels", lambda _: [wheel(tmp_path, "a", "1", files=["a.py"])])
     gathered = layout.assemble(tmp_path / "layout", given)
-    assert not (gathered.program / "TEST-LAYOUT.txt").exists()
     assert r"Lib\site-packages" in (gathered.python / "python311._pth").read_text().splitlines()
     assert "===== LICENSE.txt" in (gathered.program / "licences.txt").read_text()
     assert main(["--python", str(given), "--sha256", sha256(given), "-o", str(tmp_path)]) == 0
@@ -112,7 +111,7 @@ def test_wheel_that_differs_from_its_locked_hash_is_refused(offer, tmp_path):
 def test_lock_that_has_fallen_behind_the_project_stops_the_build(tmp_path, monkeypatch):
     monkeypatch.setattr(lock, "fetch", lambda _: [wheel(tmp_path, "numpy", "1.0")])
     with pytest.raises(BuildError, match=r"does not provide .*numpy.*python -m installer\.lock"):
-        layout.assemble(tmp_path / "layout", None)
+        layout.assemble(tmp_path / "layout", tmp_path / "python.zip")
 
 
 def test_lock_satisfies_pyproject_with_a_hash_on_every_line_and_no_host():
