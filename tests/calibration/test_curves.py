@@ -137,7 +137,7 @@ def test_volatilities_decay_and_hub_correlation_are_recovered_within_their_error
     assert np.abs((fit.volatility[0, 1:] - true) / fit.volatility[1, 1:]).max() < 3.5
     assert fit.decay[0] == pytest.approx(0.3, abs=3 * fit.decay[1])
     assert fit.decay[1] < 0.03
-    assert fit.mean_hub_correlation[0] == pytest.approx(0.9, abs=0.015)
+    assert fit.hub_correlation[0, 0, 1] == pytest.approx(0.9, abs=0.015)
 
 
 def test_curve_errors_match_the_scatter_of_fits():

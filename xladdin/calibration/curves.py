@@ -34,7 +34,6 @@ class CurveFit:
     """NaN if no two months were ever quoted together."""
     hub_correlation: Floats
     """[2, hub, hub]."""
-    mean_hub_correlation: Floats
     month_correlation: Floats
     """As observed, for months 1, 2, ... apart. It has no errors."""
     seasonal: bool
@@ -64,50 +63,33 @@ def months_to_come(forwards: pd.DataFrame) -> Dates:
 
 
 def fit_curves(moves: pd.DataFrame, months: Dates, today: np.datetime64) -> CurveFit:
+    """Every figure is made from sums, so a stretch of the history is left out by subtraction."""
     hubs = tuple(moves["hub"].cat.categories)
     _check(moves, hubs)
-    days = moves["end"].rank(method="dense").to_numpy(int) - 1
-    block = days * _BLOCKS // (days.max() + 1)
-    hub, ahead = moves["hub"].cat.codes.to_numpy(), moves["ahead"].to_numpy() - 1
-    seasonal = years_between(moves["start"].min(), moves["end"].max()) >= SEASONAL_YEARS
+    seasonal = bool(years_between(moves["start"].min(), moves["end"].max()) >= SEASONAL_YEARS)
+    day = moves["end"].rank(method="dense").to_numpy(int) - 1
+    block = day * _BLOCKS // (day.max() + 1)
+    hub, place = moves["hub"].cat.codes.to_numpy(), moves["ahead"].to_numpy() - 1
     season = (moves["month"].dt.month.to_numpy() - 1) * seasonal
+    size, years = moves["size"].to_numpy(), moves["years"].to_numpy()
 
-    sums = np.zeros((3, _BLOCKS, len(hubs), max(ahead.max() + 1, len(months)), 12))
-    for total, each in zip(sums, (moves["size"] ** 2, moves["years"], 1.0), strict=True):
-        np.add.at(total, (block, hub, ahead, season), each)
-    variance = np.array(
-        [
-            [_variances(*own) for own in part.swapaxes(0, 1)]
-            for part in _samples(sums.swapaxes(0, 1))
-        ]
-    )
-    volatility = _to_expiry(variance, months, today, seasonal)
+    sums = np.zeros((_BLOCKS, len(hubs), max(place.max() + 1, len(months)), 12, 3))
+    np.add.at(sums, (block, hub, place, season), np.c_[size**2, years, np.ones(len(size))])
+    variance = np.array([[_variances(own) for own in sample] for sample in _samples(sums)])
 
-    expected = variance[0, hub, ahead, season] * moves["years"].to_numpy()
+    expected = variance[0, hub, place, season] * years
     row = moves.groupby(["end", "start"]).ngroup().to_numpy()
-    shocks = np.full((row.max() + 1, len(hubs), ahead.max() + 1), np.nan)
-    shocks[row, hub, ahead] = moves["size"] / np.sqrt(np.where(expected > 0, expected, np.nan))
-    row_block = np.zeros(len(shocks), dtype=int)
-    row_block[row] = block
-    blocks = [shocks[row_block == each] for each in range(_BLOCKS)]
-    lags = range(1, _MOST_APART + 1)
-    by_lag = _samples(
-        np.array([[_products(b[..., n:], b[..., :-n]) for n in lags] for b in blocks])
-    )
-    by_hubs = np.array(
-        [[[_products(x, y) for x in b.swapaxes(0, 1)] for y in b.swapaxes(0, 1)] for b in blocks]
-    )
-    between = _correlation(_samples(by_hubs))
-    pairs = between[:, *np.triu_indices(len(hubs), 1)]
+    shocks = np.full((len(hubs), place.max() + 1, row.max() + 1), np.nan)
+    shocks[hub, place, row] = size / np.sqrt(np.where(expected > 0, expected, np.nan))
+    by_lag, by_hubs = _pair_sums([shocks[..., np.unique(row[block == b])] for b in range(_BLOCKS)])
     return CurveFit(
         hubs=hubs,
         months=months,
-        volatility=_with_error(volatility),
+        volatility=_with_error(_to_expiry(variance, months, today, seasonal)),
         decay=_with_error(np.array([_decay(sample) for sample in by_lag])),
-        hub_correlation=_with_error(between),
-        mean_hub_correlation=_with_error(pairs.mean(axis=1) if pairs.size else between[:, 0, 0]),
+        hub_correlation=_with_error(_correlation(by_hubs)),
         month_correlation=_correlation(by_lag[0]),
-        seasonal=bool(seasonal),
+        seasonal=seasonal,
     )
 
 
@@ -133,13 +115,14 @@ def _with_error(samples: Floats) -> Floats:
     return np.array([samples[0], np.sqrt(_BLOCKS - 1) * samples[1:].std(axis=0)])
 
 
-def _variances(squares: Floats, years: Floats, counts: Floats) -> Floats:
+def _variances(sums: Floats) -> Floats:
     """[months ahead, calendar month]: a year's variance, as a term structure times a season.
 
     Each is scaled in turn until it explains the sum of its squared moves. Sums of squares are
     divided by sums of time, which is right whether or not prices move over a weekend. A place on
     the curve with too few moves is filled in from its neighbours.
     """
+    squares, years, counts = np.moveaxis(sums, -1, 0)
     seen = counts.sum(axis=1) >= min(_FEWEST_IN_CELL, counts.sum(axis=1).max())
     squares, years, season = squares[seen], years[seen], np.ones(12)
     for _ in range(50):
@@ -159,11 +142,19 @@ def _to_expiry(variance: Floats, months: Dates, today: np.datetime64, seasonal: 
     return np.sqrt(np.stack(columns, axis=1))
 
 
-def _products(x: Floats, y: Floats) -> list[float]:
+def _pair_sums(blocks: list[Floats]) -> tuple[Floats, Floats]:
+    """Samples of `_products` by months apart, and by pair of hubs. A block is [hub, place, day]."""
+    lags = range(1, _MOST_APART + 1)
+    by_lag = [[_products(block[:, lag:], block[:, :-lag]) for lag in lags] for block in blocks]
+    by_hubs = [[[_products(x, y) for x in block] for y in block] for block in blocks]
+    return _samples(np.array(by_lag)), _samples(np.array(by_hubs))
+
+
+def _products(x: Floats, y: Floats) -> Floats:
     """The sums of xy, xx and yy where both are known."""
     both = ~np.isnan(x + y)
     x, y = x[both], y[both]
-    return [x @ y, x @ x, y @ y]
+    return np.array([x @ y, x @ x, y @ y])
 
 
 def _correlation(products: Floats) -> Floats:

@@ -47,7 +47,7 @@ class Moves:
         return self.only(self.deviations <= LARGE)
 
 
-def years_between(start: Dates, end: Dates) -> Floats:
+def years_between(start: Dates | np.datetime64, end: Dates) -> Floats:
     return (end - start) / DAY / DAYS_PER_YEAR
 
 

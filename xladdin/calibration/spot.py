@@ -54,7 +54,8 @@ def spot_moves(spot: Mapping[str, pd.Series]) -> tuple[dict[str, Moves], dict[st
 def fit_spot(hubs: Mapping[str, Moves], bases: Mapping[str, Moves]) -> SpotFit:
     by_hub = {hub: fit_process(moves) for hub, moves in hubs.items()}
     by_basis = {hub: without_needless_walk(fit_process(moves)) for hub, moves in bases.items()}
-    return SpotFit(by_hub, by_basis, _factors({None: next(iter(by_hub.values())), **by_basis}))
+    reference = next(iter(by_hub.values()))
+    return SpotFit(by_hub, by_basis, _factors([None, *by_basis], [reference, *by_basis.values()]))
 
 
 def _checked(name: str, prices: pd.Series) -> Moves:
@@ -68,7 +69,7 @@ def _checked(name: str, prices: pd.Series) -> Moves:
     return moves
 
 
-def _factors(fits: Mapping[str | None, ProcessFit]) -> Factors:
+def _factors(hubs: list[str | None], fits: list[ProcessFit]) -> Factors:
     """Two factors for the reference hub (None), which move every hub, and two for each basis.
 
     Daily moves show how two series' shocks are correlated, but not through which of their factors.
@@ -76,14 +77,14 @@ def _factors(fits: Mapping[str | None, ProcessFit]) -> Factors:
     independent. The matrix is then valid, and gives every pair of series its correlation.
     """
     rows, shares = [], []
-    for hub, fit in fits.items():
+    for hub, fit in zip(hubs, fits, strict=True):
         process = fit.process if fit.reverts else as_random_walk(fit.moves)
         total = np.hypot(process.volatility, process.walk)
         own = [each for each in _rows(hub, process) if each.volatility > _NEGLIGIBLE * total]
         rows += own
         shares.append([factor.volatility / total for factor in own])
     loadings = block_diag(*shares)
-    between = _shock_correlation(list(fits.values())) - np.eye(len(fits))
+    between = _shock_correlation(fits) - np.eye(len(fits))
     return Factors(tuple(rows), np.eye(len(rows)) + loadings.T @ between @ loadings)
 
 

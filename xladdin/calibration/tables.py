@@ -70,7 +70,7 @@ def input_tables(fit: Fit) -> dict[str, Table]:
         terms["Correlation decay"] = curves.decay[0]
         tables["volatility"] = _volatility(curves)
         if len(curves.hubs) == 2:
-            terms["Hub correlation"] = curves.mean_hub_correlation[0]
+            terms["Hub correlation"] = curves.hub_correlation[0, 0, 1]
         elif len(curves.hubs) > 2 and not np.isnan(curves.hub_correlation[0]).any():
             tables["hub_correlation"] = _matrix("Hub", curves.hubs, curves.hub_correlation[0])
     known: Table = [[name, _rounded(value)] for name, value in terms.items() if not np.isnan(value)]

@@ -77,7 +77,7 @@ def _answer(calibration: fit.Calibration, what: str) -> list[list[Cell]]:
 def _day(name: str, days: Dates | None, default: date) -> date:
     if days is not None and days.size != 1:
         raise InputError(Problem(name, f"it is {days.size:,} cells, and must be one date."))
-    return default if days is None else days.item()
+    return default if days is None else date.fromisoformat(str(days.flat[0]))
 
 
 def _shown(cell: Cell) -> float | str:

@@ -141,7 +141,8 @@ def _headers(above: Sequence[Line], below: Line) -> Sequence[object]:
     repeated = [cell for cell, count in Counter(headers).items() if count > 1 and cell is not None]
     if len(above) == 1 or not repeated:
         return headers
-    groups = accumulate(above[-2].cells, lambda earlier, cell: cell or earlier)
+    names = [cell if isinstance(cell, str) else "" for cell in above[-2].cells]
+    groups = accumulate(names, lambda earlier, name: name or earlier)
     return [
         f"{group} {f'{header:g}' if isinstance(header, float) else header}"
         if group and header is not None and not is_dated

@@ -127,9 +127,10 @@ def _by_month(
     if not placed:
         return named
     curves = pd.Series(placed).unstack().sort_index()
-    places = range(curves.columns.min(), curves.columns.max() + 1)
+    quoted = {place for _, place in placed}
+    places = range(min(quoted), max(quoted) + 1)
     name = f"{hub} M{places[0]}".strip()
-    if not any(place + 1 in curves for place in curves.columns):
+    if not any(place + 1 in quoted for place in quoted):
         notes.append(f"Skipped {name}: a contract cannot be followed over a roll without the next.")
         return named
     front, lead = front_months(curves.reindex(columns=places))
