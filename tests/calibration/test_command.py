@@ -25,10 +25,10 @@ def printed(capsys, *words):
 
 
 def test_json_has_the_parameters_and_tables_that_a_case_takes(tmp_path, capsys):
-    path = saved(tmp_path / "spot.csv", rows_of(Price=spot_prices(0.85, 12, 0.25, seed=1)))
+    path = saved(tmp_path / "spot.csv", rows_of(Price=spot_prices()))
     fit = json.loads(printed(capsys, path, "--json"))
-    assert fit["spot_volatility"] == pytest.approx(0.85, rel=0.08)
-    assert fit["spot_mean_reversion"] == pytest.approx(12, rel=0.3)
+    assert fit["spot_volatility"] == pytest.approx(0.9, rel=0.08)
+    assert fit["spot_mean_reversion"] == pytest.approx(60, rel=0.3)
     assert 0 < fit["spot_volatility_error"] < 0.03
     tables = case_tables("dynamic/one_hub_quotes")
     market = build_case(tables, dict(fit["terms"][1:])).market
@@ -74,8 +74,8 @@ def test_the_workbook_has_the_fit_its_charts_and_the_tables(tmp_path, capsys):
     ("words", "message"),
     [
         (["nowhere.csv"], "there is no such file"),
-        ([CASES], "there is no such file"),
-        ([CASES / "one_hub.json"], "no column holds dates"),
+        ([CASES], "add --price"),
+        ([CASES / "one_hub.json"], "add --price"),
         ([HENRY_HUB, "--from", "soon"], '--from: "soon" is not a date'),
         ([HENRY_HUB, "--from", "2026-08-01"], "a fit needs 30"),
         ([HENRY_HUB, "--hub", "TTF"], 'no hub "TTF"'),

@@ -53,7 +53,10 @@ def test_a_file_as_saved_newest_first(tmp_path, top, line, encoding):
 
 def test_a_workbook_is_read_from_its_first_sheet_of_prices_or_a_named_one(tmp_path):
     book, path = Workbook(), tmp_path / "history.xlsx"
-    book.active.append(["Contents"])
+    book.active.title = "Terms"
+    curves = book.create_sheet("Curves")
+    for row in rows(("Delivery", "TTF")):
+        curves.append(row)
     for name, scale in (("Data 1", 1), ("Data 2", 2)):
         sheet = book.create_sheet(name)
         sheet.append(["Back to contents"])

@@ -16,9 +16,11 @@ from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, show, suggest
 from xladdin.inputs.files.text_files import read_csv
 from xladdin.inputs.limits import MAX_HUBS
+from xladdin.inputs.schema import find_table
 from xladdin.model.wording import day_text
 
 _LAYOUT = "A history has a column of dates, one row to a trade date, and prices beside it."
+_NOT_A_HISTORY = "a history is a CSV file or a workbook. If this is a case, add --price."
 _WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls")
 
 
@@ -36,7 +38,9 @@ class History:
 
 
 def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
-    """The one table of a text file, or the sheets of a workbook."""
+    """The one table of a text file, or the sheets of a workbook less any that are a case's."""
+    if path.is_dir() or path.suffix.lower() == ".json":
+        raise InputError(Problem(str(path), _NOT_A_HISTORY))
     if not path.is_file():
         raise InputError(
             Problem(str(path), "there is no such file. Give a CSV file or a workbook.")
@@ -46,8 +50,10 @@ def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
     from xladdin.inputs.files.workbook import read_sheets  # openpyxl is slow to import.
 
     grids = read_sheets(path)
-    named = [grid for grid in grids if sheet is None or key(grid.sheet) == key(sheet)]
-    if sheet is not None and not named:
+    if sheet is None:
+        is_case = any(find_table(grid.sheet) == "terms" for grid in grids)
+        return [grid for grid in grids if not (is_case and find_table(grid.sheet))]
+    if not (named := [grid for grid in grids if key(grid.sheet) == key(sheet)]):
         hint = suggest(sheet, [grid.sheet for grid in grids])
         raise InputError(Problem(str(path), f"it has no sheet {show(sheet)}. {hint}"))
     return named
