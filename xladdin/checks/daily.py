@@ -8,7 +8,7 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.checks.cash import Cash, gross_cash
 from xladdin.checks.check import ROUNDING, Check, largest
-from xladdin.checks.limits import TOLERANCE, Loads, WorstDay, all_limits
+from xladdin.checks.limits import TOLERANCE, Loads, all_limits, unsound_rows
 from xladdin.checks.routes import Routes
 from xladdin.checks.stock import closing_stock
 from xladdin.model.case import Case
@@ -64,7 +64,7 @@ class DailyReplay:
             upper=stock,
             throughput=bought.sum(axis=1),
         )
-        self.findings = [WorstDay("Positions", len(unsound), 0, *unsound[:1]), *loads.findings()]
+        self.findings = [unsound_rows(unsound), *loads.findings()]
         earned = Cash(case).earned(routes.paths, flows, operation.spot, stock)
         self.unexplained = largest(*(earned.sum(axis=1) - operation.cash))
         """The rebuilt cash less the stated, on the price path where they differ most."""

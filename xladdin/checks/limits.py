@@ -150,6 +150,11 @@ class Loads:
         return np.append(np.zeros(len(self.case.contract.days) - 1), np.max(excess))
 
 
+def unsound_rows(routes: list[str]) -> WorstDay:
+    """Counts the flows that could not be replayed, which no other limit would see."""
+    return WorstDay("Positions", len(routes), 0, routes[0] if routes else "")
+
+
 def worst_day(
     contract: Contract, family: str, excesses: dict[str, Floats], tolerance: float
 ) -> WorstDay:

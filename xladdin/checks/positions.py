@@ -42,7 +42,7 @@ class Flows:
     def over_days(self, figures: Floats) -> Floats:
         """Each row's sum of a figure that has one row per gas day."""
         row, day = self.each_day()
-        return np.bincount(row, figures[day], len(self.days))
+        return np.bincount(row, figures[day], len(self.days)).astype(float)
 
     def by_day(self, figures: Floats) -> Floats:
         """Each gas day's sum of a figure that has one row per flow."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats
-from xladdin.checks.limits import TOLERANCE, Loads, WorstDay, worst_day
+from xladdin.checks.limits import TOLERANCE, Loads, WorstDay, unsound_rows, worst_day
 from xladdin.checks.positions import Flows, firm_flows, option_flows
 from xladdin.checks.routes import Routes
 from xladdin.checks.stock import carried, closing_stock, stock_change
@@ -48,7 +48,7 @@ class Replay:
         unsound = [name for flows in (self.firm, *self.sides) for name in flows.name[~flows.sound]]
         per_day = TOLERANCE * self.loads.largest_flow
         return [
-            WorstDay("Positions", len(unsound), 0, *unsound[:1]),
+            unsound_rows(unsound),
             worst_day(self.contract, "Backing", self._backing(), per_day),
             *self.loads.findings(),
         ]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from xladdin.checks.cash import Cash
-from xladdin.checks.check import STANDARD_ERRORS, Check
+from xladdin.checks.check import ROUNDING, STANDARD_ERRORS, Check
 from xladdin.checks.moments import matched_price
 from xladdin.checks.payoffs import Baskets, baskets, expiries
 from xladdin.checks.replay import Replay
@@ -65,7 +65,8 @@ def repricing(
 
 def _terms(replay: Replay, options: pd.DataFrame) -> Check:
     wrong = options["expiry"].to_numpy() != expiries(replay).astype(object)
-    wrong |= ~np.isclose(*(options[c].to_numpy(float) for c in ("volume", "in_energy")), 1e-9, 0)
+    volume, energy = options[["volume", "in_energy"]].to_numpy(float).T
+    wrong |= ~np.isclose(volume, energy, rtol=ROUNDING, atol=0)
     detail = "Every option expires before its first flow, and its volume is that of its in side."
     if wrong.any():
         detail = f"The expiry or volume of option {wrong.argmax() + 1} does not fit its flows."
