@@ -26,8 +26,8 @@ _LINE_POINTS = 15
 _TEXT_FIT = 1.15
 """Characters of prose in one unit of column width, which is that of a digit."""
 _FIXED_DATE = datetime(2000, 1, 1)
-_ADDIN_CALL = re.compile(r"\b[A-Z]+_[A-Z_]+\(")
-"""Each of the add-in's functions has an underscore in its name, and none of Excel's has."""
+_ADDIN_CALL = re.compile(r"\b(CALIBRATE|[A-Z]+_[A-Z_]+)\(")
+"""None of Excel's own functions has an underscore in its name."""
 
 
 def workbook_bytes(sheets: Sequence[Sheet | Page], vba_project: bytes | None = None) -> bytes:
