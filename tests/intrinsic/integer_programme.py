@@ -42,7 +42,7 @@ def new_model():
     model.silent()
     for option in ("mip_rel_gap", "mip_feasibility_tolerance", "primal_feasibility_tolerance"):
         model.setOptionValue(option, 1e-9)
-    model.setOptionValue("threads", 1)
+    model.setOptionValue("presolve", "off")
     return model
 
 

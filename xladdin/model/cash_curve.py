@@ -43,6 +43,10 @@ class CashCurve:
             )
         return cash
 
+    def is_concave(self) -> bool:
+        slope = np.where(np.diff(self.change) > 0, self.slope, np.nan)
+        return not np.any(slope > np.fmin.accumulate(slope, axis=1) + 1e-12 * np.abs(slope))
+
     def levels(self) -> Floats:
         """Zero and the corners of all rows. The network sets them, so they are few."""
         corners = np.union1d(self.change, 0.0)
@@ -53,8 +57,11 @@ class DailyCash:
     def __init__(self, case: Case) -> None:
         self.routes = routes = Routes(case)
         self.cycling = case.settings.same_day_cycling
-        contract, ceilings = case.contract, daily_flows(case).ceilings
+        self.flows = daily_flows(case)
+        contract, ceilings = case.contract, self.flows.ceilings
         self.added, self.taken = contract.stock_per_unit()
+        self.burns = self.cycling & (self.added < self.taken)
+        """Per gas day: whether gas can pass through the store and take stock as its fuel."""
         into, out_of = np.array(ceilings["injection"]), np.array(ceilings["withdrawal"])
         self.least_net = np.where(contract.min_injection > 0, contract.min_injection, -out_of)
         self.most_net = np.where(contract.min_withdrawal > 0, -contract.min_withdrawal, into)
@@ -77,8 +84,7 @@ class DailyCash:
         routes, days = self.routes, np.broadcast_to(day, len(unit))
         capacity = routes.capacity[days]
         least, most = (self.least_net[days], self.most_net[days]) if net is None else net
-        transfer = np.maximum(unit[:, self.stored :], 0)
-        value = unit[:, : self.stored] - transfer @ self.displaces.T
+        value, transfer = self._net_of_transfers(unit)
         direction = routes.direction[: self.stored]
         if self.cycling and self._may_cycle(days, value):
             use, stock = routes.edge_use[: self.stored], routes.stock[days, : self.stored]
@@ -95,11 +101,42 @@ class DailyCash:
         earned = (transfer * capacity[:, self.links]).sum(axis=1, keepdims=True)
         return CashCurve(curve.change, curve.cash + earned, curve.slope, flows)
 
+    def flows_along(self, closing: Floats, unit: Floats) -> Floats:
+        """[day, route]: the best flows that give these closing stocks."""
+        contract = self.flows.contract
+        opening = np.append(contract.initial_inventory, closing[:-1])
+        change = closing - contract.closing_stock(slice(None), opening, 0.0)
+        net = self.flows.net_limits(closing) if self.burns.any() else None
+        amounts = self.curve(np.arange(len(unit)), unit, net).flows(change)
+        return np.where(amounts > 1e-4 * self.flows.rounding, amounts, 0.0)
+
+    def net_corners(self, days: Ints, unit: Floats) -> Floats:
+        """[row, corner]: net nominations at which the best flows change course.
+
+        They depend on what the gas burnt is worth, so a range of charges for it is tried.
+        """
+        direction, use = self.routes.direction[: self.stored], self.routes.edge_use[: self.stored]
+        value = self._net_of_transfers(unit)[0]
+        burnt = (direction - self.routes.stock[days, : self.stored]) * np.abs(value).max(initial=0)
+        limits = self.routes.capacity[days], self.least_net[days], self.most_net[days]
+        net = np.broadcast_to(1.0 * direction, value.shape)
+        return np.hstack(
+            [
+                best_cycles(value - charge * burnt, net, direction, use, *limits) @ direction
+                for charge in (-1e3, 0, 1, 1e3)
+            ]
+        )
+
+    def _net_of_transfers(self, unit: Floats) -> tuple[Floats, Floats]:
+        """What a unit through the store earns beyond what it displaces, and what transfers earn."""
+        transfer = np.maximum(unit[:, self.stored :], 0)
+        return unit[:, : self.stored] - transfer @ self.displaces.T, transfer
+
     def _may_cycle(self, days: Ints, value: Floats) -> bool:
         """Whether injecting and withdrawing at once could earn cash, or get rid of stock."""
         direction = self.routes.direction[: self.stored]
         best = sum(value[:, direction == way].max(axis=1, initial=-np.inf) for way in (1, -1))
-        return bool(self.stored and np.any((best > 0) | (self.added[days] < self.taken[days])))
+        return bool(self.stored and np.any((best > 0) | self.burns[days]))
 
     def _one_way(
         self, days: Ints, value: Floats, capacity: Floats, least: Floats, most: Floats

@@ -85,12 +85,13 @@ class Contract:
         kept = float(self.fuel_in_kind)
         return 1 - kept * self.injection_fuel, 1 + kept * self.withdrawal_fuel
 
-    def closing_stock(self, day: int, opening: Any, flow: Any, days: int = 1) -> Any:
+    def closing_stock(self, day: int | slice, opening: Any, flow: Any, days: int = 1) -> Any:
         """closing = opening x (1 - loss) + flow + delivery, repeated for `days` from this gas day.
 
         The flow is the daily change in stock, so after any fuel in kind.
         """
-        gained = flow + float(self.delivery[day])
+        delivery = self.delivery[day]
+        gained = flow + (delivery if isinstance(day, slice) else float(delivery))
         if not (loss := self.inventory_loss):
             return opening + days * gained
         kept = (1 - loss) ** days

@@ -7,9 +7,10 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.model.case import Case
+from xladdin.model.contract import Contract
 from xladdin.model.network import STORAGE
 from xladdin.model.ratchets import DIRECTIONS, Direction, rate_limits
-from xladdin.model.stocks import Stocks, closing_stocks, opening_stocks, within
+from xladdin.model.stocks import Stocks, closing_stocks, nearest, opening_stocks, within
 from xladdin.model.window import ROUNDING, Window, day_window
 
 
@@ -19,6 +20,14 @@ class Reach:
 
     low: Floats
     high: Floats
+
+
+@dataclass(frozen=True)
+class StockLimit:
+    term: str
+    stock: float
+    day: int
+    """It holds at the end of this gas day, or at the very start if -1."""
 
 
 class DailyFlows:
@@ -92,6 +101,16 @@ class DailyFlows:
             stocks.append(step(self.windows[-len(stocks)], stocks[-1], *limits))
         return stocks[::-1]
 
+    @property
+    def feasible(self) -> bool:
+        """Both passes must agree, as each is exact where the other can be misled by rounding.
+
+        Near a stock at which a rate tapers to zero, one pass closes in on it and the other
+        moves away. Only the one that closes in can arrive by rounding.
+        """
+        opening = self.contract.initial_inventory
+        return bool(self.reachable[-1] and within(self.viable[0], opening, opening, self.rounding))
+
     @cached_property
     def reach(self) -> Reach:
         """No schedule leaves this range. Where there is none, it is the day's inventory limits."""
@@ -101,6 +120,32 @@ class DailyFlows:
             both = future and within(past, future[0][0], future[-1][1], 4 * self.rounding)
             ranges.append((both[0][0], both[-1][1]) if both else (least[day], most[day]))
         return Reach(*np.array(ranges, dtype=float).T)
+
+    def nearest_path(self, targets: Floats | None = None) -> Floats:
+        """Closing stocks that keep every limit, each as near to its target as the day allows.
+
+        With no targets, gas moves only when it must.
+        """
+        stocks = [self.contract.initial_inventory]
+        for day, window in enumerate(self.windows):
+            idle = self.contract.closing_stock(day, stocks[-1], 0.0)
+            low, high = (idle + float(change) for change in window.at(stocks[-1]))
+            target = min(max(idle if targets is None else float(targets[day]), low), high)
+            viable = self.viable[day + 1]
+            open_to_it = tuple(each for each in viable if each[0] <= high and each[1] >= low)
+            ends = nearest(viable, low), nearest(viable, high)
+            stocks.append(
+                nearest(open_to_it, target)
+                if open_to_it
+                else min(ends, key=lambda end: max(low - end, end - high))
+            )
+        return np.array(stocks[1:])
+
+    def net_limits(self, closing: Floats) -> tuple[Floats, Floats]:
+        """Each day's least and most net nomination, along this path of closing stocks."""
+        opening = np.append(self.contract.initial_inventory, closing[:-1])
+        limits = [window.net_at(stock) for window, stock in zip(self.windows, opening, strict=True)]
+        return tuple(np.array(limits).T)
 
     def fastest(self, direction: Direction, day: int, low: float, high: float) -> float:
         """The highest rate at any stock from `low` to `high`."""
@@ -125,3 +170,16 @@ def inventory_limits(case: Case) -> tuple[Floats, Floats]:
     least[-1] = max(least[-1], contract.min_final_inventory)
     most[-1] = min(most[-1], contract.max_final_inventory)
     return least, most
+
+
+def stock_limits(contract: Contract, day: int) -> tuple[StockLimit, StockLimit]:
+    """The floor and the ceiling at the end of a day, each named after the term that sets it."""
+    floor = StockLimit("Min inventory", float(contract.min_inventory[day]), day)
+    most = float(contract.max_inventory[day])
+    ceiling = StockLimit("Capacity" if most == contract.capacity else "Max inventory", most, day)
+    if day == len(contract.days) - 1:
+        if contract.min_final_inventory > floor.stock:
+            floor = StockLimit("Min final inventory", contract.min_final_inventory, day)
+        if contract.max_final_inventory < ceiling.stock:
+            ceiling = StockLimit("Max final inventory", contract.max_final_inventory, day)
+    return floor, ceiling

@@ -57,6 +57,14 @@ def within(stocks: Stocks, least: float, most: float, rounding: float) -> Stocks
     return _union(clipped, rounding)
 
 
+def nearest(stocks: Stocks, stock: float) -> float:
+    """The point of a set that is closest to this stock."""
+    if len(stocks) == 1:
+        return min(max(stock, stocks[0][0]), stocks[0][1])
+    points = (min(max(stock, low), high) for low, high in stocks)
+    return min(points, key=lambda point: abs(point - stock))
+
+
 def _not_below(level: float, first: float, last: float) -> tuple[float, float]:
     """The shares of the way along a line at which it is at least `level`, or else highest."""
     if first == last or min(first, last) >= level:

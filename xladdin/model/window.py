@@ -37,14 +37,24 @@ class Window:
     """False where no nomination meets the day's forced flow."""
     ratcheted: bool
     """Whether the limits depend on the stock."""
+    ramps: Floats
+    """[ramp, 3], in order: the stocks between which a step is taken, and its faster end."""
 
     def at(self, stock: Floats | float) -> tuple[Floats, Floats]:
         """The least and the most change in stock, from these opening stocks."""
+        stock = self.settled(stock)
         return np.interp(stock, self.stocks, self.least), np.interp(stock, self.stocks, self.most)
 
     def net_at(self, stock: Floats | float) -> tuple[Floats, Floats]:
-        least, most = self.least_net, self.most_net
+        stock, least, most = self.settled(stock), self.least_net, self.most_net
         return np.interp(stock, self.stocks, least), np.interp(stock, self.stocks, most)
+
+    def settled(self, stock: Floats | float) -> Floats | float:
+        """A stock on a ramp has the faster rate, so that its last digit decides nothing."""
+        if not len(self.ramps):
+            return stock
+        start, end, faster = self.ramps[self.ramps[1:, 0].searchsorted(stock, "right")].T
+        return np.where((stock >= start.T) & (stock <= end.T), faster.T, stock)
 
     @cached_property
     def pieces(self) -> list[Piece]:
@@ -75,7 +85,8 @@ def day_window(
         _outline(contract, limits[1], pipes_out, [forced_out, pipes_out - pipes_in]),
     )
     stocks = np.union1d(outlines[0][0], outlines[1][0])
-    injection, withdrawal = (np.interp(stocks, *outline) for outline in outlines)
+    ramps = sorted({*outlines[0][2], *outlines[1][2]})
+    injection, withdrawal = (np.interp(stocks, *outline[:2]) for outline in outlines)
     least_net = np.full(len(stocks), forced_in) if forced_in else -withdrawal
     most_net = np.full(len(stocks), -forced_out) if forced_out else injection
     allowed = least_net <= most_net + 1e-9 * np.abs(most_net)
@@ -95,41 +106,40 @@ def day_window(
         idle=contract.closing_stock(day, stocks, 0.0),
         allowed=allowed,
         ratcheted=bool(np.ptp(least_net) or np.ptp(most_net)),
+        ramps=np.array(ramps).reshape(-1, 3),
     )
 
 
 def _outline(
     contract: Contract, limit: RateLimit, pipelines: float, marks: list[float]
-) -> tuple[Floats, Floats]:
-    """Stocks and rates from empty to full, with a point wherever the rate passes a mark."""
+) -> tuple[Floats, Floats, list[tuple[float, float, float]]]:
+    """Stocks and rates from empty to full, with a point at each mark passed, and the ramps."""
     full = max(contract.capacity, contract.max_inventory.max(), contract.initial_inventory)
     ceiling = min(limit.ceiling, pipelines)
     if limit.ratchet is None:
-        return np.array([0, full], dtype=float), np.array([ceiling, ceiling], dtype=float)
+        return np.array([0, full], dtype=float), np.array([ceiling, ceiling], dtype=float), []
     corners = limit.ratchet.corners(0.0, full)
-    points = dict(corners[:1])
+    points, ramps = dict(corners[:1]), []
     for (start, before), (level, rate) in pairwise(corners):
-        if start == level:
-            points.update(_ramp(contract, sorted(points)[-2], level, before, rate))
+        if start == level and before != rate:
+            foot, head = _ramp(contract, sorted(points)[-2], level, rising=rate > before)
+            points[foot], points[head] = before, rate
+            ramps.append((2 * foot - head, 2 * head - foot, head if rate > before else foot))
         points[level] = rate
     for (start, before), (end, after) in pairwise(sorted(points.items())):
         for mark in (ceiling, *marks):
             if min(before, after) < mark < max(before, after):
                 points.setdefault(start + (end - start) * (mark - before) / (after - before), mark)
     stocks, rates = np.array(sorted(points.items()), dtype=float).T
-    return stocks, np.minimum(rates, ceiling)
+    return stocks, np.minimum(rates, ceiling), ramps
 
 
-def _ramp(
-    contract: Contract, previous: float, level: float, below: float, above: float
-) -> dict[float, float]:
+def _ramp(contract: Contract, previous: float, level: float, rising: bool) -> tuple[float, float]:
     """A step up is reached within rounding. A step down is avoided only by the margin."""
-    if below == above:
-        return {}
     room = (level - previous) / 4
-    width = clear = min(ROUNDING * contract.capacity, room / 2)
-    if above < below:
+    width = clear = min(ROUNDING * contract.capacity, room / 8)
+    if not rising:
         clear = min(STEP_MARGIN * contract.capacity, room) - width
-        if (opening := level - contract.initial_inventory) > 2 * width:
+        if (opening := level - contract.initial_inventory) > 8 * width:
             clear = min(clear, opening - width)
-    return {level - clear - width: below, level - clear: above}
+    return level - clear - width, level - clear

@@ -6,8 +6,29 @@ import pandas as pd
 from xladdin.arrays import Floats
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
+from xladdin.model.piecewise import Piecewise
 from xladdin.model.reach import daily_flows
 from xladdin.model.routes import Routes
+from xladdin.model.stocks import nearest
+
+
+def marginal_values(case: Case, closing_value: Piecewise, stocks: Floats) -> tuple[Floats, Floats]:
+    """`one_more` and `one_less`, at the stock that these opening stocks leave with no nomination.
+
+    Where some flow is forced, they are at the nearest closing stock that is allowed.
+    """
+    flows, domain = daily_flows(case), closing_value.domain
+    # A unit is small, but wider than the ramp that stands for a jump in value.
+    unit = 1e-5 * case.contract.capacity
+    idle = case.contract.closing_stock(0, stocks, np.clip(0, *flows.windows[0].at(stocks)))
+    here = np.array([nearest(domain, stock) for stock in idle])
+
+    def slope(step: float) -> Floats:
+        allowed = [nearest(domain, stock) == stock for stock in here + step]
+        rise = closing_value.at(here + step) - closing_value.at(here)
+        return np.where(allowed, rise / step, np.nan)
+
+    return slope(unit), slope(-unit)
 
 
 def trigger_table(case: Case, stocks: Floats, one_more: Floats, one_less: Floats) -> pd.DataFrame:

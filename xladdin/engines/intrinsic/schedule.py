@@ -1,0 +1,78 @@
+"""The best daily schedule with no cap on throughput, but perhaps a toll on each unit injected."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xladdin.arrays import Floats
+from xladdin.engines.intrinsic.concave import relaxed_path
+from xladdin.model.case import Case
+from xladdin.model.cash_curve import DailyCash
+from xladdin.model.piecewise import Piecewise
+from xladdin.model.recursion import best_path, turnover
+from xladdin.model.routes import stock_cash
+
+TARGET_GAP = 1e-3
+"""The bound is to be within this share of the value."""
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    stock: Floats
+    flows: Floats
+    value: float
+    """With no toll."""
+    throughput: float
+
+
+class Scheduler:
+    def __init__(self, case: Case, pulse: Callable[[], None]) -> None:
+        self.case, self.pulse, self.cash = case, pulse, DailyCash(case)
+        routes = self.cash.routes
+        self.unit = routes.cash(np.arange(len(case.contract.days)), case.market.forwards)
+        self.held, self.injecting = stock_cash(case), routes.direction > 0
+        self.ratcheted = any(window.ratcheted for window in self.cash.flows.windows)
+        self.rounding = 1e-9 * turnover(self.cash, self.unit, self.held)
+        """A sum of money that is no more than rounding."""
+
+    def schedule(self, stock: Floats, flows: Floats) -> Schedule:
+        value = float((flows * self.unit).sum() + stock @ self.held)
+        return Schedule(stock, flows, value, float(flows[:, self.injecting].sum()))
+
+    def along(self, stock: Floats, toll: float) -> Schedule:
+        """The best flows that give these closing stocks."""
+        return self.schedule(stock, self.cash.flows_along(stock, self._tolled(toll)))
+
+    def best(self, toll: float = 0.0) -> tuple[Schedule, float]:
+        """The best schedule after the toll, and a bound on any schedule's value after the toll."""
+        relaxed = relaxed_path(self.cash, self._tolled(toll), self.held)
+        stock = self.cash.flows.nearest_path(relaxed.stock) if self.ratcheted else relaxed.stock
+        found, bound = self.along(stock, toll), relaxed.bound
+
+        def gap() -> float:
+            return bound - (found.value - toll * found.throughput)
+
+        # The size of the value sets how much thinning is allowed, and is at first only a guess.
+        size, enough = max(abs(found.value), abs(bound)), self.rounding
+        for share in (0.3, 0.1, 0.01):
+            if gap() <= enough:
+                break
+            path = best_path(
+                self.cash, self._tolled(toll), self.held, share * TARGET_GAP * size, self.pulse
+            )
+            both = found, self.along(path.stock, toll)
+            found = max(both, key=lambda each: each.value - toll * each.throughput)
+            bound, size = min(bound, path.bound), abs(found.value)
+            enough = max(self.rounding, TARGET_GAP / 2 * size)
+        return found, bound
+
+    def first_day(self, toll: float, size: float) -> Piecewise:
+        """The value of the first day's closing stock, in a contract worth about `size`."""
+        unit = self._tolled(toll)
+        if not self.ratcheted and self.cash.curve(np.arange(len(unit)), unit).is_concave():
+            return relaxed_path(self.cash, unit, self.held).first_day
+        return best_path(self.cash, unit, self.held, TARGET_GAP / 10 * size, self.pulse).first_day
+
+    def _tolled(self, toll: float) -> Floats:
+        return self.unit - toll * self.injecting
