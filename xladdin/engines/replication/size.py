@@ -25,15 +25,17 @@ def count_candidates(case: Case, periods: Periods) -> int:
 def check_size(case: Case) -> None:
     """Refuses a case that is too large, naming the finest granularity that would fit."""
     granularity = case.settings.granularity
-    if excess := _excess(case, granularity):
+    if excess := too_large(case, split_term(case)):
         coarser: tuple[Granularity, ...] = ("Weekly", "Monthly")
-        fits = next((other for other in coarser if not _excess(case, other)), None)
+        fits = next(
+            (other for other in coarser if not too_large(case, split_term(case, other))), None
+        )
         fix = f"Set Granularity to {fits}" if fits else "Shorten the term or use fewer hubs"
         raise InputError(Problem("Granularity", f"{granularity} gives {excess}. {fix}."))
 
 
-def _excess(case: Case, granularity: Granularity) -> str | None:
-    periods = split_term(case, granularity)
+def too_large(case: Case, periods: Periods) -> str | None:
+    """The limit that these periods would pass, in words."""
     if (count := count_candidates(case, periods)) > MOST_CANDIDATES:
         return f"{count:,} candidate options; the limit is {MOST_CANDIDATES:,}"
     if (count := int(leg_counts(case, periods).sum())) > MOST_LEGS:

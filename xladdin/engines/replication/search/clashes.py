@@ -1,6 +1,7 @@
 """Explains a contract that the solver finds infeasible, by the least that it would have to give.
 
-This covers what the day-by-day check cannot see, above all that flow is level within a period.
+This covers what the day-by-day check cannot see: bundles of routes, and level flow in a case that
+is too large to be split into days.
 """
 
 from dataclasses import dataclass, replace
@@ -10,14 +11,15 @@ import numpy as np
 import pulp
 
 from xladdin.engines.clock import Clock
-from xladdin.engines.replication.legs import Legs
+from xladdin.engines.replication.legs import make_legs
 from xladdin.engines.replication.lp.constraints import build_lp
 from xladdin.engines.replication.lp.programme import Expression, StorageLP
+from xladdin.engines.replication.size import too_large
 from xladdin.engines.replication.solver.integer import solve_with_binaries
 from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
 from xladdin.model.feasibility import HEADLINE, stock_limits
-from xladdin.model.periods import Periods
+from xladdin.model.periods import Periods, split_term
 from xladdin.model.wording import day_text, volume_text
 
 STEPS = 500
@@ -34,9 +36,9 @@ class _Give:
     miss: Any
 
 
-def explain_clash(case: Case, periods: Periods, legs: Legs, unit: float) -> InfeasibleError:
+def explain_clash(case: Case, periods: Periods, unit: float) -> InfeasibleError:
     """The case is in the optimiser's units, each of which is `unit` of the user's."""
-    model = build_lp(_without_targets(case), periods, legs, with_options=False)
+    model = build_lp(_without_targets(case), periods, make_legs(case, periods), with_options=False)
     gives = _targets(model, case)
     model.problem.setObjective(-pulp.lpSum(give.miss for give in gives))
     x = solve_with_binaries(model, Clock(None, None), STEPS).x
@@ -54,11 +56,13 @@ def explain_clash(case: Case, periods: Periods, legs: Legs, unit: float) -> Infe
         words.append(f"It misses {len(clashes) - SHOWN} more limits too.")
     held_by = "the rates, the ratchets" if case.contract.ratchets else "the rates"
     words.append(f"That schedule keeps to {held_by} and the network.")
-    if periods.days.max() > 1:
+    if periods.days.max() > 1 and too_large(case, split_term(case, "Daily")):
         words.append(
-            f"With Granularity = {case.settings.granularity}, flow is level within each period, "
-            "at a rate that must hold on all its days. Daily may find a schedule."
+            "Its flow is level within each period, and the case is too large for shorter ones. "
+            "Set Options to None, or shorten the term."
         )
+    if case.settings.formulation == "Strategies":
+        words.append("It uses whole strategies only. Set Formulation to Routes.")
     return InfeasibleError(" ".join(words))
 
 

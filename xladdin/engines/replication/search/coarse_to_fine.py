@@ -13,7 +13,7 @@ from xladdin.engines.replication.search.master import Master, Point
 from xladdin.engines.replication.search.search import Search
 from xladdin.engines.replication.search.seeds import spread_over
 from xladdin.model.case import Case, Granularity
-from xladdin.model.periods import split_term
+from xladdin.model.periods import Periods, split_term
 from xladdin.model.surface import Surface
 
 COARSER: dict[Granularity, Granularity] = {"Daily": "Weekly", "Weekly": "Monthly"}
@@ -31,15 +31,17 @@ class Level:
     wants_cuts: bool
 
 
-def relax(case: Case, granularity: Granularity, clock: Clock) -> Level | None:
+def relax(
+    case: Case, periods: Periods, clock: Clock, granularity: Granularity | None = None
+) -> Level | None:
     """None if it is infeasible, as a coarse level can be when the contract is not."""
     assert case.market.volatility is not None
+    name, before = _names(case, periods, granularity or case.settings.granularity)
     coarser = None
-    if granularity in COARSER:
+    if before:
         with clock.paused():  # It is quick, and without it the first rounds here are worth little.
-            coarser = relax(case, COARSER[granularity], clock)
-    clock.begin(f"{granularity} options")
-    periods = split_term(case, granularity)
+            coarser = relax(case, split_term(case, before), clock, before)
+    clock.begin(f"{name} options")
     legs = make_legs(case, periods)
     pricer = Pricer(case, periods, legs, Surface(case.market, case.market.volatility, periods))
     master = Master(
@@ -61,6 +63,16 @@ def relax(case: Case, granularity: Granularity, clock: Clock) -> Level | None:
         if tight and tight.converged:
             root, wants_cuts = tight, root.bound - tight.bound > CUTS_GAIN * abs(root.bound)
     return Level(Search(master, root), coarser, large, wants_cuts)
+
+
+def _names(
+    case: Case, periods: Periods, granularity: Granularity
+) -> tuple[str, Granularity | None]:
+    """That of these periods, which may have been split further, and that of the level before."""
+    if len(periods) == len(split_term(case, granularity)):
+        return granularity, COARSER.get(granularity)
+    far_coarser = (g for g in COARSER.values() if 3 * len(split_term(case, g)) <= len(periods))
+    return "Auto", next(far_coarser, None)
 
 
 def seed(master: Master, coarse: Master, point: Point) -> None:

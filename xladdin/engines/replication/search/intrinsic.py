@@ -1,19 +1,22 @@
 """The best schedule with no options."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from xladdin.engines.clock import Clock
-from xladdin.engines.replication.legs import Legs
+from xladdin.engines.intrinsic.engine import DailyIntrinsic
+from xladdin.engines.replication.legs import make_legs
 from xladdin.engines.replication.lp.choices import FEASIBILITY_TOLERANCE
 from xladdin.engines.replication.lp.constraints import build_lp
 from xladdin.engines.replication.search.grid_dp import grid_dp
 from xladdin.engines.replication.search.master import Master
+from xladdin.engines.replication.search.profile import FlowProfile
 from xladdin.engines.replication.search.search import Search
 from xladdin.engines.replication.search.solution import Solution, finish
 from xladdin.engines.replication.solver.integer import solve_with_binaries
 from xladdin.engines.replication.solver.session import SolverStatus
 from xladdin.model.case import Case
-from xladdin.model.periods import Periods
+from xladdin.model.periods import Periods, split_term
 
 SHIFTS = 200
 """The solves spent on moving the days on which ratchet corners are passed."""
@@ -23,35 +26,98 @@ FEWEST_STEPS = 35
 """With fewer, it would end before it had moved the bound."""
 
 
-def best_schedule(case: Case, periods: Periods, legs: Legs, clock: Clock) -> Solution | None:
-    """None if there is none. The first that is feasible is finished whatever the time limit."""
-    clock.begin("Intrinsic value")
-    master = Master(build_lp(case, periods, legs, with_options=False), clock)
-    choices = master.choices
-    root = master.solve(choices.all_open(), cuts=False, must=True)
-    if root is not None and choices.nearest(root.excess)[1].any():
-        root = master.solve(choices.all_open(), must=True)
-    if root is None:
-        return None
-    search = Search(master, root)
-    if search.gap:
-        with clock.paused():
-            if choices.series:
-                search.follow(grid_dp(master.model, root.duals))
+class ScheduleSearch:
+    """On one set of periods. It goes only as far as each question needs.
+
+    The case is in the optimiser's units, each of which is `unit` of the user's. The daily
+    intrinsic, and the values that are asked about, are in the user's.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        unit: float,
+        clock: Clock,
+        daily: Callable[[], DailyIntrinsic],
+        periods: Periods,
+    ) -> None:
+        self.case, self.unit, self.clock = case, unit, clock
+        self.daily, self.periods = daily, periods
+        master = Master(build_lp(case, periods, make_legs(case, periods), False), clock)
+        choices = master.choices
+        root = master.solve(choices.all_open(), cuts=False, must=True)
+        if root is not None and choices.nearest(root.excess)[1].any():
+            root = master.solve(choices.all_open(), must=True)
+        self._search = root and Search(master, root)
+        self._steps = [self._start, lambda search: search.shift(SHIFTS)]
+
+    def reaches(self, target: float) -> bool:
+        """Whether the search finds a schedule worth this much, short of the exact search."""
+        if (search := self._search) is None:
+            return False
+        wanted = target / self.unit - search.rounding
+        while search.best is None or search.best.value < wanted:
+            if search.bound < wanted or not self._step(search):
+                return False
+        return True
+
+    def good_value(self) -> float | None:
+        """The value of the best schedule short of the exact search, or None if there is none."""
+        if (search := self._search) is None:
+            return None
+        while self._step(search):
+            pass
+        if search.best is None:
+            _search_with_binaries(search, None)
+        return search.best and search.best.value * self.unit
+
+    def best(self) -> Solution | None:
+        """None if there is none. The first that is feasible is finished whatever the time limit."""
+        if (search := self._search) is None:
+            return None
+        while self._step(search):
+            pass
+        if search.gap and not self.clock.expired():
+            # The choices of one period move together, so only so many of them count.
+            choices = search.choices
+            on_ratchets = min(sum(map(len, choices.series)), 20 * len(self.periods))
+            steps = (
+                RATCHET_EFFORT // on_ratchets if on_ratchets else DIRECTION_EFFORT // len(choices)
+            )
+            if steps >= FEWEST_STEPS:
+                _search_with_binaries(search, steps)
+        if self.good_value() is None:
+            return None
+        assert search.best is not None
+        if search.gap:
+            self._bound_by_daily(search)
+        return finish(search, search.best, with_duals=not self.case.has_options)
+
+    def _step(self, search: Search) -> bool:
+        """Takes the next step, if one is left and could gain."""
+        if not (self._steps and search.gap):
+            return False
+        self._steps.pop(0)(search)
+        return True
+
+    def _start(self, search: Search) -> None:
+        """Finds a first schedule, with the ratchet choices of a dynamic programme."""
+        case, periods = self.case, self.periods
+        # The daily schedule is no guide to periods that were not made to fit it.
+        fits_daily = periods.days.max() == 1 or len(periods) > len(split_term(case))
+        with self.clock.paused():
+            if fits_daily:
+                self._bound_by_daily(search)
+                search.follow(FlowProfile.of_daily(self.daily(), self.unit), directions=True)
+            followed = fits_daily and search.best and case.settings.formulation == "Routes"
+            if search.choices.series and search.gap and not followed:
+                search.follow(grid_dp(search.master.model, search.root.duals))
             if search.best is None:
-                search.descend(root)
-        search.shift(SHIFTS)
-    if search.gap and not clock.expired():
-        # The choices of one period move together, so only so many of them count.
-        on_ratchets = min(sum(map(len, choices.series)), 20 * len(periods))
-        steps = RATCHET_EFFORT // on_ratchets if on_ratchets else DIRECTION_EFFORT // len(choices)
-        if steps >= FEWEST_STEPS:
-            _search_with_binaries(search, steps)
-    if search.best is None:
-        _search_with_binaries(search, None)
-    if search.best is None:
-        return None
-    return finish(search, search.best, with_duals=not case.has_options)
+                search.descend(search.root)
+
+    def _bound_by_daily(self, search: Search) -> None:
+        """Level flow and bundles only restrict the daily schedule, so its bound holds for them."""
+        search.bound = min(search.bound, self.daily().bound / self.unit)
 
 
 def _search_with_binaries(search: Search, steps: int | None) -> None:

@@ -1,11 +1,13 @@
-"""All that a ratchet sees of a portfolio, in a form that serves any granularity."""
+"""A portfolio's stock paths and worst-case flows, in a form that carries over to other periods."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
+from xladdin.engines.intrinsic.engine import DailyIntrinsic
 from xladdin.engines.replication.lp.programme import StorageLP
+from xladdin.model.routes import Routes
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,15 @@ class FlowProfile:
         lower, upper, injection, withdrawal = x[_variables(model)]
         days = model.periods.days.cumsum()
         return FlowProfile(days, lower, upper, injection.cumsum(), withdrawal.cumsum())
+
+    @staticmethod
+    def of_daily(daily: DailyIntrinsic, unit: float) -> "FlowProfile":
+        """In the optimiser's units, each of which is `unit` of the user's."""
+        stock, net = (
+            daily.stock / unit,
+            (daily.flows @ Routes(daily.case).direction).cumsum() / unit,
+        )
+        return FlowProfile(np.arange(len(stock)) + 1, stock, stock, net, -net)
 
     def within(self, model: StorageLP) -> Floats:
         """The model's variables, with the paths and worst-case flows filled in and the rest 0."""

@@ -120,12 +120,17 @@ class Search:
             point = after
         return point
 
-    def follow(self, profile: FlowProfile) -> None:
-        """Takes each ratchet's choice from a portfolio found some other way."""
-        stated = self.master.stated
-        over = stated.rows @ profile.within(self.master.model) - stated.row_high
-        way = self.choices.nearest(self.choices.excess(over))[0]
-        self.descend(self.master.solve(np.where(self.choices.direction, OPEN, way)))
+    def follow(self, profile: FlowProfile, directions: bool = False) -> None:
+        """Takes the ratchet choices, and if asked the directions, of another portfolio."""
+        model, stated, choices = self.master.model, self.master.stated, self.choices
+        x = profile.within(model)
+        if directions:
+            # One unit of every leg that goes the profile's way breaks the rows of the other way.
+            net = x[[flow.index for flow in model.worst_case_flow["injection"]]]
+            x[: len(model.legs)] = net[model.legs.period] * model.legs.energy > 0
+        excess = choices.excess(stated.rows @ x - stated.row_high)
+        either_way = choices.direction & (excess[:, :2] <= 0).all(axis=1)
+        self.descend(self.master.solve(np.where(either_way, OPEN, choices.nearest(excess)[0])))
 
     def shift(self, solves: int) -> None:
         """Moves the days on which the stock passes each ratchet corner, by ever shorter strides."""

@@ -6,6 +6,7 @@ from xladdin.engines.replication.search.grid_dp import grid_dp
 from xladdin.engines.replication.search.profile import FlowProfile
 from xladdin.engines.replication.search.solution import Solution, finish
 from xladdin.model.case import Case
+from xladdin.model.periods import Periods
 
 BRANCHING, MOST_SOLVES = 15_000_000, 700
 """In solves times size squared: enough to prove most monthly cases, and little for weekly ones."""
@@ -16,9 +17,9 @@ SHIFTS = 150
 """The solves spent on moving the days on which ratchet corners are passed."""
 
 
-def best_portfolio(case: Case, clock: Clock, intrinsic: Solution) -> Solution:
+def best_portfolio(case: Case, periods: Periods, clock: Clock, intrinsic: Solution) -> Solution:
     clock.allow(1 if case.settings.same_day_cycling and not case.contract.ratchets else 0.7)
-    level = relax(case, case.settings.granularity, clock)
+    level = relax(case, periods, clock)
     assert level is not None, "options only add to a programme that has a schedule"
     clock.allow(1)
     search, floor = level.search, intrinsic.portfolio.value
