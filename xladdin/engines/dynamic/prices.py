@@ -86,8 +86,17 @@ class PriceModel:
 
     def spot(self, day: int, state: Floats) -> Floats:
         """[path, hub]."""
-        shock = state @ self.drivers.weight[day].T - self._spot_variance[day] / 2
-        return self.floor + (self.forwards[day] - self.floor) * np.exp(shock)
+        return self.floor + (self.forwards[day] - self.floor) * self.growth(day, state)
+
+    def growth(self, day: int, state: Floats) -> Floats:
+        """[path, hub]: the change in the spot price per unit change in today's forward."""
+        return np.exp(state @ self.drivers.weight[day].T - self._spot_variance[day] / 2)
+
+    def unmoved_state(self) -> Floats:
+        """[1, driver]: the state on the first gas day whose curve is closest to today's."""
+        loadings = np.vstack(list(self.loadings(0))) @ self._opening_root
+        draws = np.linalg.lstsq(loadings, np.vecdot(loadings, loadings) / 2, rcond=1e-6)[0]
+        return (self._opening_root @ draws)[None]
 
     def curve(self, day: int, state: Floats) -> Floats:
         """[path, gas day from this one to the last, hub]. Its first day is the spot price."""

@@ -1,0 +1,111 @@
+"""Fits the value function by least squares, from the last gas day back to the first.
+
+The day's best value is found at a sample of states and regressed on that day's basis. The fit's
+expectation from the day before is known in closed form, so the regression has no noise to average
+out. This is Glasserman and Yu's regression later.
+"""
+
+from functools import lru_cache, partial
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import ndtri
+
+from xladdin.arrays import Floats
+from xladdin.engines.dynamic.basis import Basis, Singles
+from xladdin.engines.dynamic.effort import Effort
+from xladdin.engines.dynamic.grid import StockGrid, stock_grids
+from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
+from xladdin.engines.dynamic.step import Step
+from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.dynamic.values import ValueFunction
+from xladdin.engines.dynamic.workers import Workers
+from xladdin.model.window import Window
+
+WIDER = 1.15
+"""States are drawn this much wider than the model, so that the fit holds in the tails."""
+RIDGE = 1e-5
+"""The penalty on the hinges' coefficients, which keeps the fit tame beyond the sample."""
+SMOOTH_RIDGE = 1e-8
+LONGEST_SPAN = 16
+FEWEST_POINTS = 512
+BLOCK_POINTS = 512
+
+
+def fit_values(
+    model: PriceModel, storage: Storage, tolls: Floats, effort: Effort, team: Workers
+) -> ValueFunction:
+    grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
+    spans = _spans(model)
+    bases = [Basis(model, span[len(span) // 2], effort.hinges) for span in spans]
+    daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
+    nothing = np.zeros((len(tolls), len(grids[-1]), 0), np.float32)
+    values = ValueFunction(model, storage, grids, tolls, daily, [nothing] * len(grids))
+
+    @lru_cache(maxsize=8)
+    def step(opening: StockGrid, closing: StockGrid, window: Window, levels: bytes) -> Step:
+        rounding = storage.flows.rounding
+        return Step(opening, closing, window, np.frombuffer(levels), rounding, np.float32)
+
+    for span in reversed(spans):
+        regression = _Regression(values, span, effort)
+        for day in reversed(span):
+            spot = model.spot(day, regression.states)
+            curves = [storage.curve(day, spot, toll) for toll in tolls]
+            levels = np.unique(np.concatenate([curve.levels() for curve in curves]))
+            best = step(grids[day], grids[day + 1], storage.flows.windows[day], levels.tobytes())
+            cash = [curve.at(levels).T.astype(np.float32) for curve in curves]
+            parts = team.map(partial(regression.part, day, best, cash), regression.blocks)
+            values.coefficients[day] = sum(parts[1:], parts[0])
+    return values
+
+
+class _Regression:
+    """One sample of states, and its least squares, for all the days of a span."""
+
+    def __init__(self, values: ValueFunction, span: range, effort: Effort) -> None:
+        self.values, self.span = values, span
+        basis = values.bases[span[0]]
+        pairs = max(effort.points_per_function * basis.size, FEWEST_POINTS) // 2
+        self.states = states = _sample(values.model, basis, span[0], pairs)
+        count = 2 * -(-pairs // BLOCK_POINTS)
+        self.blocks = [slice(*ends) for ends in pairwise(np.arange(count + 1) * 2 * pairs // count)]
+        design = basis.at(states).astype(float)
+        weight = 1 / design[0]
+        design *= weight
+        penalty = np.repeat([SMOOTH_RIDGE, RIDGE], [basis.size - basis.hinges, basis.hinges])
+        gram = design @ design.T + np.diag(penalty * len(states))
+        self.solver = (np.linalg.inv(gram) @ design * weight).T.astype(np.float32, order="C")
+        """[state, function]: values at the states, times this, are the coefficients."""
+        self.within = values.forecast(span[len(span) // 2], states)
+        """Serves every day of the span but its last, as their steps have all but one variance."""
+
+    def part(self, day: int, step: Step, cash: list[Singles], block: slice) -> Singles:
+        """[toll, node, function]: what these states add to the day's coefficients."""
+        last = day == self.span[-1]
+        ahead = self.values.forecast(day + 1, self.states[block]) if last else self.within[:, block]
+        worth = self.values.worth(day, ahead)
+        best = [step.best(later, now[:, block]) for later, now in zip(worth, cash, strict=True)]
+        return np.array(best) @ self.solver[block]
+
+
+def _spans(model: PriceModel) -> list[range]:
+    """Runs of days that share a basis: within a month, and short while the variance is young."""
+    months = model.days.astype("datetime64[M]")
+    spans, first = [], 0
+    for day in range(1, len(months)):
+        longest = min(LONGEST_SPAN, (model.lead + first) // 2 + 1)
+        if months[day] != months[first] or day - first >= longest:
+            spans.append(range(first, day))
+            first = day
+    return [*spans, range(first, len(months))]
+
+
+def _sample(model: PriceModel, basis: Basis, day: int, pairs: int) -> Floats:
+    """Antithetic states, stratified along each driver."""
+    draws = model.normals(pairs, Stream.FIT, 0, day)
+    ranks = np.hstack([draws, -draws]).argsort(axis=1).argsort(axis=1)
+    normals = ndtri((np.arange(2 * pairs) + 0.5) / (2 * pairs))[ranks]
+    states = np.zeros((2 * pairs, model.size))
+    states[:, basis.live] = WIDER * (matrix_root(basis.covariance) @ normals).T
+    return states

@@ -1,0 +1,129 @@
+"""The stocks at which values are kept, day by day. Between them values are linear.
+
+A grid covers exactly the stocks from which the contract can still be honoured, and has a node
+wherever a rate has a corner or a step.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from xladdin.arrays import Bools, Floats, Ints
+from xladdin.model.reach import DailyFlows
+from xladdin.model.stocks import Stocks, within
+from xladdin.model.window import Window
+
+SEARCH = 1.35
+"""The spacing may be this much finer than asked for, to be a whole part of the rates."""
+MOST_SPARE_NODES = 150
+
+
+@dataclass(frozen=True, eq=False)
+class StockGrid:
+    nodes: Floats
+    intervals: Floats
+    """[interval, 2]: the stocks that the grid covers."""
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def nearest(self, stock: Floats) -> Floats:
+        """The nearest stock that the grid covers."""
+        low, high = self.intervals.T
+        if len(low) > 1:
+            interval = np.searchsorted((high[:-1] + low[1:]) / 2, stock)
+            low, high = low[interval], high[interval]
+        return np.minimum(np.maximum(stock, low), high)
+
+    def covered_cells(self) -> Bools:
+        """For each two neighbouring nodes, whether the stocks between them are covered."""
+        middle = (self.nodes[:-1] + self.nodes[1:]) / 2
+        return self.nearest(middle) == middle
+
+    def locate(self, stock: Floats) -> tuple[Ints, Ints, Floats]:
+        """The nodes below and above, and the share of the way from one to the other."""
+        place = np.interp(stock, self.nodes, np.arange(len(self), dtype=float))
+        below = place.astype(np.int64)
+        return below, np.minimum(below + 1, len(self) - 1), place - below
+
+    def interpolate(self, values: Floats, stock: Floats) -> Floats:
+        """From a row of values at each node, a row at each stock."""
+        below, above, share = self.locate(stock)
+        low = values[below]
+        return low + share[:, None].astype(values.dtype) * (values[above] - low)
+
+    def with_nodes(self, stocks: Floats, rounding: float) -> "StockGrid":
+        """With those of the stocks that it covers, unless a node is as good as there."""
+        stocks = np.sort(stocks[self.nearest(stocks) == stocks])
+        below, above, _ = self.locate(stocks)
+        apart = np.minimum(stocks - self.nodes[below], self.nodes[above] - stocks)
+        new = np.minimum(apart, np.diff(stocks, prepend=-np.inf)) > rounding / 4
+        return StockGrid(np.union1d(self.nodes, stocks[new]), self.intervals) if new.any() else self
+
+
+def lattice_spacing(flows: DailyFlows, fineness: float) -> float:
+    """About sqrt(range of stocks x daily range of flows) / fineness.
+
+    Interpolation then costs about the same share of the value, and a day takes about the same
+    work, however fast the storage. Near that size, the spacing is the one on which full-rate
+    moves end closest to nodes.
+    """
+    contract, reach = flows.contract, flows.reach
+    span = float(reach.high.max() - reach.low.min())
+    moves, weights = [np.array([reach.high.max()])], [np.array([len(contract.days) / 4])]
+    for window, days in Counter(flows.windows).items():
+        stocks = np.linspace(reach.low.min(), reach.high.max(), 16)
+        rates = np.minimum(np.abs(np.ravel(window.at(stocks))), span)
+        moves.append(rates)
+        weights.append(np.full(len(rates), days / len(stocks)))
+    move, which = np.unique(np.concatenate(moves), return_inverse=True)
+    weight = np.bincount(which, np.concatenate(weights))
+    daily = float(np.concatenate(moves[1:]) @ np.concatenate(weights[1:])) / len(contract.days)
+    if not span:
+        return contract.capacity
+    widest = np.sqrt(span * max(min(daily, span), span / 400)) / fineness
+    common = move[np.argsort(-weight * (move > 0), kind="stable")[:4]]
+    parts = [
+        rate / np.arange(np.ceil(rate / widest), np.floor(rate / widest * SEARCH) + 1)
+        for rate in common[common > 0]
+    ]
+    spacing = np.concatenate([[widest], *parts])
+    share = move / spacing[:, None] % 1
+    miss = (share * (1 - share) + 0.02) @ weight
+    return float(spacing[np.argmin(miss * spacing)])
+
+
+def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> list[StockGrid]:
+    """For the start of each gas day, and the end of the term.
+
+    They span the stocks that can be reached on some day. With `any_stock` they also span the
+    others, for the trigger prices, at a wider spacing if there would be too many.
+    """
+    spacing = lattice_spacing(flows, fineness)
+    low, high = float(flows.reach.low.min()), float(flows.reach.high.max())
+    steps = np.arange(np.floor(low / spacing) - 2, np.ceil(high / spacing) + 3)
+    if any_stock:
+        low, high = 0.0, max(stocks[-1][1] for stocks in flows.viable)
+        stride = max(np.ceil(high / spacing / MOST_SPARE_NODES), 1)
+        steps = np.union1d(steps, np.arange(0, high / spacing, stride))
+    lattice = np.r_[steps * spacing, flows.contract.initial_inventory]
+
+    @cache
+    def grid(viable: Stocks, window: Window | None) -> StockGrid:
+        intervals = np.array(within(viable, low, high, 8 * flows.rounding))
+        ends = StockGrid(np.unique(intervals), intervals)
+        if window:
+            ends = ends.with_nodes(window.stocks, flows.rounding)
+        return ends.with_nodes(lattice, flows.rounding)
+
+    return list(map(grid, flows.viable, [*flows.windows, None]))
+
+
+def crossings(stocks: Floats, figures: Floats, levels: Floats) -> Floats:
+    """The stocks at which a figure that is linear between `stocks` passes any of the levels."""
+    start, end = figures[:-1], figures[1:]
+    level, piece = np.nonzero((levels[:, None] - start) * (levels[:, None] - end) < 0)
+    share = (levels[level] - start[piece]) / (end - start)[piece]
+    return stocks[piece] + share * np.diff(stocks)[piece]

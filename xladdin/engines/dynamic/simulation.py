@@ -1,0 +1,73 @@
+"""Runs the policy forward on paths that had no part in fitting it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xladdin.arrays import Floats
+from xladdin.engines.dynamic.policy import Policy
+from xladdin.engines.dynamic.prices import Stream
+from xladdin.engines.dynamic.workers import Workers
+
+SAMPLE_PATHS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A few of the policy's paths in full, for a replay that shares no code with it."""
+
+    routes: tuple[str, ...]
+    flows: Floats
+    """[path, gas day, route]: the amounts bought or sold."""
+    spot: Floats
+    """[path, gas day, hub], undiscounted."""
+    cash: Floats
+    """[path]: discounted, with holding cost and final price, and with no hedge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """One block of paths. The second half mirrors the first."""
+
+    cash: Floats
+    controlled: Floats
+    """The cash less the value function's surprises: the same mean, with far less noise."""
+    delta: Floats
+    """[month, hub, path]: of the cash, to a shift in the month's forwards, with the flows held."""
+    settlement: Floats
+    """[month, hub, path]: the spot less today's forward, averaged with discount factors."""
+    stock: Floats
+    """[gas day, path], at the day's end."""
+    sample: Sample
+    states: list[Floats]
+    """By gas day, for the pairs that were asked for."""
+
+
+def simulate(policy: Policy, block: int, pairs: int, kept_pairs: int, team: Workers) -> Simulated:
+    values, storage = policy.values, policy.values.storage
+    model, routes, paths = values.model, storage.routes, 2 * pairs
+    months = model.days.astype("datetime64[M]")
+    month = (months - months[0]).astype(int)
+    share = routes.gas_discount / np.bincount(month, routes.gas_discount)[month]
+    kept = np.r_[:kept_pairs, pairs : pairs + kept_pairs]
+
+    cash, surprises = np.zeros((2, paths))
+    delta, settlement = np.zeros((2, month[-1] + 1, len(model.hubs), paths))
+    stocks, sampled, states = [], [], []
+    position = policy.opening(paths)
+    forecast = values.forecast(0, np.zeros((paths, model.size)))
+    for day, state in enumerate(model.states(pairs, Stream.POLICY, block)):
+        team.check()
+        surprises += values.surprise(day, forecast, state, position.stock, position.toll)
+        forecast = values.forecast(day + 1, state)
+        spot = model.spot(day, state)
+        flows, position = policy.decide(day, forecast, spot, position)
+        cash += np.vecdot(flows, routes.cash(day, spot)) + storage.stock_cash[day] * position.stock
+        delta[month[day]] += (flows @ routes.weight(day) * model.growth(day, state)).T
+        settlement[month[day]] += share[day] * (spot - model.forwards[day]).T
+        stocks.append(position.stock)
+        sampled.append((flows[:SAMPLE_PATHS].copy(), spot[:SAMPLE_PATHS].copy()))
+        states.append(state[kept])
+    flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
+    sample = Sample(routes.names, flows, spot, cash[:SAMPLE_PATHS].copy())
+    return Simulated(cash, cash - surprises, delta, settlement, np.array(stocks), sample, states)

@@ -1,0 +1,27 @@
+"""The contract and the network, as the daily decisions see them."""
+
+from xladdin.arrays import Floats
+from xladdin.model.case import Case
+from xladdin.model.cash_curve import CashCurve, DailyCash
+from xladdin.model.reach import daily_flows
+from xladdin.model.routes import stock_cash
+
+
+class Storage:
+    def __init__(self, case: Case) -> None:
+        self.case, self.contract = case, case.contract
+        self.flows = daily_flows(case)
+        self.cash = DailyCash(case)
+        self.routes = self.cash.routes
+        self.stock_cash = stock_cash(case)
+
+    def curve(
+        self, day: int, spot: Floats, charge: float = 0.0, stock: Floats | None = None
+    ) -> CashCurve:
+        """Each path's cash by the change in stock, less a charge on each unit injected.
+
+        It is exact given the opening stock. Without that it is never too low.
+        """
+        unit = self.routes.cash(day, spot) - charge * (self.routes.direction > 0)
+        net = None if stock is None else self.flows.windows[day].net_at(stock)
+        return self.cash.curve(day, unit, net)
