@@ -11,7 +11,8 @@ from tests.support.small_storage import shifts, small_storage
 from xladdin.errors import CancelledError, InputError
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Scenario, Shock
-from xladdin.studies.scenarios import Figures, gap_warning, shocked, what_misses
+from xladdin.studies.scenarios import Figures, gap_warning
+from xladdin.studies.shocks import shocked, what_misses
 
 TWO_HUBS = {"TTF": (20, 23, 24), "THE": (21, 22, 25)}
 

@@ -17,6 +17,7 @@ from xladdin.studies.result import cached_value
 
 CASES = Path(__file__).resolve().parents[2] / "tests" / "cases"
 
+_USUAL = {"Granularity": "Auto", "Currency": "EUR", "Energy unit": "MWh"}
 _SCENARIOS = [
     [
         "Scenario",
@@ -84,11 +85,14 @@ def _storage(
     terms: dict[str, object],
     more: Callable[[Sequence[Page]], Page] | None = None,
 ) -> list[Page]:
-    inputs = input_pages(build_case(tables, terms).tables, empty_too=True)
+    inputs = input_pages(build_case(tables, _USUAL | terms).tables, empty_too=True)
     result = cached_value(read_case(input_grids(inputs)))
     summary, *results = result_pages(result, inputs)
     answers = {
         what: evaluate("STORAGE_VALUE", what, *input_grids(inputs))[0][0] for what in FIGURES
     }
-    start = start_page(title, about, inputs, answers, status_line(result))
+    present = [page.sheet.name for page in (summary, *results)]
+    start = start_page(
+        title, about, inputs, answers, status_line(result), present, result.case.units.currency
+    )
     return [start, summary, *inputs, *([more(inputs)] if more else []), *results]

@@ -7,6 +7,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 from tqdm import tqdm
 
 from xladdin.cli.explain import money
@@ -23,6 +24,8 @@ from xladdin.studies.book.local import MOST_WORKERS, cores, on_local_cores
 from xladdin.studies.book.storages import expand, own_scenarios, read_storages
 from xladdin.studies.book.valuing import Book, Workers, value_book
 from xladdin.studies.snapshot import records
+
+_FURTHER = {"with_trades": "with trades", "rolling": "rolling", "dynamic": "dynamic"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -109,14 +112,25 @@ def _as_json(book: Book) -> str:
 def _as_text(book: Book) -> str:
     # Columns with no figure at all would hold None.
     frame = totals.scenario_totals(book).astype(dict.fromkeys(("total", "change", "gap"), float))
-    largest, width = frame["total"].abs().max(), max(map(len, frame["scenario"]))
-    lines = [f"{'':{width}}  {'Total':>15}  {'Change':>15}  {'Storages':>10}  Status"]
+    largest, width = frame["total"].abs().max(), max(14, *map(len, frame["scenario"]))
+    lines = [
+        f"{book.units.currency:{width}}  {'Total':>15}  {'Change':>15}  {'Storages':>10}  Status"
+    ]
     for row in frame.to_dict("records"):
         total, change = money(row["total"], largest), money(row["change"], largest, "+")
         counted = f"{row['storages']} of {len(book.storages)}"
         gap = f", gap {row['gap']:.2%}" if row["gap"] > 0 else ""
         figures = f"{total:>15}  {change:>15}  {counted:>10}"
         lines.append(f"{row['scenario']:{width}}  {figures}  {row['status']}{gap}")
+        for name in (name for name in _FURTHER if pd.notna(row.get(name))):
+            total, change = (
+                money(row[name], largest),
+                money(row.get(f"{name}_change"), largest, "+"),
+            )
+            errors = [row.get(f"{name}_error"), row.get(f"{name}_change_error")]
+            error = " and ".join(money(each, largest) for each in errors if pd.notna(each))
+            label, error = f"  {_FURTHER[name]}", error and f"standard error {error}"
+            lines.append(f"{label:{width}}  {total:>15}  {change:>15}  {error}".rstrip())
     resumed = [f"Valuations taken from the last run: {book.resumed}."] if book.resumed else []
     return "\n".join([*lines, "", *totals.warnings(book), *resumed])
 

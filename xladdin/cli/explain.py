@@ -10,6 +10,7 @@ import pandas as pd
 from xladdin.cli.bar import progress_bar
 from xladdin.cli.options import check_output
 from xladdin.inputs.files.output import write_whole
+from xladdin.model.case import Units
 from xladdin.studies.explain import UNCHANGED, explanation, open_end
 from xladdin.studies.snapshot import records
 from xladdin.version import __version__
@@ -30,16 +31,17 @@ def run(arguments: argparse.Namespace) -> int:
     if output:
         check_output(output, inputs, ".xlsx")
     with progress_bar() as show:
-        frame = explanation(open_end(inputs[0], show), open_end(inputs[1], show), show)
-    print(_as_json(frame) if arguments.json else _as_text(frame))
+        before, after = open_end(inputs[0], show), open_end(inputs[1], show)
+        frame, units = explanation(before, after, show), after.result.case.units
+    print(_as_json(frame) if arguments.json else _as_text(frame, units))
     if output:
-        write_whole(output, _as_workbook(frame), inputs=inputs)
+        write_whole(output, _as_workbook(frame, units), inputs=inputs)
     return 0
 
 
-def money(amount: float, largest: float, sign: str = "") -> str:
+def money(amount: float | None, largest: float, sign: str = "") -> str:
     """In whole units, unless the figures read with it are too small for that."""
-    if pd.isna(amount):
+    if amount is None or pd.isna(amount):
         return ""
     return f"{amount:{sign if amount else ''},{'.0f' if largest >= 1e4 else '.6g'}}"
 
@@ -50,10 +52,10 @@ def _as_json(frame: pd.DataFrame) -> str:
     return json.dumps(figures | {"explain": records(frame)}, indent=2, allow_nan=False)
 
 
-def _as_text(frame: pd.DataFrame) -> str:
+def _as_text(frame: pd.DataFrame, units: Units) -> str:
     largest = frame["value"].abs().max()
     width = max(20, *map(len, frame["step"]))
-    lines = [f"{'':{width}}  {'Change':>14}  {'Value':>14}  {'Gap':>6}"]
+    lines = [f"{units.currency:{width}}  {'Change':>14}  {'Value':>14}  {'Gap':>6}"]
     notes = []
     for row in frame.to_dict("records"):
         change, value = money(row["change"], largest, "+"), money(row["value"], largest)
@@ -67,11 +69,13 @@ def _as_text(frame: pd.DataFrame) -> str:
     return "\n".join([*lines, f"{'Net change':{width}}  {net:>14}", "", *notes])
 
 
-def _as_workbook(frame: pd.DataFrame) -> bytes:
+def _as_workbook(frame: pd.DataFrame, units: Units) -> bytes:
     from xladdin.report.layout import with_block
     from xladdin.report.sheet import STATUS_ROW
     from xladdin.report.sheets import table_sheet
     from xladdin.report.xlsx import workbook_bytes
 
     status = f"Valued by xladdin {__version__}."
-    return workbook_bytes([with_block(table_sheet("explain", frame), STATUS_ROW, 0, [[status]])])
+    return workbook_bytes(
+        [with_block(table_sheet("explain", frame, units), STATUS_ROW, 0, [[status]])]
+    )

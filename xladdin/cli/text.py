@@ -5,10 +5,10 @@ from numbers import Real
 
 import pandas as pd
 
+from xladdin.model.case import Units
 from xladdin.model.wording import day_text, volume_text
+from xladdin.results.units import column_units, is_money, item_unit
 from xladdin.studies.result import TABLES, Result
-
-FIGURES = ("Intrinsic", "Time value", "Total", "Bound")
 
 
 def summary_text(result: Result) -> str:
@@ -19,21 +19,25 @@ def summary_text(result: Result) -> str:
         "",
     ]
     places = 2 if abs(result.bound) >= 100 else 6
-    for item, figure in result.table("summary").itertuples(index=False):
+    summary = result.table("summary")
+    width = max(20, *(len(item) + 1 for item in summary["item"]))
+    for item, figure in summary.itertuples(index=False):
         if item == "Note":
             lines += ["", figure]
-        elif item in FIGURES:
-            lines.append(f"  {item:<20}{figure:>18,.{places}f}")
-        else:
-            lines.append(f"  {item:<20}{f'{figure:.3%}' if item == 'Gap' else _text(figure):>18}")
+            continue
+        text = f"{figure:.3%}" if item == "Gap" else _text(figure)
+        if is_money(item, figure):
+            text = f"{figure:,.{places}f}"
+        lines.append(f"  {item:<{width}}{text:>18} {item_unit(case.units, item, figure)}".rstrip())
     return "\n".join(lines)
 
 
-def table_text(name: str, table: pd.DataFrame) -> str:
+def table_text(name: str, table: pd.DataFrame, units: Units) -> str:
     """Figures to the right, words to the left."""
     columns = []
-    for title, cells in table.items():
-        texts = [str(title), *map(_text, cells)]
+    in_units = column_units(units, name, list(table.columns))
+    for (title, cells), unit in zip(table.items(), in_units, strict=True):
+        texts = [str(title), *([unit] if any(in_units) else []), *map(_text, cells)]
         width = max(map(len, texts))
         wordy = all(isinstance(cell, str) for cell in cells.dropna())
         columns.append([text.ljust(width) if wordy else text.rjust(width) for text in texts])

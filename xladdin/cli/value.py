@@ -43,26 +43,36 @@ def run(arguments: Namespace) -> int:
         if path := getattr(arguments, flag):
             check_output(path, inputs, *suffixes)
     with progress_bar() as progress:
-        result = value(case, progress)
-        names = [name for name in TABLES if name in result.table_names or name in asked]
+        result = value(case, progress).asking_for(asked)
+        names = list(result.table_names)
+        result.table("summary", progress)
         extra = [name for name in case.settings.extra_tables if name not in asked]
         if arguments.json:
             text = json.dumps(_as_object(result, names, progress), allow_nan=False)
         else:
-            shown = (table_text(name, result.table(name, progress)) for name in [*asked, *extra])
+            shown = (
+                table_text(name, result.table(name, progress), case.units)
+                for name in [*asked, *extra]
+            )
             text = "\n\n".join([summary_text(result), *shown])
     print(text)
     for check, detail in result.failed_checks.items():
         print(f"xladdin: check failed. {check}: {detail}", file=sys.stderr)
-    _write_files(arguments, result, names, inputs)
+    for check, detail in result.checks_that("warning").items():
+        print(f"xladdin: warning. {check}: {detail}", file=sys.stderr)
+    _write_files(arguments, result, inputs)
     return 0
 
 
 def _as_object(result: Result, names: list[str], progress: Listener) -> dict[str, object]:
     """The table `intrinsic` gives way to the figure of that name."""
     figures = ("intrinsic", "time_value", "total", "bound", "gap", "status", "notes")
+    units = result.case.units
     return {
         **{figure: getattr(result, figure) for figure in figures},
+        "daily_intrinsic": result.daily_intrinsic,
+        "currency": units.currency or None,
+        "energy_unit": units.energy_unit or None,
         "periods": len(result.replication.periods),
         "fingerprint": result.case.fingerprint,
         **{
@@ -74,9 +84,7 @@ def _as_object(result: Result, names: list[str], progress: Listener) -> dict[str
     }
 
 
-def _write_files(
-    arguments: Namespace, result: Result, names: list[str], inputs: list[Path]
-) -> None:
+def _write_files(arguments: Namespace, result: Result, inputs: list[Path]) -> None:
     def write(path: Path, data: bytes) -> None:
         write_whole(path, data, inputs=inputs)
         print(f"Wrote {path}", file=sys.stderr)
@@ -84,7 +92,7 @@ def _write_files(
     if arguments.output:
         from xladdin.report.workbook import result_workbook
 
-        write(arguments.output, result_workbook(result, names))
+        write(arguments.output, result_workbook(result))
     if arguments.snapshot:
         write(arguments.snapshot, snapshot_bytes(result))
     if arguments.export:

@@ -17,7 +17,7 @@ ERRORS = {
     "#N/A": "Time limit stopped the solve, or the Function Wizard is open.",
     "#NAME?": "The add-in is not loaded, or macros are off.",
 }
-_COSTLY = " It needs further valuations, so the macro writes it only if Extra tables names it."
+_COSTLY = " It takes a while, so the macro writes it only if Extra tables names it."
 
 
 def help_sheet() -> Sheet:

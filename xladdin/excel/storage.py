@@ -8,21 +8,42 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas import DataFrame
 
 from xladdin.addin.declarations import SO_FAR
 from xladdin.addin.wire import NotAvailableError, Place, Rows, Value, serial
 from xladdin.arrays import Dates
 from xladdin.engines.replication import strategies
-from xladdin.errors import InputError, Problem
+from xladdin.errors import InputError, Problem, SolverError
 from xladdin.excel.cases import case_from
 from xladdin.inputs.cells.grid import Grid
 from xladdin.pricing.arguments import common_shape
 from xladdin.report.sheet import Cell
 from xladdin.report.sheets import table_cells
+from xladdin.results.simulated import DYNAMIC, DYNAMIC_TABLES, ROLLING, UPPER_BOUND
+from xladdin.results.summary import ERROR
 from xladdin.studies.result import Result, cached_value
 
-FIGURES = ("total", "intrinsic", "time value", "bound", "gap", "status")
-_TRUE_WHENEVER_STOPPED = ("bound", "gap", "status", "summary")
+_SIMULATED = {
+    "dynamic": ("dynamic", DYNAMIC),
+    "upper bound": ("dynamic", UPPER_BOUND),
+    "rolling intrinsic": ("rolling", ROLLING),
+}
+"""Each with its table and its row there."""
+FIGURES = (
+    *("total", "intrinsic", "time value", "bound", "gap", "status", "daily intrinsic"),
+    *(name + part for name in _SIMULATED for part in ("", ERROR)),
+)
+_TRUE_WHENEVER_STOPPED = (
+    "bound",
+    "gap",
+    "status",
+    "summary",
+    "daily intrinsic",
+    "daily_curve",
+    "rolling",
+    *DYNAMIC_TABLES,
+)
 _LONGEST_TEXT = 255
 """One longer text would turn a function's whole array into #VALUE!."""
 
@@ -36,7 +57,11 @@ def storage_value(caller: Place | None, what: str, tables: Sequence[Grid]) -> Ro
         hint = f'Did you mean "{nearest[0]}"? ' if nearest else ""
         message = f'there is no figure "{what}". {hint}Choose from: {", ".join(FIGURES)}.'
         raise InputError(Problem("what", message))
-    case = case_from(tables, _folder(caller), options=name != "intrinsic")
+    case = case_from(tables, _folder(caller), options=name not in ("intrinsic", "daily intrinsic"))
+    if simulated := _SIMULATED.get(name.removesuffix(ERROR)):
+        table, item = simulated
+        figures = _checked(cached_value(case), table).set_index("item")
+        return [[float(figures["error" if name.endswith(ERROR) else "value"][item])]]
     figure = getattr(_trusted(cached_value(case), name, so_far), name.replace(" ", "_"))
     if isinstance(figure, float) and not math.isfinite(figure):
         raise NotAvailableError(f"The solve stopped before it had a {name}. Raise Time limit.")
@@ -48,7 +73,7 @@ def storage_table(caller: Place | None, what: str, tables: Sequence[Grid]) -> Ro
     name = Result.table_name(typed)
     result = _trusted(cached_value(case_from(tables, _folder(caller))), name, so_far)
     date1904 = bool(caller and caller.date1904)
-    rows = table_cells(name, result.table(name))
+    rows = table_cells(name, _checked(result, name))
     return [[_shown(cell, date1904) for cell in row] for row in rows]
 
 
@@ -83,6 +108,15 @@ def _trusted(result: Result, name: str, so_far: bool) -> Result:
             f'{result.bound:,.8g}. Raise Time limit, or ask for "{name}{SO_FAR}".'
         )
     return result
+
+
+def _checked(result: Result, name: str) -> DataFrame:
+    """A dynamic table is given only if the independent checks of its run pass."""
+    if name in DYNAMIC_TABLES - {"dynamic_checks"}:
+        checks = result.table("dynamic_checks")
+        for failed in checks[checks["result"] == "fail"].itertuples():
+            raise SolverError(f'The check "{failed.check}" failed. {failed.detail}')
+    return result.table(name)
 
 
 def _folder(caller: Place | None) -> str:

@@ -4,31 +4,36 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+from xlsxwriter.utility import xl_col_to_name
 
 from xladdin.report import charts, theme
-from xladdin.report.layout import FIRST_ROW, frame_sheet, highlighted, with_alert, with_block
-from xladdin.report.plots import Line, Plot, with_plots
+from xladdin.report.layout import FIRST_ROW, highlighted, with_alert, with_block
+from xladdin.report.plots import Plot, with_plots
 from xladdin.report.sheet import MARK, STATUS_ROW, Area, Formula, Sheet, Style
-from xladdin.report.sheets import with_statuses
+from xladdin.report.sheets import plain_sheet, with_statuses
 from xladdin.studies.book import totals
 from xladdin.studies.book.valuing import Book
 from xladdin.studies.scenarios import ERROR
 from xladdin.version import __version__
 
 _TITLE = "Book"
-_SUMMED = {"intrinsic": "B", "time_value": "C", "total": "D", "bound": "E"}
+_SUMMED = ("intrinsic", "time_value", "total", "bound", "trades", "rolling", "dynamic")
 
 
 def book_sheets(book: Book) -> list[Sheet]:
     """Every sheet carries the warnings, since any one may be printed or sent on alone."""
-    hedges = totals.hedges(book)
-    summed = frame_sheet("Hedges", "The base case's hedges, summed by hub and month.", hedges)
+    hedges, units = totals.hedges(book), book.units
+    summed = plain_sheet(
+        "Hedges", "The base case's hedges, summed by hub and month.", hedges, units
+    )
     sheets = [_storages(book)]
     if book.scenarios:
         sheets += _scenario_sheets(book)
     sheets += [
-        with_plots(summed, charts.hedges(hedges)),
-        frame_sheet("Hedges by storage", "The rows behind Hedges.", totals.storage_hedges(book)),
+        with_plots(summed, charts.hedges(hedges), units=units),
+        plain_sheet(
+            "Hedges by storage", "The rows behind Hedges.", totals.storage_hedges(book), units
+        ),
     ]
     status = f"Valued by xladdin {__version__}. Sums assume one currency and one energy unit."
     sheets = [with_block(sheet, STATUS_ROW, 0, [[status]]) for sheet in sheets]
@@ -56,10 +61,12 @@ def _storages(book: Book) -> Sheet:
     row: dict[str, object] = {"storage": f"Total of {total['storages']} of {len(frame)}"}
     row |= {name: total[name] for name in ("gap", "status", "note")}
     if total["storages"]:
-        for name, column in _SUMMED.items():
+        for name in (name for name in _SUMMED if name in total and name in frame):
+            column = xl_col_to_name(list(frame.columns).index(name))
             row[name] = Formula(f"=SUM({column}{FIRST_ROW + 1}:{column}{last})", float(total[name]))
+    row |= {name: total.get(name) for name in ("with_trades", "rolling_error", "dynamic_error")}
     frame = pd.DataFrame([*frame.to_dict("records"), row], columns=frame.columns)
-    sheet = frame_sheet(_TITLE, "Each storage as it stands, and their total.", frame)
+    sheet = plain_sheet(_TITLE, "Each storage as it stands, and their total.", frame, book.units)
     sheet = highlighted(sheet, Area(last, 0, last, len(frame.columns) - 1), theme.TOTAL)
     return with_statuses(sheet, frame)
 
@@ -67,24 +74,24 @@ def _storages(book: Book) -> Sheet:
 def _scenario_sheets(book: Book) -> list[Sheet]:
     summed, values = totals.scenario_totals(book), totals.scenario_values(book)
     about = "The book under each scenario. A change compares the same storages before and after."
-    first = with_statuses(frame_sheet("Scenario totals", about, summed), summed)
-    second = frame_sheet("Scenario values", "A full revaluation of each storage.", values)
+    first = with_statuses(plain_sheet("Scenario totals", about, summed, book.units), summed)
+    second = plain_sheet(
+        "Scenario values", "A full revaluation of each storage.", values, book.units
+    )
     about = "The scenarios as they were read, and how many storages each row applies to."
     return [
-        with_plots(first, [_changes(summed.iloc[1:])], below=True),
+        with_plots(first, _changes(summed.iloc[1:]), below=True, units=book.units),
         with_statuses(second, values),
-        _with_shifts_in_full(frame_sheet("Shifts", about, totals.shocks(book))),
+        _with_shifts_in_full(plain_sheet("Shifts", about, totals.shocks(book), book.units)),
     ]
 
 
-def _changes(summed: pd.DataFrame) -> Plot:
+def _changes(summed: pd.DataFrame) -> list[Plot]:
     labels = [
         f"{name} (incomplete)" if status in (ERROR, "incomplete") else name
         for name, status in zip(summed["scenario"], summed["status"], strict=True)
     ]
-    changes = [None if pd.isna(change) else float(change) for change in summed["change"]]
-    line = Line("Change", changes, theme.NAVY)
-    return Plot("column", "Change in the book's total", labels, [line], legend=False)
+    return charts.scenarios(summed.assign(scenario=labels), "Change in the book's total")
 
 
 def _with_shifts_in_full(sheet: Sheet) -> Sheet:

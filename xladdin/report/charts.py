@@ -1,6 +1,8 @@
 """What each chart shows."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,14 @@ from xladdin.arrays import Dates, Floats
 from xladdin.model.case import Case
 from xladdin.report import theme
 from xladdin.report.plots import Line, Plot
+from xladdin.results.units import measure_of
+
+_CHANGES = {
+    "change": ("Total", theme.NAVY),
+    "with_trades_change": ("Total with trades", theme.TEAL),
+    "rolling_change": ("Rolling intrinsic", theme.PURPLE),
+    "dynamic_change": ("Dynamic value", theme.ORANGE),
+}
 
 
 def curves(case: Case) -> Plot:
@@ -18,7 +28,9 @@ def curves(case: Case) -> Plot:
         for index, hub in enumerate(case.market.hubs)
     ]
     days = case.contract.days.tolist()
-    return Plot("line", "Forward curves", days, lines, value_floor=_floor(forwards))
+    return Plot(
+        "line", "Forward curves", days, lines, value_floor=_floor(forwards), measure="price"
+    )
 
 
 def flows(case: Case, daily: Floats) -> Plot:
@@ -28,11 +40,11 @@ def flows(case: Case, daily: Floats) -> Plot:
         for index, hub in enumerate(case.market.hubs)
     ]
     title = "Net firm flows per day: bought (+), sold (-)"
-    return Plot("stacked column", title, case.contract.days.tolist(), lines)
+    return Plot("stacked column", title, case.contract.days.tolist(), lines, measure="flow")
 
 
 def envelope(case: Case, inventory: pd.DataFrame) -> Plot:
-    """The stock at the end of each gas day. Flow is level within a period, so this is exact."""
+    """The stock at the end of each gas day. It is drawn straight within a period."""
     contract = case.contract
     ends = np.append(-1, _positions(contract.days, inventory["end"]))
 
@@ -52,24 +64,90 @@ def envelope(case: Case, inventory: pd.DataFrame) -> Plot:
         ]
     lines.append(Line("Firm", path("firm_inventory"), theme.NAVY))
     title = "Inventory, and how far the options can move it" if case.has_options else "Inventory"
-    return Plot("line", title, contract.days.tolist(), lines, value_floor=0.0)
+    return Plot("line", title, contract.days.tolist(), lines, value_floor=0.0, measure="energy")
+
+
+def ladder(frame: pd.DataFrame) -> Plot:
+    """On several hubs, each column stands on the part that is transport alone."""
+    values, transport = frame["value"].to_numpy(float), frame["transport"].fillna(0).to_numpy(float)
+    lines = [Line("Storage", (values - transport).tolist(), theme.NAVY)]
+    if transport.any():
+        lines.insert(0, Line("Transport alone", transport.tolist(), theme.ORANGE))
+    items, legend = frame["item"].tolist(), len(lines) > 1
+    return Plot("stacked column", "The ladder of values", items, lines, legend, measure="money")
+
+
+def by_month_and_hub(frame: pd.DataFrame, column: str, title: str) -> list[Plot]:
+    """Nothing if the column is missing or all 0."""
+    frame = frame.dropna(subset="hub")
+    if column not in frame or not frame[column].any():
+        return []
+    months, table = sorted(set(frame["month"])), frame.groupby(["hub", "month"])[column].sum()
+    lines = [
+        Line(hub, [float(table.get((hub, m), 0.0)) for m in months], theme.hub_colour(index))
+        for index, hub in enumerate(dict.fromkeys(frame["hub"]))
+    ]
+    labels = [pd.Timestamp(month).strftime("%b %y") for month in months]
+    return [Plot("column", title, labels, lines, measure=measure_of(column))]
 
 
 def hedges(frame: pd.DataFrame) -> list[Plot]:
-    months = sorted(set(frame["month"]))
-    labels = [pd.Timestamp(month).strftime("%b %y") for month in months]
-    hubs = list(dict.fromkeys(frame["hub"]))
+    return [
+        *by_month_and_hub(frame, "delta", "Delta by month and hub"),
+        *by_month_and_hub(frame, "net_delta", "Net delta of storage and trades"),
+        *by_month_and_hub(frame, "vega", "Vega by month and hub, per point"),
+    ]
 
-    def plot(column: str, title: str) -> Plot:
-        table = frame.groupby(["hub", "month"])[column].sum()
-        lines = [
-            Line(hub, [float(table.get((hub, m), 0.0)) for m in months], theme.hub_colour(index))
-            for index, hub in enumerate(hubs)
-        ]
-        return Plot("column", title, labels, lines)
 
-    titles = {"delta": "Delta by month and hub", "vega": "Vega by month and hub, per point"}
-    return [plot(c, title) for c, title in titles.items() if c in frame and frame[c].any()]
+def position(frame: pd.DataFrame) -> list[Plot]:
+    return by_month_and_hub(frame, "flatten", "To flatten: buy (+) or sell (-)")
+
+
+def lock_in(frame: pd.DataFrame) -> list[Plot]:
+    return by_month_and_hub(
+        frame, "to_trade", "To hold the intrinsic schedule: buy (+) or sell (-)"
+    )
+
+
+def triggers(frame: pd.DataFrame) -> list[Plot]:
+    """A chart for each hub. Between its two lines the store does nothing."""
+    plots = []
+    for hub, rows in frame.groupby("hub", sort=False):
+        prices = rows[["withdraw_above", "inject_below"]]
+        if not (known := prices.stack().dropna()).empty:
+            lines = _lines(prices, ("Withdraw above", "Inject below"), (theme.ORANGE, theme.BLUE))
+            stocks = [_figure(stock) for stock in rows["inventory"]]
+            title, floor = f"{hub} trigger prices, by the stock held", _floor(known.to_numpy(float))
+            plots.append(Plot("line", title, stocks, lines, value_floor=floor, measure="price"))
+    return plots
+
+
+def outcomes(frame: pd.DataFrame) -> list[Plot]:
+    lines = _lines(
+        frame[["unhedged", "hedged"]], ("Unhedged", "Hedged"), (theme.ORANGE, theme.NAVY)
+    )
+    labels = [f"P{percentile:g}" for percentile in frame["percentile"]]
+    return [Plot("column", "The policy's cash, by percentile", labels, lines, measure="money")]
+
+
+def fan(frame: pd.DataFrame) -> list[Plot]:
+    names = "90th percentile", "Median", "10th percentile", "Mean"
+    colours = theme.TEAL, theme.NAVY, theme.PURPLE, theme.RED
+    *band, mean = _lines(frame[["p90", "p50", "p10", "mean"]], names, colours)
+    lines, days = [*band, replace(mean, dashed=True)], frame["date"].tolist()
+    return [Plot("line", "The fan of the stock", days, lines, value_floor=0.0, measure="energy")]
+
+
+def model_volatility(frame: pd.DataFrame) -> list[Plot]:
+    return [
+        Plot(
+            "column",
+            f"{hub} volatility by month",
+            [pd.Timestamp(month).strftime("%b %y") for month in rows["month"]],
+            _lines(rows[["quoted", "model"]], ("Quoted", "Model"), (theme.NAVY, theme.TEAL)),
+        )
+        for hub, rows in frame.groupby("hub", sort=False)
+    ]
 
 
 def waterfall(frame: pd.DataFrame) -> list[Plot]:
@@ -96,7 +174,7 @@ def waterfall(frame: pd.DataFrame) -> list[Plot]:
         lines.append(Line(f"{name} below 0", np.where(chosen, below, 0.0).tolist(), colour))
     labels = [*map(str, frame["step"].iloc[1:-1]), "Net change"]
     title = f"Change in total value, from {_figure(totals[0])} to {_figure(totals[-1])}"
-    return [Plot("stacked column", title, labels, lines, legend=False)]
+    return [Plot("stacked column", title, labels, lines, legend=False, measure="money")]
 
 
 def hubs(frame: pd.DataFrame) -> list[Plot]:
@@ -109,14 +187,25 @@ def hubs(frame: pd.DataFrame) -> list[Plot]:
             figures.index, figures.to_numpy(float), (theme.NAVY, theme.TEAL), strict=True
         )
     ]
-    return [Plot("stacked column", "Value by connection", list(figures.columns), lines)]
+    return [
+        Plot("stacked column", "Value by connection", list(figures.columns), lines, measure="money")
+    ]
 
 
-def scenarios(frame: pd.DataFrame) -> list[Plot]:
+def scenarios(frame: pd.DataFrame, title: str = "Change in total value") -> list[Plot]:
+    """The change in each value that the table has. A scenario with no figures is left out."""
     valued = frame.dropna(subset="change")
-    line = Line("Change", valued["change"].astype(float).tolist(), theme.NAVY)
-    title = "Change in total value"
-    return [Plot("column", title, valued["scenario"].tolist(), [line], legend=False)]
+    shown = {name: look for name, look in _CHANGES.items() if name in frame}
+    lines = _lines(valued[list(shown)], *zip(*shown.values(), strict=True))
+    names = valued["scenario"].tolist()
+    return [Plot("column", title, names, lines, legend=len(lines) > 1, measure="money")]
+
+
+def _lines(frame: pd.DataFrame, names: Sequence[str], colours: Sequence[str]) -> list[Line]:
+    return [
+        Line(name, [None if pd.isna(cell) else float(cell) for cell in cells], colour)
+        for (_, cells), name, colour in zip(frame.items(), names, colours, strict=True)
+    ]
 
 
 def _positions(days: Dates, dates: pd.Series) -> list[int]:

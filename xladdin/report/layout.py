@@ -20,8 +20,9 @@ FIRST_ROW = HEADER_ROW + 1
 
 Styles = list[tuple[Area, Style]]
 
-_PRICE_COLUMNS = {"Price", "Unit value"}
+_PRICE_COLUMNS = {"Price", "Unit value", "Forward", "Inject below", "Withdraw above"}
 _FORMATS: dict[object, str] = {"Gap": "0.000%", "Solve time (s)": "0.00"}
+_FORMATS |= dict.fromkeys(("Quoted", "Model"), "0.0%")
 _LISTS_OF_ITEMS = {"Item", "Check"}
 """Under these first headers each row has its own unit, and so its own format."""
 _NARROWEST, _WIDEST = 9, 90
@@ -61,9 +62,16 @@ def frame_rows(frame: pd.DataFrame) -> list[list[Cell]]:
 
 
 def frame_sheet(
-    title: str, about: str, frame: pd.DataFrame, headers: Sequence[str] | None = None
+    title: str,
+    about: str,
+    frame: pd.DataFrame,
+    headers: Sequence[str] | None = None,
+    units: Sequence[str] = (),
 ) -> Sheet:
-    """Any table as a result sheet named `title`, with formats and widths that suit its figures."""
+    """Any table as a result sheet named `title`, with formats and widths that suit its figures.
+
+    `units` has one for each column.
+    """
     headers = list(headers or map(column_title, frame.columns))
     rows = frame_rows(frame)
     cells, styles = heading(title, about)
@@ -75,14 +83,16 @@ def frame_sheet(
         else:
             looks = [_style(header, column)] * len(rows)
         figures = _is_mostly_figures(column)
-        runs = [(Area(HEADER_ROW, index, HEADER_ROW, index), theme.HEADER), *_runs(looks, index)]
+        unit = units[index] if units else ""
+        head = replace(theme.HEADER, number_format=theme.header_format(unit))
+        runs = [(Area(HEADER_ROW, index, HEADER_ROW, index), head), *_runs(looks, index)]
         # The indent keeps text clear of the right-aligned figures before it.
         indent = int(after_figures and not figures)
         styles += [
             (area, replace(look, align="right" if figures else "left", indent=indent))
             for area, look in runs
         ]
-        widths.append(_width(header, column, looks))
+        widths.append(_width(f"{header} ({unit})" if unit else header, column, looks))
         after_figures = figures
     return Sheet(title, [*cells, [*headers], *rows], tuple(styles), tuple(widths), FIRST_ROW)
 

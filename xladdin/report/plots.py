@@ -6,9 +6,11 @@ from datetime import date
 from itertools import accumulate
 from typing import Literal
 
+from xladdin.model.case import Units
 from xladdin.report import theme
 from xladdin.report.layout import ABOUT_ROW, FIRST_ROW, HEADER_ROW, with_block
 from xladdin.report.sheet import Area, Cell, Chart, Series, Sheet, Style
+from xladdin.results.units import NO_UNITS, Measure, unit_name
 
 _GUTTER, _CHART_WIDTH, _DATA_WIDTH = 2.0, 104.0, 15.0
 _MOST_LABELS = 13
@@ -35,16 +37,27 @@ class Plot:
     lines: Sequence[Line]
     legend: bool = True
     value_floor: float | None = None
+    measure: Measure | None = None
+    """What the value axis is in."""
 
 
 def with_plots(
-    sheet: Sheet, plots: Sequence[Plot], rows_each: int = 16, *, below: bool = False
+    sheet: Sheet,
+    plots: Sequence[Plot],
+    rows_each: int = 16,
+    *,
+    below: bool = False,
+    at: Area | None = None,
+    units: Units = NO_UNITS,
 ) -> Sheet:
-    """The sheet with the plots stacked to the right of its table, or below a short one."""
+    """The sheet with the plots stacked to the right of its table, or below a short one.
+
+    `at` is the first chart's first row, for a sheet that has made room itself.
+    """
     plots = [plot for plot in plots if plot.categories and plot.lines]
     if not plots:
         return sheet
-    widths, first = _room_below(sheet) if below else _room_beside(sheet)
+    widths, first = (sheet.widths, at) if at else (_room_below if below else _room_beside)(sheet)
     bottom = max(len(sheet.cells), first.top + len(plots) * rows_each)
     sheet = replace(sheet, widths=(*widths, _GUTTER), printed=Area(0, 0, bottom, len(widths) - 1))
     label = Area(ABOUT_ROW, len(sheet.widths), ABOUT_ROW, len(sheet.widths))
@@ -52,7 +65,8 @@ def with_plots(
     sheet = replace(sheet, styles=(*sheet.styles, (label, theme.NOTE)))
     for index, plot in enumerate(plots):
         top = first.top + index * rows_each
-        sheet = _with_plot(sheet, plot, replace(first, top=top, bottom=top + rows_each - 1))
+        place = replace(first, top=top, bottom=top + rows_each - 1)
+        sheet = _with_plot(sheet, plot, place, unit_name(units, plot.measure))
     return sheet
 
 
@@ -71,7 +85,7 @@ def _room_below(sheet: Sheet) -> tuple[tuple[float, ...], Area]:
     return widths, Area(top, 0, top, right)
 
 
-def _with_plot(sheet: Sheet, plot: Plot, place: Area) -> Sheet:
+def _with_plot(sheet: Sheet, plot: Plot, place: Area, unit: str) -> Sheet:
     left, last = len(sheet.widths), HEADER_ROW + len(plot.categories)
     right = left + len(plot.lines)
     daily = isinstance(plot.categories[0], date)
@@ -100,6 +114,7 @@ def _with_plot(sheet: Sheet, plot: Plot, place: Area) -> Sheet:
         place,
         category_format=theme.MONTH if months else "d mmm" if daily else "General",
         value_format=theme.number_format(figures, digits=3),
+        value_title=unit,
         legend=plot.legend,
         months_per_label=months,
         value_floor=plot.value_floor,

@@ -4,35 +4,47 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import pandas as pd
+from xlsxwriter.utility import xl_range
 
+from xladdin.model.case import Units
 from xladdin.model.wording import day_text
 from xladdin.progress import Listener
 from xladdin.report import charts, theme
 from xladdin.report.layout import (
+    ABOUT_ROW,
     FIRST_ROW,
-    HEADER_ROW,
     column_title,
     frame_rows,
     frame_sheet,
     highlighted,
+    style_at,
     with_alert,
     with_block,
 )
 from xladdin.report.plots import Plot, with_plots
-from xladdin.report.sheet import STATUS_ROW, Area, Cell, Sheet, Style
+from xladdin.report.sheet import STATUS_ROW, Area, Cell, Formula, Sheet, Style
+from xladdin.report.summary import summary_sheet
 from xladdin.report.trace import trace_sheet
+from xladdin.results.catalogue import SHOWN_WITHIN
+from xladdin.results.units import NO_UNITS, column_units, units_sentence
 from xladdin.studies.result import TABLES, Result
 from xladdin.version import __version__
 
 _HEADED_BY_HUBS = {"prices", "hubs"}
 _PLOTS: dict[str, Callable[[pd.DataFrame], list[Plot]]] = {
     "hedges": charts.hedges,
+    "dynamic_hedges": charts.hedges,
+    "position": charts.position,
+    "lock_in": charts.lock_in,
+    "triggers": charts.triggers,
+    "outcomes": charts.outcomes,
+    "dynamic_inventory": charts.fan,
+    "model_volatility": charts.model_volatility,
     "explain": charts.waterfall,
     "hubs": charts.hubs,
     "scenarios": charts.scenarios,
 }
-_SHORT_TABLE = 16
-_MONEY = ("Intrinsic", "Time value", "Total", "Bound")
+_SHORT_TABLE, _NARROW_TABLE = 30, 6
 _TRANSPORT = (
     "Transport alone is not storage value: the pipelines earn it with no store. "
     "All hubs includes transport."
@@ -43,7 +55,7 @@ def result_sheets(
     result: Result, names: Sequence[str] | None = None, progress: Listener | None = None
 ) -> list[Sheet]:
     """The named tables, or all that a full valuation writes. Each says what it was made from."""
-    chosen = result.table_names if names is None else names
+    chosen = [name for name in names or result.table_names if name not in SHOWN_WITHIN]
     sheets = [_result_sheet(result, name, progress) for name in chosen]
     sheets = [with_block(sheet, STATUS_ROW, 0, [[status_line(result)]]) for sheet in sheets]
     for text, look in _alerts(result):
@@ -51,28 +63,34 @@ def result_sheets(
     return sheets
 
 
-def table_sheet(name: str, frame: pd.DataFrame) -> Sheet:
+def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Sheet:
     """Any table as a sheet. A name that is not a result table's is used as the sheet's name."""
     spec = TABLES.get(name)
     title, about = (spec.sheet, spec.about) if spec else (name, "")
-    sheet = frame_sheet(title, about, frame, table_headers(name, frame))
-    if name == "summary":
-        sheet = _as_summary(sheet)
-    elif name == "checks":
+    sheet = plain_sheet(title, about, frame, units, name)
+    if name == "checks":
         sheet = _with_verdicts(sheet, frame)
     elif name == "hubs":
-        transport = Area(
-            FIRST_ROW, len(frame.columns) - 1, len(sheet.cells) - 1, len(frame.columns) - 1
-        )
+        last = len(frame.columns) - 1
+        transport = Area(FIRST_ROW, last, len(sheet.cells) - 1, last)
         sheet = highlighted(
             with_alert(sheet, _TRANSPORT), transport, replace(theme.WARNING, bold=False)
         )
+    elif name == "lock_in":
+        sheet = _with_sum(sheet, frame, ("bid_ask_cost", "cash", "locked_in"))
     elif "status" in frame:
         sheet = with_statuses(sheet, frame)
     if name not in _PLOTS or frame.empty:
         return sheet
-    below = name != "hedges" and len(frame) <= _SHORT_TABLE
-    return with_plots(sheet, _PLOTS[name](frame), below=below)
+    below = len(frame) <= _SHORT_TABLE and (len(frame.columns) > _NARROW_TABLE or name == "hubs")
+    return with_plots(sheet, _PLOTS[name](frame), below=below, units=units)
+
+
+def plain_sheet(title: str, about: str, frame: pd.DataFrame, units: Units, name: str = "") -> Sheet:
+    """A table with its units, and nothing more. `name` is that of a result table, if it is one."""
+    in_units = column_units(units, name, list(frame.columns))
+    sheet = frame_sheet(title, about, frame, table_headers(name, frame), in_units)
+    return _with_units_stated(sheet, units)
 
 
 def table_headers(name: str, frame: pd.DataFrame) -> list[str]:
@@ -95,55 +113,41 @@ def status_line(result: Result) -> str:
 
 
 def _result_sheet(result: Result, name: str, progress: Listener | None) -> Sheet:
+    units = result.case.units
     if name == "trace":
-        return trace_sheet(result)
-    sheet = table_sheet(name, result.table(name, progress))
-    if name != "summary":
-        return sheet
-    plots = [
-        charts.curves(result.case),
-        charts.flows(result.case, result.replication.daily_purchases()),
-        charts.envelope(result.case, result.table("inventory", progress)),
-    ]
-    return with_plots(sheet, plots, rows_each=12)
+        return _with_units_stated(trace_sheet(result), units)
+    sheet = table_sheet(name, result.table(name, progress), units)
+    return summary_sheet(sheet, result) if name == "summary" else sheet
+
+
+def _with_units_stated(sheet: Sheet, units: Units) -> Sheet:
+    about = f"{sheet.cells[ABOUT_ROW][0]} {units_sentence(units)}".strip()
+    return with_block(sheet, ABOUT_ROW, 0, [[about]])
 
 
 def _alerts(result: Result) -> list[tuple[str, Style]]:
-    """What nobody should read a figure without knowing, the gravest last."""
-    alerts = []
+    """What nobody should read a figure without knowing, the gravest last. Red means: do not use."""
+    alerts, checks = [], result.table("checks")
     if result.status != "optimal":
         text = f"Not proven optimal ({result.status}): gap to the bound {100 * result.gap:.2g}%."
         alerts.append((text, theme.WARNING))
-    checks = result.table("checks")
+    if warned := [name for name in checks["check"][checks["result"] == "warning"] if name != "Gap"]:
+        alerts.append((f"Warning on {', '.join(warned)}: see Checks.", theme.WARNING))
     if failed := int((checks["result"] == "fail").sum()):
         alerts.append((f"{failed} of {len(checks)} checks FAILED: see Checks.", theme.BAD))
     return alerts
 
 
-def _as_summary(sheet: Sheet) -> Sheet:
-    rows = list(enumerate(sheet.cells))[FIRST_ROW:]
-    money = theme.number_format((cells[1] for _, cells in rows if cells[0] in _MONEY), digits=6)
-    styles = [(Area(HEADER_ROW, 1, HEADER_ROW, 1), theme.NUMBER_HEADER)]
-    for row, (item, value) in rows:
-        if item in _MONEY:
-            styles.append((Area(row, 1, row, 1), Style(money, align="right")))
-        elif isinstance(value, str):
-            styles.append((Area(row, 1, row, 1), Style(align="right", wrap=True)))
-    sheet = replace(sheet, styles=(*sheet.styles, *styles), widths=(22, 30), frozen_rows=0)
-    for row, (item, value) in rows:
-        if look := _summary_look(item, str(value)):
-            sheet = highlighted(sheet, Area(row, 0, row, 1), look)
-    return sheet
-
-
-def _summary_look(item: Cell, value: str) -> Style | None:
-    if item == "Total":
-        return theme.TOTAL
-    if item == "Status" and value.lower() != "optimal":
-        return theme.WARNING
-    if item == "Checks" and "fail" in value.lower():
-        return theme.BAD
-    return None
+def _with_sum(sheet: Sheet, frame: pd.DataFrame, summed: Sequence[str]) -> Sheet:
+    row, last = len(sheet.cells), len(frame.columns) - 1
+    cells: list[Cell] = ["Total", *[None] * last]
+    for name in summed:
+        column = list(frame.columns).index(name)
+        formula = f"=SUM({xl_range(FIRST_ROW, column, row - 1, column)})"
+        cells[column] = Formula(formula, float(frame[name].sum()))
+    looks = [(Area(row, c, row, c), style_at(sheet, row - 1, c)) for c in range(last + 1)]
+    sheet = replace(with_block(sheet, row, 0, [cells]), styles=(*sheet.styles, *looks))
+    return highlighted(sheet, Area(row, 0, row, last), theme.TOTAL)
 
 
 def _with_verdicts(sheet: Sheet, checks: pd.DataFrame) -> Sheet:
@@ -152,7 +156,8 @@ def _with_verdicts(sheet: Sheet, checks: pd.DataFrame) -> Sheet:
         if verdict == "pass":
             sheet = highlighted(sheet, Area(row, column, row, column), theme.GOOD)
         else:
-            sheet = highlighted(sheet, Area(row, 0, row, len(checks.columns) - 1), theme.BAD)
+            look = theme.BAD if verdict == "fail" else theme.WARNING
+            sheet = highlighted(sheet, Area(row, 0, row, len(checks.columns) - 1), look)
     return sheet
 
 

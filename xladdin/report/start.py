@@ -1,14 +1,16 @@
 """The first sheet of a storage workbook: what to do, the buttons and the live value."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import get_args
 
 from xladdin.report import theme
-from xladdin.report.freshness import STALE, literal
+from xladdin.report.freshness import STALE, literal, sheet_prefix
 from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import whole_columns
 from xladdin.report.page import Button, Dropdown, Page, Rule
 from xladdin.report.sheet import Area, Formula, Style
+from xladdin.results.catalogue import SHOWN_WITHIN, Purpose
 from xladdin.studies.result import TABLES
 
 FIGURES = ("intrinsic", "time value", "total", "bound", "status")
@@ -17,9 +19,13 @@ FIGURES = ("intrinsic", "time value", "total", "bound", "status")
 _STEPS = (
     "1. Fill in the yellow cells on the orange tabs. Rows added under a table are always read.",
     "2. Press Value storage. It rewrites Summary and the other result sheets, never the inputs.",
+    "If a red bar says that macros are blocked: close the file, right-click it, and tick Unblock "
+    "in Properties.",
 )
 _BUTTON_ROW, _LAST_RUN_ROW, _LIVE_ROW = 6, 8, 10
+_LINK = Style(colour=theme.BLUE)
 _SWITCH = f"Start!$B${_LIVE_ROW + 2}"
+_ON_REQUEST = "* Made when Extra tables in Settings names it, as in: dynamic, rolling."
 _OFF = "off"
 _NOT_VALUED = "Not valued yet."
 _NO_ADDIN = "These formulas need macros enabled and the xladdin add-in installed."
@@ -31,9 +37,14 @@ def start_page(
     inputs: Sequence[Page],
     figures: Mapping[str, float | str] | None,
     status: str = _NOT_VALUED,
+    present: Collection[str] = (),
+    currency: str = "",
 ) -> Page:
-    """`figures` are what the live formulas come to. Without them the formulas are switched off."""
-    page = Page.titled("Start", title, [about], (22, 18, 66))
+    """`figures` are what the live formulas come to. Without them the formulas are switched off.
+
+    `present` are the names of the result sheets that the workbook is saved with.
+    """
+    page = Page.titled("Start", title, [about], (22, 18, 74))
     page.portrait = True
     page.put(3, 0, [[step] for step in _STEPS], Style())
     page.heights[_BUTTON_ROW] = 30
@@ -42,8 +53,9 @@ def start_page(
         Button(_BUTTON_ROW, 1, "Check inputs", "CHECK_INPUTS"),
     ]
     _last_run(page, status)
-    _live_value(page, whole_columns(inputs), figures)
-    _contents(page, len(page.sheet.cells) + 1)
+    _live_value(page, whole_columns(inputs), figures, currency)
+    _results(page, present)
+    _inputs(page, len(page.sheet.cells) + 1)
     return page
 
 
@@ -63,7 +75,9 @@ def _last_run(page: Page, status: str) -> None:
     page.rules.append(stale_rule(Area(_LAST_RUN_ROW, 0, _LAST_RUN_ROW, 2)))
 
 
-def _live_value(page: Page, tables: str, figures: Mapping[str, float | str] | None) -> None:
+def _live_value(
+    page: Page, tables: str, figures: Mapping[str, float | str] | None, currency: str
+) -> None:
     note = replace(theme.NOTE, indent=1)
     page.put(_LIVE_ROW, 0, [["Live value", None, None]], theme.HEADER)
     page.put(_LIVE_ROW + 1, 0, [["Live formulas"]], Style())
@@ -80,7 +94,12 @@ def _live_value(page: Page, tables: str, figures: Mapping[str, float | str] | No
         formula = when_live(f'STORAGE_VALUE("{what}",{tables})')
         figure = Formula(formula, figures[what] if figures else _OFF)
         page.put(row, 0, [[what.capitalize()]], look)
-        cell = page.put(row, 1, [[figure]], replace(look, number_format=money, align="right"))
+        cell = page.put(
+            row,
+            1,
+            [[figure]],
+            replace(look, number_format=theme.with_unit(money, currency), align="right"),
+        )
     status, total = f"B{row + 1}", f"B{_LIVE_ROW + 3 + FIGURES.index('total')}"
     page.rules.append(Rule(cell, f'=AND({status}<>"optimal",{status}<>"{_OFF}")', theme.WARNING))
     why = Formula(f'=IF(ISERROR({total}),IFERROR(XLADDIN_ERROR({total}),"{_NO_ADDIN}"),"")', "")
@@ -89,9 +108,34 @@ def _live_value(page: Page, tables: str, figures: Mapping[str, float | str] | No
     page.merged.append(reason)
 
 
-def _contents(page: Page, top: int) -> None:
+def _results(page: Page, present: Collection[str]) -> None:
+    """The tabs by purpose. One that is not there yet becomes a link once the macro writes it."""
+    for purpose in get_args(Purpose):
+        row = len(page.sheet.cells) + 1
+        page.put(row, 0, [[purpose, None, None]], theme.HEADER)
+        for name, spec in TABLES.items():
+            if spec.purpose != purpose or name in SHOWN_WITHIN:
+                continue
+            row += 1
+            if spec.sheet in present:
+                page.put(row, 0, [[spec.sheet]], _LINK)
+                page.links[row, 0] = spec.sheet
+            else:
+                page.put(row, 0, [[_link_when_there(spec.sheet, spec.costly)]], _LINK)
+            page.put(row, 1, [[spec.about]], theme.NOTE)
+    page.put(row + 1, 0, [[_ON_REQUEST]], theme.NOTE)
+
+
+def _link_when_there(sheet: str, costly: bool) -> Formula:
+    corner, label = f"{sheet_prefix(sheet)}A1", f"{sheet} *" if costly else sheet
+    there = f"ISREF(INDIRECT({literal(corner)}))"
+    link = f"HYPERLINK({literal('#' + corner)},{literal(sheet)})"
+    return Formula(f"=IF({there},{link},{literal(label)})", label)
+
+
+def _inputs(page: Page, top: int) -> None:
     page.put(top, 0, [["Inputs", None, None]], theme.HEADER)
     for row, guidance in enumerate(GUIDANCE.values(), top + 1):
-        page.put(row, 0, [[guidance.sheet]], Style(colour=theme.BLUE))
+        page.put(row, 0, [[guidance.sheet]], _LINK)
         page.put(row, 1, [[guidance.about]], theme.NOTE)
         page.links[row, 0] = guidance.sheet

@@ -57,3 +57,16 @@ def number_format(values: Iterable[object], digits: int = 4) -> str:
         return "0.00E+00"
     decimals = digits - 1 - math.floor(math.log10(max(sizes)))
     return "#,##0." + "0" * decimals if decimals > 0 else "#,##0"
+
+
+def header_format(unit: str) -> str:
+    """Shows the unit after a header and leaves its text alone, so that a look-up still finds it."""
+    return f"General;General;General;@{_literal(f' ({unit})')}" if unit else "General"
+
+
+def with_unit(number_format: str, unit: str) -> str:
+    return number_format + _literal(f" {unit}") if unit else number_format
+
+
+def _literal(text: str) -> str:
+    return '"' + text.replace('"', "'") + '"'

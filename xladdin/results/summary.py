@@ -1,17 +1,32 @@
 """The headline figures, with what a reader needs in order to trust them."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from xladdin.engines.replication.engine import replicate
+from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
+from xladdin.results.ladder import DAILY_INTRINSIC, REPLICATION
+from xladdin.results.nomination import nomination_rows
+from xladdin.results.simulated import UPPER_BOUND, simulated_figures
+from xladdin.results.trades import mark_to_market
 
 if TYPE_CHECKING:
     from xladdin.results.valuation import Valuation
 
+LEVEL_FLOW_COST = 0.005
+"""The share by which the daily intrinsic may exceed the intrinsic without a note."""
+ERROR = " error"
+"""After a simulated figure's name: its standard error."""
+
 
 def summary(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
-    replication, case, failed = result.replication, result.case, result.failed_checks
+    """Sheets pick the first fourteen rows by position, so further ones always come after them."""
+    replication, case = result.replication, result.case
+    ladder = result.table("ladder", progress).set_index("item")
     rows = [
         ("Intrinsic", result.intrinsic),
         ("Time value", result.time_value),
@@ -19,14 +34,77 @@ def summary(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
         ("Bound", result.bound),
         ("Gap", result.gap),
         ("Status", result.status),
-        ("Checks", f"fail: {'; '.join(failed)}" if failed else "pass"),
+        ("Checks", _verdict(result)),
         ("Valuation date", case.market.valuation_date.item()),
-        ("Granularity", case.settings.granularity),
+        ("Granularity", replication.granularity),
         ("Formulation", case.settings.formulation),
         ("Same-day cycling", "Yes" if case.settings.same_day_cycling else "No"),
         ("Periods", len(replication.periods)),
         ("Options considered", replication.candidates),
         ("Options held", replication.options_held),
+        *_further_figures(result, ladder, progress),
+        *nomination_rows(result, progress),
         *(("Note", note) for note in result.notes),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def notes(result: "Valuation") -> Iterator[str]:
+    case = result.case
+    yield from case.notes
+    subject = "the total" if result.wants_dynamic or result.wants_rolling else "this"
+    if case.market.volatility is None:
+        yield f"There is no volatility table, so {subject} is the intrinsic value only."
+    elif not case.settings.options:
+        yield f"Options is None, so {subject} is the intrinsic value only."
+    yield from result.replication.notes
+    if (daily := result.daily_intrinsic) - result.intrinsic > LEVEL_FLOW_COST * abs(
+        result.intrinsic
+    ):
+        yield _daily_earns_more(result, daily)
+    if allowance := result.engines.daily().allowance:
+        eased = replace(allowance.case, settings=replace(case.settings, options=False))
+        yield allowance.note(replicate(eased).intrinsic)
+    if result.wants_dynamic:
+        yield from result.engines.dynamic().notes
+
+
+def _verdict(result: "Valuation") -> str:
+    for grade in ("fail", "warning"):
+        if names := result.checks_that(grade):
+            return f"{grade}: {'; '.join(names)}"
+    return "pass"
+
+
+def _further_figures(
+    result: "Valuation", ladder: pd.DataFrame, progress: Listener | None
+) -> Iterator[tuple[str, float]]:
+    case = result.case
+    yield DAILY_INTRINSIC, result.daily_intrinsic
+    for item, figure in simulated_figures(result, progress).items():
+        yield from ((item, figure.value), (item + ERROR, figure.error))
+    if (transport := ladder["transport"].get(REPLICATION, ladder["transport"].iloc[0])) > 0:
+        yield "Transport alone", float(transport)
+    if fee := case.contract.fixed_fee:
+        yield "Fixed fee", fee
+        for rung, net in ladder["net_of_fee"].drop(UPPER_BOUND, errors="ignore").items():
+            yield f"{'Total' if rung == REPLICATION else rung} net of fee", float(net)
+    if case.trades:
+        trades = float(mark_to_market(case).sum())
+        yield "Trades at market", trades
+        yield "Total with trades", result.total + trades
+        yield "Can be locked in", float(result.table("lock_in")["locked_in"].sum())
+
+
+def _daily_earns_more(result: "Valuation", daily: float) -> str:
+    settings = result.case.settings
+    figure = f"{volume_text(float(f'{daily:.7g}'))} {result.case.units.currency}".strip()
+    share = (
+        f", {daily / result.intrinsic - 1:.1%} above the intrinsic" if result.intrinsic > 0 else ""
+    )
+    advice = ""
+    if settings.formulation == "Strategies":
+        advice = " They use single routes, where Strategies trades bundles."
+    elif not settings.auto_granularity and settings.granularity != "Daily":
+        advice = " Flow is level within each period here. Set Granularity to Auto or Daily."
+    return f"Daily nominations earn more: the daily intrinsic is {figure}{share}.{advice}"

@@ -1,19 +1,22 @@
 """One case valued: its figures, and its tables, each made when it is first asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import cached_property, partial
 from typing import ClassVar, Self
 
 from pandas import DataFrame
 
 from xladdin.engines.replication.engine import replicate
 from xladdin.engines.replication.result import Replication
-from xladdin.errors import InputError, Problem
+from xladdin.errors import InfeasibleError, InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.gap import relative_gap
-from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
 from xladdin.results.catalogue import VALUATION_TABLES, TableSpec
+from xladdin.results.engines import Engines
+from xladdin.results.simulated import DYNAMIC_TABLES
+from xladdin.results.summary import notes
 
 
 class Valuation:
@@ -24,65 +27,71 @@ class Valuation:
 
     catalogue: ClassVar[Mapping[str, TableSpec]] = VALUATION_TABLES
 
-    def __init__(self, replication: Replication) -> None:
-        self.replication = replication
-        """The engine's own result. It is not part of the public interface."""
-        self.case, self.status = replication.case, replication.status
+    def __init__(
+        self, replication: Replication, engines: Engines | None = None, asked: Iterable[str] = ()
+    ) -> None:
+        self.replication: Replication = replication
+        self.engines: Engines = engines or Engines(replication.case)
+        """The engines' own results. They are not part of the public interface."""
+        self.case: Case = replication.case
+        self.status = replication.status
         self.intrinsic, self.total = replication.intrinsic, replication.total
         self.time_value = self.total - self.intrinsic
         self.bound = replication.bound
         """A proven upper limit on the model's total."""
         self.gap = relative_gap(self.total, self.bound)
         """How far the total may be below the best possible, as a share of the larger."""
+        self.asked = frozenset((*self.case.settings.extra_tables, *asked))
+        """The costly tables that belong to this valuation, and so show in its summary."""
+        self.wants_dynamic = bool(self.asked & DYNAMIC_TABLES)
+        self.wants_rolling = "rolling" in self.asked
         self._tables: dict[str, DataFrame] = {}
 
     @classmethod
     def of(cls, case: Case, progress: Listener | None = None) -> Self:
-        return cls(replicate(case, progress))
+        engines = Engines(case)
+        try:
+            return cls(replicate(case, progress, partial(engines.daily, progress)), engines)
+        except InfeasibleError:
+            engines.daily(progress)  # Its own refusal also says what an allowance would be worth.
+            raise
+
+    def asking_for(self, names: Iterable[str]) -> Self:
+        """This valuation as if Extra tables named these too. No engine runs a second time."""
+        return type(self)(self.replication, self.engines, (*self.asked, *names))
 
     @property
+    def daily_intrinsic(self) -> float:
+        """The best schedule on today's curve when every gas day has a flow of its own."""
+        return self.engines.daily().value
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of the figures should know."""
-        notes = list(self.case.notes)
-        if self.case.market.volatility is None:
-            notes.append("There is no volatility table, so this is the intrinsic value only.")
-        elif not self.case.settings.options:
-            notes.append("Options is None, so this is the intrinsic value only.")
-        if passed := self.replication.passed_through:
-            notes.append(
-                f"Same-day cycling is Yes: {volume_text(passed)} is injected and withdrawn within "
-                "one period. Only the pipelines limit that gas, not the store's rates."
-            )
-        if self.status == "time limit":
-            notes.append("The time limit stopped the search. Another run may give other figures.")
-        if self.gap:
-            notes.append(
-                "The total can be honoured but is not proven the best: "
-                f"it is at most {100 * self.gap:.2g}% below it."
-            )
-        if self.case.has_options and self.replication.intrinsic_bound > self.intrinsic:
-            notes.append(
-                "The intrinsic value is not proven the best: "
-                f"that is at most {self.replication.intrinsic_bound:,.8g}."
-            )
-        return tuple(notes)
+        return tuple(dict.fromkeys(notes(self)))
 
     @property
     def failed_checks(self) -> dict[str, str]:
-        """The detail of each check that fails, by its name."""
+        return self.checks_that("fail")
+
+    def checks_that(self, grade: str) -> dict[str, str]:
+        """The detail of each check whose result is "fail" or "warning", by its name."""
         checks = self.table("checks")
-        return dict(checks.loc[checks["result"] == "fail", ["check", "detail"]].to_numpy())
+        return dict(checks.loc[checks["result"] == grade, ["check", "detail"]].to_numpy())
 
     @property
     def table_names(self) -> tuple[str, ...]:
-        """The tables of a full valuation: the standard ones, and those the settings ask for."""
-        extra, specs = self.case.settings.extra_tables, self.catalogue.items()
-        return tuple(name for name, spec in specs if not spec.costly or name in extra)
+        """The tables of a full valuation: the standard ones that apply, and those asked for."""
+        return tuple(
+            name
+            for name, spec in self.catalogue.items()
+            if name in self.asked or (not spec.costly and spec.applies(self.case))
+        )
 
     @classmethod
     def table_name(cls, typed: str) -> str:
         """The catalogue's name for a result table, however it is capitalised."""
-        name = typed.strip().lower()
+        name = typed.strip().lower().replace(" ", "_")
         if name in cls.catalogue:
             return name
         nearest = get_close_matches(name, cls.catalogue, n=1)

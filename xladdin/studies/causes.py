@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,10 +14,13 @@ from xladdin.model.contract import Contract
 from xladdin.model.market import Market, Volatility
 from xladdin.model.network import Edge
 from xladdin.model.wording import day_text
-from xladdin.studies.scenarios import check_prices
+from xladdin.studies.shocks import check_prices
 
 TIME, VOLATILITY, CORRELATION = "Time", "Volatility", "Correlation"
 RATES, INVENTORY, TERMS, SETTINGS = "Rates", "Inventory", "Terms", "Settings"
+
+_SIMULATION: dict[str, Any] = {"rebalance": "Weekly", "paths": None, "seed": 1}
+"""Settings that no total depends on."""
 
 PerDay = TypeVar("PerDay", Contract, Edge)
 
@@ -83,7 +86,7 @@ class Change:
         try:
             check_prices(case, "")
         except InputError:
-            raise _misfit("options would meet a price that is not positive") from None
+            raise _misfit("options would meet a price at or below the floor") from None
         return case
 
     def _source(self, cause: str, applied: Collection[str]) -> Case:
@@ -170,7 +173,7 @@ def _essence(case: Case) -> str:
 
 def _method(case: Case) -> Settings:
     """The settings that can change a figure."""
-    return replace(case.settings, extra_tables=(), compare_with=None)
+    return replace(case.settings, extra_tables=(), compare_with=None, **_SIMULATION)
 
 
 def _on_days(whole: PerDay, kept: np.ndarray) -> PerDay:

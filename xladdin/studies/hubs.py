@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.progress import Listener
+from xladdin.results.transport import transport_alone
 from xladdin.results.valuation import Valuation
 
 ITEMS = ("Intrinsic", "Time value", "Total", "Bound", "Solve time (s)")
@@ -37,23 +37,6 @@ def hubs(result: Valuation, progress: Listener | None) -> pd.DataFrame:
 def hub_alone(case: Case, hub: str) -> Case:
     network = tuple(edge for edge in case.network if {edge.source, edge.target} == {hub, STORAGE})
     return replace(case, network=network)
-
-
-def transport_alone(case: Case) -> Case:
-    """The pipelines between hubs with no store. It uses Routes, as every strategy needs one."""
-    none = np.zeros(len(case.contract.days))
-    contract = replace(
-        case.contract.without_obligations(),
-        initial_inventory=0.0,
-        delivery=none,
-        ratchet_of_day=np.full(len(none), -1),
-    )
-    return replace(
-        case,
-        contract=contract,
-        network=tuple(edge for edge in case.network if STORAGE not in (edge.source, edge.target)),
-        settings=replace(case.settings, formulation="Routes"),
-    )
 
 
 def _figures(result: Valuation) -> list[object]:

@@ -12,15 +12,21 @@ from xladdin.studies.scenarios import scenarios
 TABLES = VALUATION_TABLES | {
     "hubs": TableSpec(
         "Hubs",
+        "What to bid",
         "Each hub alone and all together, beside transport alone, which is not storage value.",
         hubs,
         costly=True,
     ),
     "scenarios": TableSpec(
-        "Scenario values", "A full revaluation under each scenario.", scenarios, costly=True
+        "Scenario values",
+        "What is at risk",
+        "A full revaluation under each scenario.",
+        scenarios,
+        costly=True,
     ),
     "explain": TableSpec(
         "Explain",
+        "What is at risk",
         "The change in total since the earlier case, by cause.",
         explain,
         costly=True,

@@ -1,26 +1,25 @@
-"""Full revaluations under shifted prices, volatilities and correlations.
+"""Full revaluations under each scenario. Simulated figures share their random numbers."""
 
-The rows of a scenario add up, so their order does not matter.
-"""
-
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from xladdin.arrays import Bools, Floats
-from xladdin.correlation import decay_matrix, negative_eigenvalue
+from xladdin.engines.dynamic.engine import estimate_dynamic
 from xladdin.errors import CancelledError, InputError, Problem, XladdinError
-from xladdin.model.case import BASE, Case, Scenario, Shock
-from xladdin.model.market import Volatility
-from xladdin.model.wording import MONTHS, day_text
+from xladdin.estimate import Estimate
+from xladdin.model.case import BASE
 from xladdin.progress import Listener
+from xladdin.results.trades import mark_to_market
 from xladdin.results.valuation import Valuation
+from xladdin.studies.shocks import shocked, touches, what_misses
 
 ERROR = "error"
 """The status of a row that has no figures."""
 COLUMNS = ("intrinsic", "time_value", "total", "change", "bound", "gap", "status", "note")
-_ROUNDING = 1e-12
+_ESTIMATORS = {"dynamic": estimate_dynamic}
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,10 @@ class Figures:
     gap: float | None = None
     status: str = ERROR
     note: str = ""
+    trades: float | None = None
+    """Their mark to market, if the case has any."""
+    draws: dict[str, list[float]] = field(default_factory=dict)
+    """Behind each simulated figure, by its column's name."""
 
     @classmethod
     def of(cls, result: Valuation) -> "Figures":
@@ -40,37 +43,83 @@ class Figures:
         intrinsic, total, bound, gap = map(float, numbers)
         return cls(intrinsic, total, bound, gap, result.status)
 
-    def row(self, base: "Figures | None", remark: str = "") -> tuple[float | str | None, ...]:
-        """The cells under `COLUMNS`, with the change measured from `base`."""
+    @classmethod
+    def in_full(
+        cls, result: Valuation, progress: Listener | None, paths: Mapping[str, int] | None = None
+    ) -> "Figures":
+        """With the trades and the simulated figures. A scenario is given its base case's paths."""
+        case, engines, simulated = result.case, result.engines, dict[str, Estimate]()
+        if paths is not None:
+            simulated = {name: _ESTIMATORS[name](case, progress, n) for name, n in paths.items()}
+        if paths is None and result.wants_rolling:
+            simulated["rolling"] = engines.rolling(progress)
+        if paths is None and result.wants_dynamic:
+            simulated["dynamic"] = engines.dynamic(progress).value
+        return replace(
+            cls.of(result),
+            trades=float(mark_to_market(case).sum()) if case.trades else None,
+            draws={name: figure.samples.tolist() for name, figure in simulated.items()},
+        )
+
+    @property
+    def paths(self) -> dict[str, int]:
+        """Each draw is a pair of them."""
+        return {name: 2 * len(draws) for name, draws in self.draws.items()}
+
+    def further(self, base: "Figures | None") -> dict[str, float | None]:
+        """The cells for the trades and the simulated figures, as far as there are any."""
+        cells: dict[str, float | None] = {}
+        if self.trades is not None and self.total is not None:
+            both = self.total + self.trades
+            before = base.further(None).get("with_trades") if base else None
+            cells = {"trades": self.trades, "with_trades": both}
+            cells["with_trades_change"] = _less(both, before)
+        for name, draws in self.draws.items():
+            figure = Estimate(np.array(draws))
+            change = figure - Estimate(np.array(base.draws[name])) if base else None
+            cells |= {name: figure.value, f"{name}_error": figure.error}
+            cells[f"{name}_change"] = change.value if change else None
+            cells[f"{name}_change_error"] = change.error if change else None
+        return cells
+
+    def cells(self, base: "Figures | None", remark: str = "") -> dict[str, Any]:
+        """By column, with changes measured from `base`."""
         time_value = _less(self.total, self.intrinsic)
         change = _less(self.total, base.total) if base else None
         doubt = gap_warning(base, self) if base else ""
         note = " ".join(filter(None, (self.note, remark, doubt)))
         figures = (self.intrinsic, time_value, self.total, change, self.bound, self.gap)
-        return (*figures, self.status, note or None)
+        standard = zip(COLUMNS, (*figures, self.status, note or None), strict=True)
+        return dict(standard) | self.further(base)
 
 
 def scenarios(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """The base case, then a row per scenario. One that cannot be valued says why in its row."""
-    case = result.case
+    asked = replace(result.case.settings, extra_tables=tuple(sorted(result.asked)))
+    case = replace(result.case, settings=asked)
     if not case.scenarios:
         message = "this case has none. Add a scenarios table with a row for each shift."
         raise InputError(Problem("scenarios", message))
-    base = Figures.of(result)
-    rows = [(BASE, *base.row(None))]
+    base = Figures.in_full(result, progress)
+    rows = [{"scenario": BASE, **base.cells(None)}]
     for scenario in case.scenarios:
-        figures = base
+        figures, listener = base, named(progress, scenario.name)
         try:
             if touches(case, scenario):
-                figures = Figures.of(
-                    Valuation.of(shocked(case, scenario), named(progress, scenario.name))
-                )
+                moved = Valuation.of(shocked(case, scenario), listener)
+                figures = Figures.in_full(moved, listener, base.paths)
         except CancelledError:
             raise
         except XladdinError as error:
             figures = Figures(note=str(error))
-        rows.append((scenario.name, *figures.row(base, what_misses(case, scenario))))
-    return pd.DataFrame(rows, columns=["scenario", *COLUMNS])
+        rows.append({"scenario": scenario.name, **figures.cells(base, what_misses(case, scenario))})
+    return scenario_frame(rows, ["scenario", *COLUMNS])
+
+
+def scenario_frame(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
+    """Columns that only some cases have go before the note, which is last."""
+    further = dict.fromkeys(name for row in rows for name in row if name not in columns)
+    return pd.DataFrame(rows, columns=[*columns[:-1], *further, columns[-1]])
 
 
 def named(progress: Listener | None, name: str) -> Listener | None:
@@ -89,142 +138,6 @@ def gap_warning(first: Figures, second: Figures) -> str:
     lower = first if change > 0 else second
     shortfall = _less(lower.bound, lower.total) or 0.0
     return "The change is within the gap to the bound." if abs(change) < shortfall else ""
-
-
-def shocked(case: Case, scenario: Scenario) -> Case:
-    """The case under the scenario. No input tables stand behind it, so it has none."""
-    market, place = case.market, f'scenario "{scenario.name}"'
-    absolute, relative, volatility_shift = np.zeros((3, *market.forwards.shape))
-    for shock in scenario.shocks:
-        reach = _reach(case, shock)
-        absolute += reach * shock.price_shift
-        relative += reach * shock.relative_price_shift
-        volatility_shift += reach * shock.volatility_shift
-    market = replace(market, forwards=market.forwards * (1 + relative) + absolute)
-    if case.has_options and market.volatility is not None:
-        volatility = _with_volatilities(case, market.volatility, volatility_shift, place)
-        market = replace(market, volatility=_with_correlations(case, volatility, scenario, place))
-    changed = replace(case, market=market, scenarios=())
-    check_prices(changed, place)
-    return changed
-
-
-def check_prices(case: Case, place: str) -> None:
-    """Refuses a forward that is not positive in a case with options."""
-    forwards = case.market.forwards
-    if case.has_options and (forwards <= 0).any():
-        day, hub = np.argwhere(forwards <= 0)[0]
-        message = (
-            f"the {case.market.hubs[hub]} price for {day_text(case.contract.days[day])} becomes "
-            f"{forwards[day, hub]:.6g}, and options need positive prices. "
-            "Use a smaller shift, or set Options to None."
-        )
-        raise InputError(Problem(place, message))
-
-
-def touches(case: Case, scenario: Scenario) -> bool:
-    return any(shock_touches(case, shock) for shock in scenario.shocks)
-
-
-def shock_touches(case: Case, shock: Shock) -> bool:
-    return "" in _misses(case, shock)
-
-
-def what_misses(case: Case, scenario: Scenario) -> str:
-    """Says which shifts do not apply to this storage as they were typed. Empty when all do."""
-    reasons = dict.fromkeys(r for shock in scenario.shocks for r in _misses(case, shock) if r)
-    if not touches(case, scenario):
-        return f"Touches nothing: {'; '.join(reasons) or 'every shift is 0'}."
-    remarks = [f"Applied in part: {'; '.join(reasons)}."] if reasons else []
-    if any(map(_reaches_further_than_typed, scenario.shocks)):
-        remarks.append("Correlation shifts apply to the whole term, and decay to every hub.")
-    return " ".join(remarks)
-
-
-def _reaches_further_than_typed(shock: Shock) -> bool:
-    dated = shock.start or shock.end
-    if shock.correlation_decay_shift:
-        return bool(dated or shock.hub)
-    return bool(dated and shock.hub_correlation_shift)
-
-
-def _misses(case: Case, shock: Shock) -> list[str]:
-    """For each shift that is not 0: why it changes nothing here, or "" when it applies."""
-    outside = no_hub = "" if _hubs(case, shock).any() else f"this storage has no hub {shock.hub}"
-    if not no_hub and not _days(case, shock).any():
-        ends = (("from", shock.start), ("up to", shock.end))
-        span = " ".join(f"{word} {day_text(day)}" for word, day in ends if day)
-        outside = f"this storage has no gas day {span}"
-    no_options = "" if case.has_options else "this storage is valued without options"
-    one_hub = "" if len(case.market.hubs) > 1 else "one hub has no hub correlation"
-    shifts = (
-        (shock.price_shift or shock.relative_price_shift, outside),
-        (shock.volatility_shift, outside or no_options),
-        (shock.hub_correlation_shift, no_hub or no_options or one_hub),
-        (shock.correlation_decay_shift, no_options),
-    )
-    return [reason for shift, reason in shifts if shift]
-
-
-def _reach(case: Case, shock: Shock) -> Bools:
-    """[gas day, hub]: where the price and volatility shifts apply."""
-    return _days(case, shock)[:, None] & _hubs(case, shock)
-
-
-def _hubs(case: Case, shock: Shock) -> Bools:
-    wanted = shock.hub and shock.hub.casefold()
-    return np.array([not wanted or hub.casefold() == wanted for hub in case.market.hubs])
-
-
-def _days(case: Case, shock: Shock) -> Bools:
-    days = case.contract.days
-    start = np.datetime64(shock.start) if shock.start else days[0]
-    end = np.datetime64(shock.end) if shock.end else days[-1]
-    return (start <= days) & (days <= end)
-
-
-def _with_volatilities(case: Case, old: Volatility, daily: Floats, place: str) -> Volatility:
-    """A month has one volatility, so it takes the mean shift of its gas days."""
-    months = case.contract.days.astype("datetime64[M]")
-    shift = np.array([daily[months == month].mean(axis=0) for month in old.months])
-    standard, forward = old.standard + shift, old.forward + shift
-    lowest = np.minimum(standard, forward)
-    if (lowest < -_ROUNDING).any():
-        month, hub = np.argwhere(lowest < -_ROUNDING)[0]
-        first = old.months[month].item()
-        message = (
-            f"the {case.market.hubs[hub]} volatility for {MONTHS[first.month - 1]} {first.year} "
-            f"becomes {lowest[month, hub]:.1%}. It cannot be negative: use a smaller shift."
-        )
-        raise InputError(Problem(place, message))
-    return replace(old, standard=np.maximum(standard, 0), forward=np.maximum(forward, 0))
-
-
-def _with_correlations(case: Case, old: Volatility, scenario: Scenario, place: str) -> Volatility:
-    hubs, months = old.hub_correlation, old.month_correlation
-    shift = np.zeros_like(hubs)
-    for shock in scenario.shocks:
-        chosen = _hubs(case, shock)
-        shift += (chosen[:, None] | chosen) * shock.hub_correlation_shift
-    np.fill_diagonal(shift, 0)
-    if shift.any():
-        hubs = _correlations(hubs + shift, "hub", place)
-    if decay := sum(shock.correlation_decay_shift for shock in scenario.shocks):
-        with np.errstate(over="ignore", invalid="ignore"):
-            months = _correlations(months * decay_matrix(len(months), decay), "month", place)
-    return replace(old, hub_correlation=hubs, month_correlation=months)
-
-
-def _correlations(matrix: Floats, between: str, place: str) -> Floats:
-    """The matrix, if it is still one of correlations. Only floating-point excess is trimmed."""
-    largest = matrix.flat[np.abs(matrix).argmax()]
-    if not abs(largest) <= 1 + _ROUNDING:
-        fault = f"a {between} correlation becomes {largest:.6g}, which is not between -1 and 1"
-    elif smallest := negative_eigenvalue(matrix, 1e-9):
-        fault = f"the {between} correlations contradict each other (eigenvalue {smallest:.3g})"
-    else:
-        return np.clip(matrix, -1, 1)
-    raise InputError(Problem(place, f"{fault}. Use a smaller shift."))
 
 
 def _less(first: float | None, second: float | None) -> float | None:

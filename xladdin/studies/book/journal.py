@@ -60,7 +60,8 @@ def _outcome(text: str) -> Outcome:
     saved = json.loads(text)
     return Outcome(
         Figures(**saved["figures"]),
-        tuple(map(tuple, saved["hedges"])),
+        tuple(saved["hedges"]),
         tuple(saved["failed_checks"]),
         tuple(saved["notes"]),
+        saved["upper_bound"] and tuple(saved["upper_bound"]),
     )

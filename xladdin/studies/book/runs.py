@@ -1,15 +1,22 @@
 """One valuation of the book, as it is sent to a worker and as it comes back."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario
 from xladdin.results.valuation import Valuation
-from xladdin.studies.scenarios import Figures, shocked
+from xladdin.studies.scenarios import Figures
+from xladdin.studies.shocks import shocked
 from xladdin.version import __version__
 
+RECORD_LAYOUT = 2
+"""Part of each key, so that a journal in another layout is never read."""
 HEDGE_COLUMNS = ("hub", "month", "delta", "firm_delta", "option_delta", "vega")
+POSITION_COLUMNS = ("mark_to_market", "trade_delta", "net_delta")
+DYNAMIC_COLUMNS = ("dynamic_delta", "dynamic_delta_error")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,22 +27,26 @@ class Run:
     scenario: Scenario | None
     """None for the base case, which alone has hedges and checks."""
     version: str = __version__
+    paths: dict[str, int] = field(default_factory=dict)
+    """For a scenario's simulated figures: as many as its base case took."""
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Equal for two runs that give the same figures, whatever their files and names."""
         shocks = self.scenario and self.scenario.shocks
-        text = repr((self.version, self.case.fingerprint, shocks))
+        text = repr((self.version, RECORD_LAYOUT, self.case.fingerprint, shocks, self.paths))
         return hashlib.sha256(text.encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class Outcome:
     figures: Figures
-    hedges: tuple[tuple[str | float, ...], ...] = ()
-    """Rows under `HEDGE_COLUMNS`."""
+    hedges: tuple[dict[str, Any], ...] = ()
+    """By hub and month: the storage's deltas, and its trades'."""
     failed_checks: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    upper_bound: tuple[float, float] | None = None
+    """With its standard error, if the case asks for the dynamic value."""
     exit_status: int = 0
     """Above 0 when there are no figures."""
 
@@ -47,7 +58,9 @@ def perform(run: Run) -> Outcome:
             raise XladdinError(f"A worker has xladdin {__version__}, but it needs {run.version}.")
         if run.scenario is None:
             return _in_full(Valuation.of(run.case))
-        return Outcome(Figures.of(Valuation.of(shocked(run.case, run.scenario))))
+        return Outcome(
+            Figures.in_full(Valuation.of(shocked(run.case, run.scenario)), None, run.paths)
+        )
     except Exception as error:
         return failure(error)
 
@@ -60,5 +73,13 @@ def failure(error: Exception) -> Outcome:
 
 
 def _in_full(result: Valuation) -> Outcome:
-    rows = result.table("hedges")[list(HEDGE_COLUMNS)].itertuples(index=False, name=None)
-    return Outcome(Figures.of(result), tuple(rows), tuple(result.failed_checks), result.notes)
+    further = result.table("position").filter([*POSITION_COLUMNS, *DYNAMIC_COLUMNS])
+    hedges = result.table("hedges").join(further).to_dict("records")
+    bound = result.engines.dynamic().bound if result.wants_dynamic else None
+    return Outcome(
+        Figures.in_full(result, None),
+        tuple({str(name): cell for name, cell in row.items()} for row in hedges),
+        tuple(result.failed_checks),
+        result.notes,
+        (bound.value, bound.error) if bound else None,
+    )

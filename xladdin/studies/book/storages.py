@@ -9,7 +9,7 @@ from pathlib import Path
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.files.load import load
-from xladdin.model.case import Case, Scenario
+from xladdin.model.case import Case, Scenario, Units
 from xladdin.studies.book.runs import Outcome, failure
 
 
@@ -42,7 +42,30 @@ def expand(words: Iterable[str], is_not_a_case: Callable[[Path], bool]) -> list[
 
 def read_storages(paths: Sequence[Path], settings: Mapping[str, object]) -> list[Storage]:
     names = _names(paths)
-    return [Storage(name, p, _read(p, settings)) for name, p in zip(names, paths, strict=True)]
+    storages = [Storage(name, p, _read(p, settings)) for name, p in zip(names, paths, strict=True)]
+    units = book_units(storages)
+    return [replace(storage, case=_in_units(storage, units)) for storage in storages]
+
+
+def book_units(storages: Iterable[Storage]) -> Units:
+    """The first currency and the first energy unit that any storage names."""
+    stated = [storage.case.units for storage in storages if isinstance(storage.case, Case)]
+    currency = next((units.currency for units in stated if units.currency), "")
+    return Units(currency, next((units.energy_unit for units in stated if units.energy_unit), ""))
+
+
+def _in_units(storage: Storage, units: Units) -> Case | Outcome:
+    """Figures are added as they are, so a storage in other units is left out, as an error."""
+    if isinstance(storage.case, Case):
+        own = storage.case.units
+        for term, its, books in (
+            ("Currency", own.currency, units.currency),
+            ("Energy unit", own.energy_unit, units.energy_unit),
+        ):
+            if its and its.casefold() != books.casefold():
+                message = f"it is {its}, but the book is in {books}. Value it in a book of its own."
+                return failure(InputError(Problem(term, message)))
+    return storage.case
 
 
 def own_scenarios(storages: Iterable[Storage]) -> tuple[Scenario, ...]:

@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields, replace
 from math import fsum
+from typing import Any
 
 import pandas as pd
 
 from xladdin.model.case import BASE, Case, Shock
 from xladdin.model.gap import relative_gap
 from xladdin.model.wording import day_text
-from xladdin.studies.book.runs import HEDGE_COLUMNS
+from xladdin.studies.book.runs import DYNAMIC_COLUMNS, HEDGE_COLUMNS, POSITION_COLUMNS
 from xladdin.studies.book.valuing import Book, Valued
-from xladdin.studies.scenarios import COLUMNS, Figures, shock_touches, what_misses
+from xladdin.studies.scenarios import COLUMNS, Figures, scenario_frame
+from xladdin.studies.shocks import shock_touches, what_misses
 
 _NAMED = 5
 
@@ -21,8 +23,10 @@ def storages(book: Book) -> pd.DataFrame:
     rows = []
     for valued in book.storages:
         storage, base = valued.storage, valued.base
-        cells = base.figures.row(None, " ".join(base.notes))
-        row: dict[str, object] = dict(zip(COLUMNS, cells, strict=True))
+        cells = base.figures.cells(None, " ".join(base.notes))
+        row = {name: cell for name, cell in cells.items() if "change" not in name}
+        if base.upper_bound:
+            row["upper_bound"], row["upper_bound_error"] = base.upper_bound
         row |= {"storage": storage.name, "file": str(storage.path)}
         if not base.exit_status:
             row["checks"] = (
@@ -30,12 +34,19 @@ def storages(book: Book) -> pd.DataFrame:
             )
         if isinstance(storage.case, Case):
             row["valuation_date"] = storage.case.market.valuation_date.item()
-            row["granularity"] = storage.case.settings.granularity
+            row["granularity"] = (
+                "Auto"
+                if storage.case.settings.auto_granularity
+                else storage.case.settings.granularity
+            )
             row["inputs"] = storage.case.fingerprint[:12]
         rows.append(row)
     figures = [name for name in COLUMNS if name not in ("change", "note")]
     about = ["checks", "valuation_date", "granularity", "inputs", "file", "note"]
-    return pd.DataFrame(rows, columns=["storage", *figures, *about])
+    further = dict.fromkeys(
+        n for row in rows for n in row if n not in ("storage", *figures, *about)
+    )
+    return pd.DataFrame(rows, columns=["storage", *figures, *further, *about])
 
 
 def scenario_values(book: Book) -> pd.DataFrame:
@@ -47,23 +58,29 @@ def scenario_values(book: Book) -> pd.DataFrame:
             remark = what_misses(case, scenario) if isinstance(case, Case) else ""
             if valued.base.exit_status:
                 figures, remark = Figures(note="Its base case could not be valued."), ""
-            cells = figures.row(valued.base.figures, remark)
-            rows.append((scenario.name, valued.storage.name, *cells))
-    return pd.DataFrame(rows, columns=["scenario", "storage", *COLUMNS])
+            cells = figures.cells(valued.base.figures, remark)
+            rows.append({"scenario": scenario.name, "storage": valued.storage.name, **cells})
+    return scenario_frame(rows, ["scenario", "storage", *COLUMNS])
 
 
 def scenario_totals(book: Book) -> pd.DataFrame:
     """The book under each scenario. A change compares the same storages before and after."""
-    rows = [(BASE, *_total(book, [valued.base.figures for valued in book.storages], False))]
+    rows = [{"scenario": BASE} | _total(book, [v.base.figures for v in book.storages], False)]
     for index, scenario in enumerate(book.scenarios):
         figures = [valued.scenarios[index].figures for valued in book.storages]
-        rows.append((scenario.name, *_total(book, figures, True)))
-    return pd.DataFrame(rows, columns=["scenario", *COLUMNS[:-1], "storages", "note"])
+        rows.append({"scenario": scenario.name} | _total(book, figures, True))
+    return scenario_frame(rows, ["scenario", *COLUMNS[:-1], "storages", "note"])
 
 
 def storage_hedges(book: Book) -> pd.DataFrame:
-    rows = [(valued.storage.name, *row) for valued in book.storages for row in valued.base.hedges]
-    return pd.DataFrame(rows, columns=["storage", *HEDGE_COLUMNS])
+    """With the trades' columns if any storage has trades, and dynamic ones if all have those."""
+    rows = [{"storage": v.storage.name, **row} for v in book.storages for row in v.base.hedges]
+    columns = ["storage", *HEDGE_COLUMNS]
+    if any(valued.base.figures.trades is not None for valued in book.storages):
+        columns += POSITION_COLUMNS
+    if rows and all(DYNAMIC_COLUMNS[0] in row for row in rows):
+        columns += DYNAMIC_COLUMNS
+    return pd.DataFrame(rows, columns=columns)
 
 
 def hedges(book: Book) -> pd.DataFrame:
@@ -111,20 +128,38 @@ def _warnings(book: Book) -> Iterator[str]:
     twins = [(first.setdefault(case.fingerprint, name), name) for name, case in cases.items()]
     if same := [f"{one} and {other}" for one, other in twins if one != other]:
         yield f"Equal inputs, each counted: {_some(same)}."
+    for name in ("dynamic", "rolling"):
+        without = [v.storage.name for v in counted if name not in v.base.figures.draws]
+        if 0 < len(without) < len(counted):
+            yield f"The {name} values are not summed: Extra tables lacks them for {_some(without)}."
     idle = [s.name for s in book.scenarios if not all(_touched(book, x) for x in s.shocks)]
     if idle and counted:
         yield f"A row of {_some(idle)} applies to no storage: check its hub and dates."
 
 
-def _total(book: Book, figures: Sequence[Figures], compared: bool) -> tuple[object, ...]:
+def _total(book: Book, figures: Sequence[Figures], compared: bool) -> dict[str, Any]:
     pairs = list(zip(book.storages, figures, strict=True))
     missing = [v for v, its in pairs if its.total is None or v.base.exit_status]
     counted = [(v.base.figures, its) for v, its in pairs if not any(v is m for m in missing)]
     before, after = _sum([base for base, _ in counted]), _sum([its for _, its in counted])
     if missing and counted:
         after = replace(after, status="incomplete")
-    *cells, note = after.row(before if compared else None, _leaves_out(book, missing))
-    return (*cells, len(counted), note)
+    cells = after.cells(before if compared else None, _leaves_out(book, missing))
+    return cells | {"storages": len(counted)} | _further_sums(counted, compared)
+
+
+def _further_sums(counted: Sequence[tuple[Figures, Figures]], compared: bool) -> dict[str, float]:
+    """A simulated figure is summed only if every storage has it.
+
+    The storages' errors are added too, which is safe however their paths are correlated.
+    """
+    parts = [its.further(base if compared else None) for base, its in counted]
+    names = [name for name in next(iter(parts), {}) if all(name in part for part in parts)]
+    return {
+        name: fsum(part[name] or 0.0 for part in parts)
+        for name in names
+        if parts[0][name] is not None and "trades" not in name
+    }
 
 
 def _sum(parts: Sequence[Figures]) -> Figures:
@@ -135,7 +170,9 @@ def _sum(parts: Sequence[Figures]) -> Figures:
     )
     statuses = {part.status for part in parts}
     status = next(s for s in ("time limit", "feasible", "optimal") if s in statuses)
-    return Figures(intrinsic, total, bound, relative_gap(total, bound), status)
+    trades = [part.trades for part in parts if part.trades is not None]
+    gap = relative_gap(total, bound)
+    return Figures(intrinsic, total, bound, gap, status, trades=fsum(trades) if trades else None)
 
 
 def _leaves_out(book: Book, missing: Sequence[Valued]) -> str:

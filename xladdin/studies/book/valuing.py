@@ -1,15 +1,16 @@
 """Every storage under every scenario, doing only what is not on record already."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
 from xladdin.errors import XladdinError
-from xladdin.model.case import Case, Scenario
+from xladdin.model.case import Case, Scenario, Units
+from xladdin.results.simulated import is_simulated
 from xladdin.studies.book.journal import Journal
 from xladdin.studies.book.runs import Outcome, Run, failure, perform
-from xladdin.studies.book.storages import Storage
-from xladdin.studies.scenarios import touches
+from xladdin.studies.book.storages import Storage, book_units
+from xladdin.studies.shocks import touches
 
 Workers = Callable[
     [Callable[[Run], Outcome], Sequence[Run]],
@@ -34,6 +35,10 @@ class Book:
     """How many valuations came from the journal."""
 
     @property
+    def units(self) -> Units:
+        return book_units(valued.storage for valued in self.storages)
+
+    @property
     def exit_status(self) -> int:
         """0 when all is valued and checked. Otherwise the lowest status of any failure."""
         outcomes = [o for valued in self.storages for o in (valued.base, *valued.scenarios)]
@@ -49,16 +54,17 @@ def value_book(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Book:
     """`progress` hears how many valuations are done, and how many there are."""
-    runs: dict[str, Run] = {}
-    keys: list[list[str]] = []
-    for storage in storages:
-        its_runs = _runs(storage.case, scenarios) if isinstance(storage.case, Case) else []
-        keys.append([run.key for run in its_runs])
-        runs.update(zip(keys[-1], its_runs, strict=True))
-    outcomes = journal.finished(set(runs))
-    resumed = len(outcomes)
-    progress(resumed, len(runs))
-    if to_do := [key for key in runs if key not in outcomes]:
+    cases = [storage.case for storage in storages if isinstance(storage.case, Case)]
+    outcomes: dict[str, Outcome] = {}
+    resumed = 0
+    # A simulated scenario waits for its base case, whose number of paths it takes.
+    for _ in range(2):
+        runs = {run.key: run for case in cases for run in _runs(case, scenarios, outcomes)}
+        kept = journal.finished(runs.keys() - outcomes.keys())
+        outcomes, resumed = outcomes | kept, resumed + len(kept)
+        progress(len(outcomes), len(runs))
+        if not (to_do := [key for key in runs if key not in outcomes]):
+            continue
         with closing(workers(perform, [runs[key] for key in to_do])) as answers:
             for position, answer in answers:
                 outcome = failure(answer) if isinstance(answer, XladdinError) else answer
@@ -68,13 +74,20 @@ def value_book(
                     journal.add(to_do[position], outcome)
                 progress(len(outcomes), len(runs))
     valued = []
-    for storage, its_keys in zip(storages, keys, strict=True):
-        unread = [storage.case] * (1 + len(scenarios)) if isinstance(storage.case, Outcome) else []
-        base, *rest = unread or [outcomes[key] for key in its_keys]
+    for storage in storages:
+        if isinstance(storage.case, Case):
+            base, *rest = (outcomes[run.key] for run in _runs(storage.case, scenarios, outcomes))
+        else:
+            base, *rest = [storage.case] * (1 + len(scenarios))
         valued.append(Valued(storage, base, tuple(rest)))
     return Book(scenarios, tuple(valued), resumed)
 
 
-def _runs(case: Case, scenarios: Sequence[Scenario]) -> list[Run]:
+def _runs(case: Case, scenarios: Sequence[Scenario], done: Mapping[str, Outcome]) -> list[Run]:
     """The base run, then each scenario's. One that touches nothing is the base run again."""
-    return [Run(case, None), *(Run(case, s if touches(case, s) else None) for s in scenarios)]
+    base, paths = Run(case, None), {}
+    if is_simulated(case.settings.extra_tables):
+        if base.key not in done:
+            return [base]
+        paths = done[base.key].figures.paths
+    return [base, *(Run(case, s, paths=paths) if touches(case, s) else base for s in scenarios)]

@@ -1,0 +1,118 @@
+"""The Summary sheet: the ladder, the nomination and the charts, beside the summary table.
+
+That table keeps its cells from release to release, since users' formulas point at them.
+"""
+
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from xladdin.model.case import Units
+from xladdin.model.wording import day_text
+from xladdin.report import charts, theme
+from xladdin.report.layout import FIRST_ROW, HEADER_ROW, frame_rows, highlighted, with_block
+from xladdin.report.plots import with_plots
+from xladdin.report.sheet import Area, Cell, Sheet, Style
+from xladdin.results.nomination import INJECT_BELOW, NEXT_DAY, NOMINATION, WITHDRAW_ABOVE
+from xladdin.results.units import column_units, is_money, item_unit
+from xladdin.studies.result import Result
+
+_LEFT = 3
+"""The ladder's first column."""
+_RIGHT_WIDTH = 108
+_LADDER_HEADERS = {
+    "item": "What to bid",
+    "value": "Value",
+    "error": "Error",
+    "per_capacity": "Per unit of capacity",
+    "net_of_fee": "Net of fee",
+    "net_per_capacity": "Net per unit",
+    "transport": "Of which transport",
+}
+
+
+def summary_sheet(sheet: Sheet, result: Result) -> Sheet:
+    """From the summary table's plain sheet."""
+    case, ladder = result.case, result.table("ladder")
+    figures = {str(item): value for item, value in sheet.cells[FIRST_ROW:]}
+    sheet = _with_ladder(_with_looks(sheet, case.units), ladder, case.units)
+    row, right = FIRST_ROW + len(ladder) + 1, len(sheet.widths) - 1
+    if lines := _nomination(figures, case.units):
+        sheet = with_block(sheet, row, _LEFT, [[line] for line in lines])
+        looks = (Area(row, _LEFT, row, right), theme.GOOD)
+        sheet, row = replace(sheet, styles=(*sheet.styles, looks)), row + len(lines) + 1
+    plots = [
+        charts.ladder(ladder),
+        charts.curves(case),
+        charts.flows(case, result.replication.daily_purchases()),
+        charts.envelope(case, result.table("inventory")),
+    ]
+    return with_plots(sheet, plots, 12, at=Area(row, _LEFT, row, right), units=case.units)
+
+
+def _with_looks(sheet: Sheet, units: Units) -> Sheet:
+    rows = [
+        (row, str(item), value)
+        for row, (item, value) in enumerate(sheet.cells[FIRST_ROW:], FIRST_ROW)
+    ]
+    money = theme.number_format((value for _, item, value in rows if is_money(item, value)), 6)
+    styles = [(Area(HEADER_ROW, 1, HEADER_ROW, 1), theme.NUMBER_HEADER)]
+    for row, item, value in rows:
+        cell = Area(row, 1, row, 1)
+        if isinstance(value, str):
+            styles.append((cell, Style(align="left" if item == "Note" else "right", wrap=True)))
+        elif isinstance(value, float) and item != "Gap":
+            shown = money if is_money(item, value) else theme.number_format([value], 5)
+            shown = theme.with_unit(shown, item_unit(units, item, value))
+            styles.append((cell, Style(shown, align="right")))
+    widths = (max(22, *(len(item) + 1 for _, item, _ in rows)), 40, 2)
+    sheet = replace(sheet, styles=(*sheet.styles, *styles), widths=widths, frozen_rows=0)
+    for row, item, value in rows:
+        if look := _look(item, str(value)):
+            sheet = highlighted(sheet, Area(row, 0, row, 1), look)
+    return sheet
+
+
+def _look(item: str, value: str) -> Style | None:
+    if item == "Total":
+        return theme.TOTAL
+    if item == "Checks" and value.startswith("fail"):
+        return theme.BAD
+    doubtful = item in ("Status", "Checks") and value not in ("optimal", "pass")
+    return theme.WARNING if doubtful else None
+
+
+def _with_ladder(sheet: Sheet, ladder: pd.DataFrame, units: Units) -> Sheet:
+    ladder = ladder.dropna(axis="columns", how="all")
+    columns, last = list(ladder.columns), HEADER_ROW + len(ladder)
+    headers: list[Cell] = [_LADDER_HEADERS[name] for name in columns]
+    sheet = with_block(sheet, HEADER_ROW, _LEFT, [headers, *frame_rows(ladder)])
+    money = theme.number_format(ladder["value"].tolist(), 6)
+    per_unit = theme.number_format(ladder["per_capacity"].tolist())
+    styles = [
+        (Area(HEADER_ROW, _LEFT, HEADER_ROW, _LEFT), theme.HEADER),
+        (Area(FIRST_ROW, _LEFT, last, _LEFT), theme.TOTAL),
+    ]
+    in_units = column_units(units, "ladder", columns)
+    for column, (name, unit) in enumerate(zip(columns[1:], in_units[1:], strict=True), _LEFT + 1):
+        shown = theme.with_unit(per_unit if name.endswith("capacity") else money, unit)
+        look = replace(theme.TOTAL, number_format=shown, bold=name == "value", align="right")
+        styles.append((Area(HEADER_ROW, column, HEADER_ROW, column), theme.NUMBER_HEADER))
+        styles.append((Area(FIRST_ROW, column, last, column), look))
+    widths = (max(19.0, _RIGHT_WIDTH / len(columns)),) * len(columns)
+    return replace(sheet, styles=(*sheet.styles, *styles), widths=(*sheet.widths, *widths))
+
+
+def _nomination(figures: dict[str, Cell], units: Units) -> list[str]:
+    """The summary's rows on the next gas day, as a line to act on and a line for each hub."""
+    if not isinstance(day := figures.get(NEXT_DAY), date):
+        return []
+    by_hub: dict[str, list[str]] = {}
+    for item, price in figures.items():
+        if item.startswith((INJECT_BELOW, WITHDRAW_ABOVE)):
+            action, _, hub = item.removesuffix(")").partition(" (")
+            words = f"{action.lower()} {price:.5g} {item_unit(units, item, price)}".strip()
+            by_hub.setdefault(hub, []).append(words)
+    triggers = [f"At {hub}: {', and '.join(parts)}." for hub, parts in by_hub.items()]
+    return [f"For {day_text(day)}: {figures[NOMINATION]}.", *triggers]

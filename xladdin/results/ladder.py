@@ -1,0 +1,45 @@
+"""What to bid: the values from the surest to the highest, as far as they were asked for."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from xladdin.engines.dynamic.prices import PriceModel
+from xladdin.progress import Listener
+from xladdin.results.simulated import DYNAMIC, UPPER_BOUND, simulated_figures
+from xladdin.results.transport import daily_transport, has_transport, replicated_transport
+
+if TYPE_CHECKING:
+    from xladdin.results.valuation import Valuation
+
+INTRINSIC, DAILY_INTRINSIC, REPLICATION = "Intrinsic", "Daily intrinsic", "Replication"
+
+
+def ladder(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
+    """A column that does not apply, such as a fee of 0, is blank."""
+    case, contract = result.case, result.case.contract
+    rows = [(INTRINSIC, result.intrinsic, np.nan)]
+    rows.append((DAILY_INTRINSIC, result.engines.daily(progress).value, np.nan))
+    if case.has_options:
+        rows.append((REPLICATION, result.total, np.nan))
+    rows += [(item, x.value, x.error) for item, x in simulated_figures(result, progress).items()]
+    table = pd.DataFrame(rows, columns=["item", "value", "error"])
+    net = table["value"] - (contract.fixed_fee or np.nan)
+    return table.assign(
+        per_capacity=table["value"] / contract.capacity,
+        net_of_fee=net,
+        net_per_capacity=net / contract.capacity,
+        transport=table["item"].map(_transport(result, progress)).astype(float),
+    )
+
+
+def _transport(result: "Valuation", progress: Listener | None) -> dict[str, float]:
+    case = result.case
+    if not has_transport(case):
+        return {}
+    alone = result.engines.once(replicated_transport, progress)
+    parts = {INTRINSIC: alone.intrinsic, DAILY_INTRINSIC: daily_transport(case)}
+    if result.wants_dynamic:
+        parts |= dict.fromkeys((DYNAMIC, UPPER_BOUND), daily_transport(case, PriceModel(case)))
+    return parts | {REPLICATION: alone.total}
