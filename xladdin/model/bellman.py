@@ -35,14 +35,10 @@ def step_back(
     values = np.maximum(np.append(first, _NONE), np.append(_NONE, last))
     points = _crossings(stocks[:-1], stocks[1:], start, end, noise)
     if len(after.domain) > 1 or any(low == high for low, high in domain):
-        # A stock may have a way on that its neighbours lack, so the value may jump.
+        # A stock may have a way on that its neighbours lack.
         alone = candidates.lines(slice(None), slice(None))[0].max(axis=0)
         values = np.where(_inside(stocks, domain, 0.0), np.maximum(values, alone), _NONE)
-        share = np.minimum(rounding / np.diff(stocks), 0.25)
-        for way, jumps in ((share, values[:-1] - first), (1 - share, values[1:] - last)):
-            cell = (jumps > noise) & (first > _NONE)
-            foot = stocks[:-1] + way * np.diff(stocks), first + way * (last - first)
-            points.append((foot[0][cell], foot[1][cell]))
+    points += _feet(stocks, values, first, last, rounding, 1e3 * noise)
     known = values > _NONE
     if not known.all():
         # An end of the domain can miss every candidate by rounding. Its neighbour stands in.
@@ -139,6 +135,21 @@ def _crossings(
         points.append((stock, values.max(axis=0)))
         left, right = np.concatenate([left, stock]), np.concatenate([stock, right])
         start, end = np.concatenate([start, values], axis=1), np.concatenate([values, end], axis=1)
+
+
+def _feet(
+    stocks: Floats, values: Floats, first: Floats, last: Floats, rounding: float, least: float
+) -> list[tuple[Floats, Floats]]:
+    """A point just inside each cell whose end is below that stock's value, to confine the jump."""
+    points = []
+    for at_start, jump in ((True, values[:-1] - first), (False, values[1:] - last)):
+        cell = ((jump > least) & (first > _NONE)).nonzero()[0]
+        if cell.size:
+            width = stocks[cell + 1] - stocks[cell]
+            share = np.minimum(rounding / width, 0.25)
+            share = share if at_start else 1 - share
+            points.append((stocks[cell] + share * width, first[cell] + share * (last - first)[cell]))
+    return points
 
 
 def _inside(stocks: Floats, domain: Stocks, rounding: float) -> Bools:
