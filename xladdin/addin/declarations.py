@@ -217,6 +217,24 @@ FUNCTIONS = (
         solves=True,
     ),
     Function(
+        "IMPLIED_SPOT_VOLATILITY",
+        "The Spot volatility at which a storage's dynamic value equals a price, and beside it its "
+        "standard error.",
+        (
+            Argument(
+                "price",
+                "numbers",
+                "What is paid today for the whole storage. It stands in place of any Fixed fee.",
+            ),
+            _TABLES,
+        ),
+        f"=IMPLIED_SPOT_VOLATILITY(9000000, {_EXAMPLE_TABLES})",
+        "The terms must have Spot mean reversion, and a Spot volatility as the first guess. With a "
+        "factors table, it is the volatility of the fastest-reverting factor that moves every hub. "
+        "It takes about four dynamic valuations.",
+        solves=True,
+    ),
+    Function(
         "XLADDIN_ERROR",
         "Why an xladdin function shows an error in a cell. Empty if the cell has no error.",
         (Argument("cell", "cell", "The cell that shows the error."),),

@@ -1,13 +1,14 @@
 """The worksheet functions that fit the price model."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 
 from xladdin.addin.wire import NotAvailableError, Place, Rows, serial
-from xladdin.arrays import Dates
-from xladdin.calibration import fit
+from xladdin.arrays import Dates, Floats
+from xladdin.calibration import fit, implied
 from xladdin.calibration.history.quotes import Window
 from xladdin.calibration.history.reader import read_history
 from xladdin.calibration.tables import (
@@ -19,6 +20,7 @@ from xladdin.calibration.tables import (
     input_tables,
 )
 from xladdin.errors import InputError, Problem
+from xladdin.excel.cases import case_from
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, suggest
 from xladdin.report.layout import frame_rows
@@ -45,6 +47,17 @@ def calibrate(
         [serial(cell, date1904) if isinstance(cell, date) else _shown(cell) for cell in row]
         for row in _answer(calibration, what)
     ]
+
+
+def implied_spot_volatility(caller: Place | None, price: Floats, tables: Sequence[Grid]) -> Rows:
+    if price.size != 1:
+        raise InputError(Problem("price", f"it is {price.size:,} cells, and must be one number."))
+    found = _implied(case_from(tables, caller.folder if caller else ""), float(price.item()))
+    return [[found.volatility, found.error]]
+
+
+_implied = lru_cache(maxsize=8)(implied.implied_spot_volatility)
+"""Equal cells give the very same case, so a recalculation does not search again."""
 
 
 @lru_cache(maxsize=8)

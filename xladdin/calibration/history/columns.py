@@ -9,9 +9,10 @@ from typing import NamedTuple
 from xladdin.calibration.history.labels import Label, read_labels
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.dates import day_comes_first, is_date
-from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.grid import Grid, filled_items
 from xladdin.inputs.cells.values import is_figure, plain
 from xladdin.inputs.cells.words import key, label_key, show
+from xladdin.inputs.limits import MAX_CELLS
 
 _TRADE_DATE = {
     *map(key, ("Trade date", "Trading date", "Trading day", "Trade day", "As of", "As of date")),
@@ -23,6 +24,8 @@ _DELIVERY = {
     *map(key, ("Tenor", "Maturity", "Strip")),
 }
 _HUB = {*map(key, ("Hub", "Hub name", "Price hub", "Market", "Market area", "Location", "Point"))}
+_MOST_SPANNED = 10 * MAX_CELLS
+"""With a column to each delivery month, most of a long history's cells are blank."""
 _SAMPLE = 200
 """Filled cells of a column that tell what it holds."""
 
@@ -105,9 +108,15 @@ def problem(grid: Grid, message: str, row: int | None = None, column: int = 0) -
 
 
 def _filled_lines(grid: Grid) -> list[Line]:
-    width = max(map(len, grid.cells), default=0)
-    rows = ([*map(plain, cells), *[None] * (width - len(cells))] for cells in grid.cells)
-    return [Line(row, cells) for row, cells in enumerate(rows) if cells.count(None) < width]
+    rows = {row: dict(filled_items(cells)) for row, cells in filled_items(grid.cells)}
+    width = max((max(cells, default=0) + 1 for cells in rows.values()), default=0)
+    if len(rows) * width > _MOST_SPANNED:
+        message = f"it spans over {_MOST_SPANNED:,} cells, the limit. Give fewer rows or columns."
+        raise refusal(grid, message)
+    lines = (
+        Line(row, [plain(cells.get(at)) for at in range(width)]) for row, cells in rows.items()
+    )
+    return [line for line in lines if line.cells.count(None) < width]
 
 
 def _sample(lines: Sequence[Line], position: int) -> list[object]:
