@@ -131,13 +131,15 @@ def solve(
 
 
 def _interpolate(trials: list[Trial], price: float) -> tuple[float, float]:
-    """The volatility at the price and its slope in the value, from the nearest three trials.
+    """The volatility at the price and its slope in the value, from three trials around it.
 
     Variances add, so value = a + b sqrt(volatility^2 + c) nearly. The square of the volatility is
     then a parabola in the value. NaN if the trials cannot say.
     """
     near: list[Trial] = []
-    for trial in sorted(trials, key=lambda trial: abs(trial.value.value - price)):
+    nearest, *rest = sorted(trials, key=lambda trial: abs(trial.value.value - price))
+    across = [t for t in rest if (t.value.value < price) != (nearest.value.value < price)]
+    for trial in [nearest, *across[:1], *rest]:
         if not any(
             math.isclose(trial.volatility, other.volatility, rel_tol=_DISTINCT)
             or math.isclose(trial.value.value, other.value.value, rel_tol=1e-9)
