@@ -196,7 +196,12 @@ def _missing_members(excel):
             "ChartObjects": recorder("charts", Count=vba.VBAInt(0, "Long")),
             "PageSetup": recorder("page"),
         },
-        _model.Range: {"FormatConditions": recorder("conditions")},
+        _model.Range: {
+            "FormatConditions": recorder("conditions"),
+            # The model cannot measure a row of wrapped text, and only charts ask.
+            "Top": lambda owner: 15.0 * (owner.vba_get("Row") - 1),
+            "Height": lambda owner: 15.0 * owner.vba_get("Rows").vba_get("Count"),
+        },
     }
 
 

@@ -5,6 +5,7 @@ caller.
 """
 
 import ctypes as c
+from contextlib import contextmanager
 from math import prod
 from pathlib import Path
 
@@ -41,19 +42,43 @@ class Link:
         c.oledll.ole32.CoInitialize(None)
         self._dll = c.WinDLL(str(next(Path(python).parent.glob("xlwings64-*.dll"))))
 
-    def invoke(self, command, method, *arguments):
-        """XLPy.method(arguments). As in xlwings' VBA, every call first activates the server."""
-        server, result, args = Variant(), Variant(), (Variant * len(arguments))()
-        try:
-            if self._dll.XLPyDLLActivateAuto(c.byref(server), command.encode("mbcs"), 1):
-                raise vba.error(XLWINGS_ERROR, _get(server))
-            for slot, argument in zip(args, reversed(arguments), strict=True):
-                _put(slot, argument)
-            _dispatch(c.c_void_p(server.pointer), method, args, result)
-            return _get(result)
-        finally:
-            for each in (server, result, *args):
-                ole.VariantClear(c.byref(each))
+    def call_udf(self, command, *arguments):
+        """XLPy.CallUDF(arguments), where `command` is what XLPyCommand gives."""
+        with self._server(command) as server, _variants(*arguments) as (result, given):
+            _dispatch(server, "CallUDF", given, result)
+            return _get(result[0])
+
+    def evaluate(self, command, expression):
+        """XLPy.Var(XLPy.Eval(expression)), to look into the Python at the other end."""
+        with (
+            self._server(command) as server,
+            _variants(expression) as (wrapped, given),
+            _variants() as (result, _),
+        ):
+            _dispatch(server, "Eval", given, wrapped)
+            _dispatch(server, "Var", wrapped, result)
+            return _get(result[0])
+
+    @contextmanager
+    def _server(self, command):
+        """As in xlwings' VBA, every call first activates the server."""
+        with _variants() as (server, _):
+            if self._dll.XLPyDLLActivateAuto(server, command.encode("mbcs"), 1):
+                raise vba.error(XLWINGS_ERROR, _get(server[0]))
+            yield c.c_void_p(server[0].pointer)
+
+
+@contextmanager
+def _variants(*values):
+    """Room for a result, and the values in COM's order, which is last first."""
+    result, given = (Variant * 1)(), (Variant * len(values))()
+    try:
+        for slot, value in zip(given, reversed(values), strict=True):
+            _put(slot, value)
+        yield result, given
+    finally:
+        for each in (*result, *given):
+            ole.VariantClear(c.byref(each))
 
 
 def _dispatch(this, method, args, result):
@@ -61,7 +86,7 @@ def _dispatch(this, method, args, result):
     find, call = (c.CFUNCTYPE(c.c_int32)(table[slot]) for slot in (GET_IDS_OF_NAMES, INVOKE))
     null, member, fault = (c.c_byte * 16)(), c.c_int32(), (c.c_void_p * 8)()
     parameters = Parameters(c.addressof(args), None, len(args), 0)
-    outputs = c.byref(result), fault, c.byref(c.c_uint())
+    outputs = result, fault, c.byref(c.c_uint())
     status = find(this, null, c.byref(c.c_wchar_p(method)), 1, ENGLISH, c.byref(member))
     status = status or call(
         this, member, null, ENGLISH, METHOD_OR_GET, c.byref(parameters), *outputs

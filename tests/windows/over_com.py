@@ -41,18 +41,18 @@ def session():
         addin_in_interpreter(None) as excel,
     ):
 
-        def invoke(method, *arguments):
-            return link.invoke(excel.evaluate("XLPyCommand()"), method, *arguments)
+        def command():
+            return excel.evaluate("XLPyCommand()")
 
         def call_udf(module, entry, given):
             excel.entries.append(entry)
-            return invoke("CallUDF", module, entry, given)
+            return link.call_udf(command(), module, entry, given)
 
         give_disk(
             excel, Path.home(), {str(DESK.config): DESK.config.read_bytes(), str(PYTHON): b""}
         )
         excel.objects["xlwings"] = Recorder([], "XLPy", CallUDF=call_udf)
-        excel.ask_python = lambda expression: invoke("Eval", expression)
+        excel.ask_python = lambda expression: link.evaluate(command(), expression)
         excel.open(PYTHON.parents[1] / "examples" / "two_hubs.xlsm")
         excel.do("Application.Calculation = xlCalculationManual", 'Sheets.Add.Name = "Desk"')
         set_term(excel, "Settings", "Granularity", '"Monthly"')

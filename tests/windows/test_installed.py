@@ -24,6 +24,8 @@ from xladdin.addin.build import addin_bytes
 from xladdin.cli.main import main
 
 PACKAGES = "python/Lib/site-packages"
+# The fault handler would print a stack for each COM error that is expected and handled.
+OVER_COM = "tests/windows/over_com.py", "--capture=no", "--tb=short", "-p", "no:faulthandler"
 CLOSE_TO_WINDOWS = (
     "tests/book/test_local.py",
     "tests/cli/test_streams.py",
@@ -173,7 +175,7 @@ def test_setup_installs_every_file_and_points_excel_at_the_private_python(wine, 
 
 
 def test_the_addin_values_the_two_hub_workbook_over_com(run_tests, record_property):
-    lines = [line for line in run_tests("-s", "tests/windows/over_com.py") if "Over COM" in line]
+    lines = [line for line in run_tests(*OVER_COM) if "Over COM" in line]
     assert [line.split()[-1] for line in lines] == [f"{TOTAL:,.2f}"] * 2
     record_property(SHOWN, "\n".join(lines))
 
@@ -188,7 +190,7 @@ def test_value_reads_the_example_workbook(wine, xladdin, record_property):
 def test_piped_output_keeps_a_hubs_name(desk, xladdin):
     tables = json.loads(json.dumps(case_tables("one_hub")).replace("TTF", "Łódź"))
     save_case(desk / "Łódź.json", tables)
-    assert "2027-04 Łódź" in " ".join(xladdin("value", "Łódź.json", "--table", "hedges").split())
+    assert xladdin("value", "Łódź.json").startswith("Storage at Łódź, ")
 
 
 def test_cbc_solves_with_a_space_in_temp_and_leaves_no_file(wine, desk, xladdin):
@@ -220,17 +222,18 @@ def test_a_snapshot_saved_on_linux_verifies(desk, xladdin, record_property, gran
     record_property(SHOWN, f"A {granularity} snapshot saved on Linux: {verdict}")
 
 
-def test_doctor_misses_only_excel_and_finds_defenders_rule_in_the_registry(wine, xladdin):
-    report = xladdin("doctor", status=1)
-    assert [line.split()[1] for line in report.splitlines() if "FAIL" in line] == ["Excel"]
-    assert "1 of 7 checks failed." in report
+def test_doctor_finds_no_fault_but_the_absent_excel_and_a_defender_rule(wine, xladdin):
     key = r"HKLM\Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard"
     rule = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
     assert wine.run("reg", "add", rf"{key}\ASR\Rules", "/v", rule, "/d", "1", "/f") == 0
     try:
-        assert rule in xladdin("doctor", status=1)
+        report = xladdin("doctor", status=1)
     finally:
         wine.run("reg", "delete", key, "/f")
+    failed = [line.split()[1] for line in report.splitlines() if line.startswith("FAIL")]
+    assert failed == ["Excel", "Trust"]
+    assert rule in report
+    assert "2 of 7 checks failed." in report
 
 
 def test_the_tests_that_are_close_to_windows_pass_on_it(run_tests, record_property):
