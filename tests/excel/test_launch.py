@@ -1,5 +1,6 @@
 """Which Python the add-in starts, and what that process loads."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path, PureWindowsPath
@@ -81,6 +82,16 @@ def test_server_leaves_excels_folder_before_it_serves(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     xladdin.excel.server.main("{class id}")
     assert served == [("{class id}", Path(gettempdir()).resolve())]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
+def test_folders_that_the_code_page_has_garbled_are_asked_of_windows_again(tmp_path, monkeypatch):
+    home = Path.home()
+    monkeypatch.setenv("USERPROFILE", "C:\\Users\\?ukasz")
+    monkeypatch.setenv("TEMP", str(tmp_path))
+    xladdin.excel.server.restore_folders()
+    assert Path.home() == home
+    assert os.environ["TEMP"] == str(tmp_path)
 
 
 def test_first_option_price_loads_neither_the_optimiser_nor_pandas():

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path, PureWindowsPath
 
 APPS_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\xladdin"
@@ -59,7 +60,7 @@ class Wine:
         """
         self._call("wineserver", "-p")
         self.run("wineboot")
-        self._window = subprocess.Popen(["wine", "notepad"], env=self.environment, **QUIET)
+        self._window = subprocess.Popen([*_launcher(), "notepad"], env=self.environment, **QUIET)
 
     def stop(self):
         """WINEPREFIX confines both of these to our own server."""
@@ -72,7 +73,7 @@ class Wine:
         return subprocess.run(command, env=self.environment, timeout=TIME_LIMIT, **QUIET).returncode
 
     def run(self, *command):
-        return self._call("wine", *command)
+        return self._call(*_launcher(), *command)
 
     def capture(self, *command, cwd):
         """The exit status, and both streams as UTF-8."""
@@ -95,7 +96,7 @@ class Wine:
     def _piped(self, command, cwd):
         """Windows Python stops at once if its streams are Unix files."""
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        return subprocess.Popen(["wine", *command], cwd=cwd, env=self.environment, **pipes)
+        return subprocess.Popen([*_launcher(), *command], cwd=cwd, env=self.environment, **pipes)
 
     def spell(self, path):
         if path.is_relative_to(self.drive):
@@ -135,7 +136,7 @@ class Wine:
     def running(self, program, window_class):
         """Runs a copy of window.nsi's program for the length of the block."""
         flag = program.parent / "window-is-open"
-        with subprocess.Popen(["wine", program, window_class], env=self.environment, **QUIET):
+        with subprocess.Popen([*_launcher(), program, window_class], env=self.environment, **QUIET):
             try:
                 wait_until(flag.exists)
                 yield
@@ -147,6 +148,18 @@ class Wine:
         folders = (self.default_folder, self.xlstart, self.config.parent, self.start_menu)
         for folder in (*folders, self.drive / "desk"):
             shutil.rmtree(folder, ignore_errors=True)
+
+
+@cache
+def _launcher():
+    """wine, with fixed addresses if the system allows that.
+
+    Debian's wine 8 has no preloader. About one start in some thousands fails, because Linux has put
+    the heap on an address that Windows reserves. setup.exe reports such a child as status 2.
+    """
+    fixed = ["setarch", "--addr-no-randomize"]
+    allowed = shutil.which("setarch") and subprocess.run([*fixed, "true"], **QUIET).returncode == 0
+    return [*fixed, "wine"] if allowed else ["wine"]
 
 
 def wait_until(condition):

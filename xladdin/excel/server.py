@@ -3,10 +3,11 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from tempfile import gettempdir
 
 _UNWANTED = ("pandas", "polars", "matplotlib", "plotly", "PIL")
+_FOLDERS = ("USERPROFILE", "APPDATA", "LOCALAPPDATA", "TEMP", "TMP")
 
 
 @contextmanager
@@ -21,7 +22,26 @@ def without_converters() -> Iterator[None]:
             del sys.modules[name]
 
 
+def restore_folders() -> None:
+    """xlwings' DLL hands the environment over in the code page, so Łukasz's profile is Lukasz's.
+
+    Each of the user's folders that is not there is asked of Windows again.
+    """
+    lost = [name for name in _FOLDERS if not os.path.isdir(os.environ.get(name, ""))]
+    if sys.platform == "win32" and lost:
+        import win32api
+        import win32profile
+        import win32security
+
+        access = win32security.TOKEN_QUERY | win32security.TOKEN_DUPLICATE
+        with suppress(win32api.error):  # The functions work without these folders.
+            user = win32security.OpenProcessToken(win32api.GetCurrentProcess(), access)
+            variables = win32profile.CreateEnvironmentBlock(user, False)
+            os.environ.update({name: variables[name] for name in lost if name in variables})
+
+
 def main(class_id: str) -> None:
+    restore_folders()
     # Excel's current folder may be a workbook's. Staying there would lock it, and Windows would
     # look in it for a solver's program.
     os.chdir(gettempdir())
