@@ -23,7 +23,7 @@ class Forged(Result):
     """A result whose published tables, or whose valuation, are not what the optimiser gave."""
 
     def __init__(self, true, tables=(), **changes):
-        super().__init__(replace(true.replication, **changes))
+        super().__init__(replace(true.replication, **changes), true.engines)
         self.forged = dict(tables)
 
     def table(self, name, progress=None):
@@ -97,10 +97,11 @@ def test_a_larger_transfer_option_fails_pipelines():
     }
 
 
-def test_slower_ratchets_fail_rates_and_the_intrinsic_schedule():
+def test_slower_ratchets_fail_rates_and_both_intrinsic_schedules():
     (ratchets,) = solved().case.contract.ratchets
     slower = replace(ratchets, withdrawal=tuple(0.99 * factor for factor in ratchets.withdrawal))
-    assert failed(under(solved(), ratchets=(slower,))) == {"Rates and ratchets", "Intrinsic limits"}
+    expected = {"Rates and ratchets", "Intrinsic limits", "Daily intrinsic limits"}
+    assert failed(under(solved(), ratchets=(slower,))) == expected
 
 
 def test_a_forced_flow_in_an_outage_fails_with_its_day_and_amount():

@@ -167,7 +167,8 @@ def test_no_exercise_breaks_a_limit_of_a_random_storage(seed, further):
     assert broken_limits(result.case, result.schedule, options) == set()
     assert broken_limits(result.case, result.table("intrinsic"), options.iloc[:0]) == set()
     checks = result.checks.set_index("check")["result"]
-    assert set(checks.drop(["Gap", "Exact repricing", "Monte Carlo repricing"])) == {"pass"}
+    may_warn = ["Gap", "Daily intrinsic gap", "Exact repricing", "Monte Carlo repricing"]
+    assert set(checks.drop(may_warn)) == {"pass"}
 
 
 @pytest.mark.parametrize("formulation", ["Routes", "Strategies"])

@@ -11,8 +11,10 @@ from tests.support.needs import case_tables
 from tests.support.random_cases import random_tables
 from tests.support.small_storage import small_storage
 from xladdin.checks.replay import Replay
+from xladdin.engines.replication.engine import replicate
 from xladdin.engines.replication.restore import holding, read_portfolio
 from xladdin.inputs.reader import build_case
+from xladdin.model.periods import split_term
 from xladdin.studies import verify as verification
 from xladdin.studies.result import Result
 from xladdin.studies.snapshot import HEADLINE, is_figure, rows_fingerprint, snapshot_bytes
@@ -101,6 +103,17 @@ def test_a_schedule_of_the_right_value_that_breaks_a_limit_is_not_reproduced(ver
     forged = with_volumes((20, 25, 30), 80, 40, 120)
     assert forged["results"]["total"] == pytest.approx(1000)
     assert 'The check "Inventory" fails' in " ".join(verify(forged).differences)
+
+
+def test_auto_may_have_chosen_other_periods_but_monthly_may_not(verify):
+    def on_weeks(granularity):
+        case = build_case(case_tables("two_hubs"), SHORT | {"Granularity": granularity})
+        return verify(saved(Result(replicate(case, periods=split_term(case, "Weekly")))))
+
+    verdict = on_weeks("Auto")
+    assert verdict.differences == ()
+    assert len(verdict.result.inventory) > len(xladdin.value(verdict.result.case).inventory)
+    assert "no period has" in on_weeks("Monthly").differences[-1]
 
 
 def cells(content):

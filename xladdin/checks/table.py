@@ -42,7 +42,6 @@ class Published:
     total: float
     bound: float
     status: str
-    baskets: object = None
     _: KW_ONLY
     daily: DailyIntrinsic | None = None
     dynamic: Dynamic | None = None

@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     for line in verdict.remarks:
         print(f"Note: {line}")
     if not verdict.differences:
-        for name, outcome in result.table("checks")[["check", "result"]].to_numpy():
-            if outcome != "pass":
-                print(f'Note: The check "{name}" {_VERBS[outcome]}.')
+        for grade, verb in _VERBS.items():
+            for name in result.checks_that(grade):
+                print(f'Note: The check "{name}" {verb}.')
     return DIFFERS if verdict.differences else 0

@@ -21,7 +21,9 @@ TABLES = (
     *("summary", "schedule", "options", "intrinsic", "inventory", "prices"),
     *("hedges", "sensitivities", "limits", "checks"),
 )
-"""Part of the format: every snapshot has these. It may have more, and more figures."""
+"""Part of the format: every snapshot has these. It may have more."""
+FURTHER_FIGURES = ("daily_intrinsic",)
+"""The first release did not save these."""
 
 HEADLINE = "figures"
 """The name under which the fingerprint of the figures stands among those of the tables."""
@@ -72,7 +74,7 @@ def snapshot(result: Valuation) -> dict[str, Any]:
 
 
 def headline(result: Valuation) -> Row:
-    return {name: _plain(getattr(result, name)) for name in FIGURES}
+    return {name: _plain(getattr(result, name)) for name in (*FIGURES, *FURTHER_FIGURES)}
 
 
 def audit_trail(result: Valuation) -> Row:

@@ -8,8 +8,8 @@ from xladdin.inputs.files.load import load
 from xladdin.progress import Listener
 from xladdin.results.audit import TABLE_FINGERPRINT, table_fingerprint
 from xladdin.results.valuation import Valuation
-from xladdin.studies.result import Result
-from xladdin.studies.snapshot import Row, Saved, audit_trail, read_snapshot
+from xladdin.studies.result import TABLES, Result
+from xladdin.studies.snapshot import Row, Saved, audit_trail, read_snapshot, saved_tables
 from xladdin.studies.verification.portfolio import (
     SOLVER_ROUNDING,
     Unreadable,
@@ -43,15 +43,19 @@ def verify(path: Path, progress: Listener | None = None) -> Verdict:
     same_versions = not remarks
     try:
         solved = solved_as_saved(fresh.replication, saved, progress)
-        result = Result(restored(solved, saved))
+        replication = restored(solved, saved)
     except Unreadable as error:
         return Verdict(fresh, (*inputs, str(error)), tuple(remarks))
 
+    costly = [name for name in saved.tables if name in TABLES and TABLES[name].costly]
+    result = Result(replication, fresh.engines, costly)
+    for name in saved_tables(result):
+        result.table(name, progress)
     compared = Comparison(saved, result, same_release)
     compared.figures()
     compared.tables()
     compared.checks()
-    results = [*compared.differences, *against_a_fresh_solve(result.replication, solved)]
+    results = [*compared.differences, *against_a_fresh_solve(replication, solved)]
     if results and not inputs:
         remarks.append(
             "The inputs and versions are as saved, so the results have probably been edited."

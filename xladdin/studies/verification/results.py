@@ -2,6 +2,7 @@
 
 from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import (
+    FURTHER_FIGURES,
     HEADLINE,
     TABLES,
     Row,
@@ -9,10 +10,10 @@ from xladdin.studies.snapshot import (
     headline,
     records,
     rows_fingerprint,
+    saved_tables,
 )
-from xladdin.studies.verification.portfolio import money
 from xladdin.studies.verification.tables import Mismatch, agree, contrast, excuse, mismatches
-from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, Tolerances
+from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, Cell, Tolerances
 
 _NO_EDIT = "The fingerprint saved with it shows no edit."
 _CANNOT_TELL = "The first release saved no fingerprint of it, so an edit cannot be ruled out."
@@ -23,14 +24,7 @@ class Comparison:
         self.differences: list[str] = []
         self.remarks: list[str] = []
         self._saved, self._result = saved, result
-        stocks = result.table("inventory")[["intrinsic_inventory", "upper_inventory"]]
-        self._allowed = Tolerances(
-            money=money(result.case),
-            stock=max(stocks.to_numpy().max(), result.case.contract.initial_inventory),
-            costly=frozenset(name for name, spec in result.catalogue.items() if spec.costly),
-            same_release=same_release,
-            time_limited=result.case.settings.time_limit is not None,
-        )
+        self._allowed = Tolerances(result, same_release)
 
     def figures(self) -> None:
         saved, now = self._saved.figures, headline(self._result)
@@ -39,11 +33,11 @@ class Comparison:
         excused = []
         for name, figure in now.items():
             label = name.replace("_", " ").capitalize()
-            if name not in saved and name == "daily_intrinsic" and self._saved.first_release:
+            if name not in saved and name in FURTHER_FIGURES and self._saved.first_release:
                 continue
             if agree(saved.get(name), figure, FIGURE_TOLERANCE if name == "gap" else rounding):
                 continue
-            leeway = self._allowed.leeway(HEADLINE, {"item": label, name: figure}, name, largest)
+            leeway = self._allowed.leeway(Cell(HEADLINE, {"item": label}, name, largest))
             where = f"{label}: {contrast(saved.get(name), figure)}"
             if reason := excuse(saved.get(name), figure, leeway):
                 excused.append(Mismatch(where, reason))
@@ -54,16 +48,14 @@ class Comparison:
         self._unmatched(HEADLINE, "The headline", [saved], excused)
 
     def tables(self) -> None:
-        for name in dict.fromkeys(
-            [*TABLES, *self._saved.tables, *(self._saved.fingerprints or ())]
-        ):
-            subject, rows = f"Result table {name}", self._saved.rows(name)
-            spec = self._result.catalogue.get(name)
-            if name == HEADLINE and rows is None:
-                continue
+        saved, known = self._saved, saved_tables(self._result)
+        listed = [name for name in saved.fingerprints or () if name != HEADLINE]
+        expected = known if self._allowed.same_release else TABLES
+        for name in dict.fromkeys([*expected, *saved.tables, *listed]):
+            subject, rows = f"Result table {name}", saved.rows(name)
             if rows is None:
                 self.differences.append(f"{subject} is missing or damaged.")
-            elif spec is None or spec.reads_a_file:
+            elif name not in known:
                 unknown = Mismatch("as a whole", "This release cannot make it again.")
                 self._unmatched(name, subject, rows, [unknown])
             else:

@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from xladdin.studies.snapshot import Row, is_figure
-from xladdin.studies.verification.tolerances import Leeway, Tolerances
+from xladdin.studies.verification.tolerances import Cell, Leeway, Tolerances
 
 
 class Mismatch(NamedTuple):
@@ -24,9 +24,7 @@ def mismatches(name: str, saved: list[Row], now: list[Row], allowed: Tolerances)
         known = [row.get(key) for row in saved]
         now = [row for row in now if row[key] in known]
     if len(saved) != len(now):
-        leeway = allowed.of_rows(name)
-        where = f"{len(saved):,} rows in the snapshot, {len(now):,} now"
-        return [Mismatch(where, leeway.reason if leeway else None)]
+        return [Mismatch(f"{len(saved):,} rows in the snapshot, {len(now):,} now")]
     return list(_cells(name, saved, now, allowed))
 
 
@@ -40,11 +38,14 @@ def _cells(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> 
     for number, (before, after) in enumerate(zip(saved, now, strict=True), 1):
         # A check's detail only puts its figure into words.
         for column in (each for each in columns if each != "detail" or "check" not in after):
-            cells, place = (before.get(column), after.get(column)), (name, after, column)
-            if cells[0] == cells[1] or agree(*cells, allowed.rounding(*place, largest[column])):
+            stated, found = before.get(column), after.get(column)
+            if stated == found:
                 continue
-            where = f"row {number}, {column}: {contrast(*cells)}"
-            yield Mismatch(where, excuse(*cells, allowed.leeway(*place, largest[column])))
+            mixed = name == "summary" and is_figure(found)
+            cell = Cell(name, after, column, abs(after[column]) if mixed else largest[column])
+            if not agree(stated, found, allowed.rounding(cell)):
+                where = f"row {number}, {column}: {contrast(stated, found)}"
+                yield Mismatch(where, excuse(stated, found, allowed.leeway(cell)))
 
 
 def excuse(saved: object, now: object, leeway: Leeway | None) -> str | None:

@@ -1,12 +1,16 @@
 """How closely each saved figure must be reproduced, and which another machine may not match."""
 
-from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
 from xladdin.checks.daily import LARGEST_DAILY_GAP
 from xladdin.checks.limits import TOLERANCE
+from xladdin.results.ladder import DAILY_INTRINSIC
+from xladdin.results.nomination import INJECT_BELOW, NOMINATION, WITHDRAW_ABOVE
+from xladdin.results.simulated import simulated_figures
+from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import Row, is_figure
+from xladdin.studies.verification.portfolio import money
 
 FIGURE_TOLERANCE = 1e-9
 """As a share of the largest headline figure."""
@@ -18,14 +22,14 @@ REVALUED = 0.01
 _SLOPE_NOISE = 1e-11
 """Of a central difference, as a share of the case's cash flows."""
 _WORDS = ("description", "detail", "note", "unit")
-_FIRST_DAY = ("Nomination", "Inject below", "Withdraw above")
-_SIMULATED = ("dynamic", "upper bound", "rolling")
 
-SHADOW_PRICES = "Limits that bind together have no unique shadow prices."
-DAILY_TIE = "Daily schedules of the same value can differ."
-DAILY_GAP = "The daily intrinsic is proven only to 0.1%."
-SEARCHED = "A further search or a simulation follows each machine's rounding."
-REWORDED = "Another release may word things differently."
+_SHADOW_PRICES = "Limits that bind together have no unique shadow prices."
+_DAILY_TIE = "Daily schedules of the same value can differ."
+_DAILY_GAP = "The daily intrinsic is proven only to 0.1%."
+_SEARCHED = "A further search or a simulation follows each machine's rounding."
+_TIME_LIMIT = "How much is done in a given time depends on the machine."
+_HALF_A_LOT = "Half a lot can round either way."
+_REWORDED = "Another release may word things differently."
 
 
 class Leeway(NamedTuple):
@@ -36,67 +40,77 @@ class Leeway(NamedTuple):
     reason: str
 
 
-@dataclass(frozen=True)
+class Cell(NamedTuple):
+    """A place in a table as it is made now."""
+
+    table: str
+    row: Row
+    column: str
+    largest: float
+    """The size of the figures in its column, or its own where their units are mixed."""
+
+    @property
+    def label(self) -> str:
+        return str(self.row.get("item", self.row.get("check", "")))
+
+
 class Tolerances:
-    money: float
-    """The size of the case's cash flows."""
-    stock: float
-    """The largest stock."""
-    costly: frozenset[str]
-    """The tables that come from further valuations."""
-    same_release: bool
-    time_limited: bool
+    def __init__(self, result: Valuation, same_release: bool) -> None:
+        self._result, self.same_release = result, same_release
+        self.money = money(result.case)
+        stocks = result.table("inventory")[["intrinsic_inventory", "upper_inventory"]]
+        self._stock = max(stocks.to_numpy().max(), result.case.contract.initial_inventory)
+        simulated = simulated_figures(result, None)
+        self._values = {name: Leeway(each.error, _SEARCHED) for name, each in simulated.items()}
+        """By name: the values that do not follow from the saved positions."""
+        self._values[DAILY_INTRINSIC] = Leeway(
+            LARGEST_DAILY_GAP * abs(result.daily_intrinsic), _DAILY_GAP
+        )
 
-    def rounding(self, table: str, row: Row, column: str, largest: float) -> float:
-        """`largest` is the column's largest figure, which means nothing if its units are mixed."""
-        if "check" in row:
-            return 1e-4 * abs(row["threshold"] or 0)
-        if "item" in row:
-            largest = abs(row[column]) if is_figure(row.get(column)) else 0
+    def rounding(self, cell: Cell) -> float:
+        if "check" in cell.row:
+            return 1e-4 * abs(cell.row["threshold"] or 0)
         noise = 1e-9
-        if table in ("hedges", "sensitivities", "position"):
+        if cell.table in ("hedges", "sensitivities", "position"):
             noise += _SLOPE_NOISE * self.money
-        elif column.endswith("inventory"):
-            noise += TOLERANCE * self.stock
-        return TABLE_TOLERANCE * largest + noise
+        elif cell.column.endswith("inventory"):
+            noise += TOLERANCE * self._stock
+        return TABLE_TOLERANCE * cell.largest + noise
 
-    def of_rows(self, table: str) -> Leeway | None:
-        """For a table whose number of rows may differ too."""
-        return Leeway(inf, DAILY_TIE) if table == "nomination" else None
+    def leeway(self, cell: Cell) -> Leeway | None:
+        if cell.table == "limits" and cell.column in ("value", "note"):
+            return Leeway(inf, _SHADOW_PRICES)
+        if cell.column in _WORDS and not self.same_release:
+            return Leeway(inf, _REWORDED)
+        if "check" in cell.row:
+            # These replay flows that are not saved, so only their results are held to.
+            reason = {"Daily": _DAILY_TIE, "Dynamic": _SEARCHED}.get(cell.label.split()[0])
+            return Leeway(inf, reason) if reason and cell.column != "result" else None
+        if cell.label == NOMINATION:
+            return Leeway(inf, _DAILY_TIE)
+        if cell.column == "lots_per_day":
+            return Leeway(1, _HALF_A_LOT)
+        leeway = self._of_a_value(cell) or self._of_a_revaluation(cell)
+        timed = leeway and leeway.reason == _SEARCHED and self._result.case.settings.time_limit
+        return Leeway(inf, _TIME_LIMIT) if timed or cell.label.startswith("Solve time") else leeway
 
-    def leeway(self, table: str, row: Row, column: str, largest: float) -> Leeway | None:
-        label = str(next(iter(row.values())))
-        if table == "limits" and column in ("value", "note"):
-            return Leeway(inf, SHADOW_PRICES)
-        if table == "nomination" or (table == "summary" and label in _FIRST_DAY):
-            return Leeway(inf, DAILY_TIE)
-        if column in _WORDS and not self.same_release:
-            return Leeway(inf, REWORDED)
-        if "check" in row:
-            return self._of_check(label, column)
-        if table in self.costly or _is_simulated(label, column):
-            return Leeway(self._of_revalued(label, row, column, largest), SEARCHED)
-        if label.lower().startswith("daily intrinsic") and is_figure(row.get(column)):
-            return Leeway(LARGEST_DAILY_GAP * abs(row[column]), DAILY_GAP)
+    def _of_a_value(self, cell: Cell) -> Leeway | None:
+        """Wherever it is shown: also net of the fee, per unit of capacity, and as its error."""
+        for name, (most, reason) in self._values.items():
+            if cell.label.startswith(name) and cell.column not in ("item", "transport"):
+                per = self._result.case.contract.capacity if "capacity" in cell.column else 1
+                return Leeway(most / per, reason)
         return None
 
-    def _of_check(self, name: str, column: str) -> Leeway | None:
-        """These replay flows that are not saved, so only their results are held to."""
-        reason = {"Daily": DAILY_TIE, "Dynamic": SEARCHED}.get(name.split()[0])
-        return Leeway(inf, reason) if reason and column in ("figure", "threshold") else None
-
-    def _of_revalued(self, label: str, row: Row, column: str, largest: float) -> float:
-        if (
-            self.time_limited
-            or label.startswith("Solve time")
-            or column in ("status", "note", "gap")
-        ):
-            return inf
-        error = row.get(f"{column}_error", row.get("error"))
-        if is_figure(error) and error > 0:
-            return error
-        return REVALUED * largest + column.endswith("lots_per_day")
-
-
-def _is_simulated(label: str, column: str) -> bool:
-    return label.lower().startswith(_SIMULATED) or column.startswith("dynamic_")
+    def _of_a_revaluation(self, cell: Cell) -> Leeway | None:
+        spec = self._result.catalogue.get(cell.table)
+        trigger = cell.label.startswith((INJECT_BELOW, WITHDRAW_ABOVE))
+        if not ((spec and spec.costly) or trigger or cell.column.startswith("dynamic_")):
+            return None
+        if cell.column in ("status", "note", "gap"):
+            return Leeway(inf, _SEARCHED)
+        name = cell.column.removesuffix("_error")
+        error = cell.row.get(f"{name}_error", cell.row.get("error"))
+        if is_figure(error):
+            return Leeway(error, _SEARCHED)
+        return Leeway(REVALUED * cell.largest + cell.column.endswith("lots_per_day"), _SEARCHED)
