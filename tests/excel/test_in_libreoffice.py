@@ -124,6 +124,22 @@ def test_the_button_revalues_changed_inputs_to_the_command_lines_numbers(host, e
     assert all(example.status(name).startswith("Valued") for name in results - {"Inputs used"})
 
 
+def test_a_workbook_of_the_first_release_values_beside_a_sheet_of_the_users_own(host, capsys):
+    book = Book(host, ROOT / "tests" / "workbooks" / "format_1.xlsm")
+    book.add_sheet("Position")
+    book.type_in("Position", "A1", "mine")
+    book.calculate()
+    book.press_button()
+    total = command_line(capsys, book.path)["total"]
+    assert "STORAGE_VALUE" in host.entries
+    assert pytest.approx(total) in [cell for row in book.read("Start") for cell in row]
+    assert book.figures()["Total"] == pytest.approx(total)
+    assert book.read("Position") == [["mine"]]
+    assert book.status("Position (xladdin)").startswith("Valued")
+    [note] = host.messages
+    assert '"Position (xladdin)"' in note
+
+
 def test_a_failed_run_keeps_the_last_results_and_marks_them_stale(host, example):
     figures = example.figures()
     cell = example.set_term("Terms", "Capacity", "plenty")

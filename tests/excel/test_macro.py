@@ -403,3 +403,27 @@ def test_a_protected_workbook_goes_without_a_later_result(with_later_sheet):
     book.app.run("VALUE_STORAGE")
     assert (cell(book, "A2"), cell(book, "B4")) == ("Valued.", 2.5)
     assert "Position cannot be added" in book.messages[0]
+
+
+def test_cancel_stops_the_dynamic_value_and_its_threads(excel, tmp_path, monkeypatch):
+    monkeypatch.setattr("xladdin.engines.threads.THREADS", 2)
+    tables = case_tables("one_hub")
+    tables["terms"] += [["Spot volatility", 0.9], ["Spot mean reversion", 12]]
+    tables["settings"] = [["Extra tables", "dynamic"]]
+    excel.open(write_inputs(tmp_path / "inputs.xlsx", tables))
+    before, at_work = set(threading.enumerate()), set()
+
+    def cancel_once_it_has_workers():
+        at_work.update(set(threading.enumerate()) - before)
+        if "daily policy" in str(excel.evaluate("Application.StatusBar")) and len(at_work) > 1:
+            excel.app.run("XladdinCancel")
+
+    excel.meanwhile = cancel_once_it_has_workers
+    finished = []
+    monkeypatch.setattr(tasks.freshness, "watched", lambda *given: finished.append(given))
+    excel.app.run("VALUE_STORAGE")
+    for thread in at_work:
+        thread.join(60)
+    assert excel.entries[-1] == "cancel"
+    assert not any(thread.is_alive() for thread in at_work)
+    assert finished == excel.messages == []

@@ -3,8 +3,11 @@
 Its VBA is the real one, but for `STAND_INS` and `RESPELLINGS`: what LibreOffice lacks.
 """
 
+import re
 from contextlib import contextmanager
 from zipfile import ZipFile
+
+from pyopenvba import ExcelFile
 
 from tests.support.com import ENTRIES, com_server
 from tests.support.libreoffice import libreoffice
@@ -88,14 +91,15 @@ class Host:
         self.calling_sheet = None
 
     def open(self, path):
-        """Opens a copy of an .xlsm whose forwarding module puts rectangles together again."""
-        [(name, text)] = forwarding.modules().items()
+        """Opens a copy of an .xlsm whose own module also puts rectangles together again."""
+        [name] = forwarding.modules()
+        with ExcelFile(path) as saved:
+            text = re.sub(r"(?m)^Attribute .*\n", "", saved.get_module(name))
         call = 'Application.Run(ADDIN_FILE & "!XladdinFunction", functionName, request)'
         assert call in text
         text = text.replace(call, f"Rectangle({call})") + _RECTANGLE
         project = package_parts({name: text}, ".xlsm")[PROJECT_PART]
         with ZipFile(path) as shipped, ZipFile(self._folder / path.name, "w") as copy:
-            assert shipped.read(PROJECT_PART) == forwarding.vba_project()
             for part in shipped.namelist():
                 copy.writestr(part, project if part == PROJECT_PART else shipped.read(part))
         return self.office.open(copy.filename)

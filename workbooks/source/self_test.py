@@ -3,20 +3,25 @@
 No expected figure comes from xladdin, and every answer is saved as "not run".
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from math import exp, log, sqrt
+from random import Random
 from statistics import NormalDist
 
 from workbooks.source.live import figures, section
 from xladdin.inputs.reader import build_case
 from xladdin.report import theme
+from xladdin.report.freshness import literal, sheet_prefix
 from xladdin.report.inputs import input_pages, whole_columns
 from xladdin.report.page import Button, Page, Rule
-from xladdin.report.sheet import Area, Cell, Formula, Style
+from xladdin.report.sheet import Area, Cell, Formula, Sheet, Style
 
 NAME = "Self-test"
 VERDICT_ROW, FIRST_ROW = 4, 9
 NOT_RUN = "not run"
+_HISTORY, _SPOT_VOLATILITY = "Simulated days", 0.9
 
 _STORAGE = {
     "terms": [
@@ -184,6 +189,53 @@ def _storage_checks(tables: str) -> list[Check]:
     ]
 
 
+def _calibration_checks() -> list[Check]:
+    # Buy on one day and sell on the next, or do nothing. The gain is the expected reversion.
+    reversion = 100
+    deviation = (1 - exp(-reversion / 365)) / sqrt(2 * reversion)
+    price = 10 * _margrabe(20, 20, deviation)[0]
+    terms = {
+        **{"Valuation date": "2026-03-31", "Start date": "2027-04-01", "End date": "2027-04-02"},
+        **{"Capacity": 10, "Injection rate": 10, "Withdrawal rate": 10, "Max final inventory": 0},
+        **{"Spot volatility": 0.8, "Spot mean reversion": reversion},
+    }
+    tables = f"{_constant(terms.items())},{_constant([('Delivery', 'TTF'), ('2027-04-01', 20)])}"
+    return [
+        Check(
+            "CALIBRATE",
+            f'CALIBRATE({sheet_prefix(_HISTORY)}$A:$B,"spot volatility")',
+            _SPOT_VOLATILITY,
+            f"The volatility with which the prices on {_HISTORY} were simulated",
+            0.1,
+        ),
+        Check(
+            "IMPLIED_SPOT_VOLATILITY",
+            f"INDEX(IMPLIED_SPOT_VOLATILITY({price:.6f},{tables}),1,1)",
+            1,
+            "A storage of two days, priced at a spot volatility of 1 by Margrabe's formula",
+            0.05,
+        ),
+    ]
+
+
+def _constant(rows: Iterable[Sequence[str | float]]) -> str:
+    cells = [
+        [literal(cell) if isinstance(cell, str) else str(cell) for cell in row] for row in rows
+    ]
+    return "{" + ";".join(map(",".join, cells)) + "}"
+
+
+def _history() -> Page:
+    """Two years of a log price that loses a fifth of its distance from the mean each day."""
+    kept, shocks, level = 0.8, Random(1), 0.0
+    deviation = _SPOT_VOLATILITY * sqrt((1 - kept**2) / (-2 * 365 * log(kept)))
+    rows: list[list[Cell]] = [["Date", "Price"]]
+    for day in range(730):
+        level = kept * level + NormalDist(0, deviation).inv_cdf(shocks.random())
+        rows.append([date(2024, 1, 1) + timedelta(day), round(20 * exp(level), 3)])
+    return Page(Sheet(_HISTORY, rows, widths=(14, 10), frozen_rows=1))
+
+
 def _from_summary(item: str) -> str:
     return f'VLOOKUP("{item}",INDIRECT("Summary!A1:B30"),2,FALSE)'
 
@@ -218,7 +270,7 @@ def _order_check(cell: str) -> Check:
 
 def pages() -> list[Page]:
     inputs = input_pages(build_case(_STORAGE).tables, empty_too=False)
-    checks = [*_option_checks(), *_storage_checks(whole_columns(inputs))]
+    checks = [*_option_checks(), *_storage_checks(whole_columns(inputs)), *_calibration_checks()]
     faulty_row = FIRST_ROW + len(checks) + len([_order_check(""), *_error_checks("")]) + 1
     faulty, late = f"B{faulty_row + 1}", f"B{faulty_row + 3}"
     checks += [_order_check(late), *_error_checks(faulty)]
@@ -235,7 +287,7 @@ def pages() -> list[Page]:
     page.put(faulty_row, 1, [[bad], [Formula(f"=XLADDIN_ERROR({faulty})", NOT_RUN)]], theme.NOTE)
     page.put(faulty_row + 2, 0, [["A precedent", Formula("=2*11", 22)]], theme.NOTE)
     _by_hand(page, faulty_row + 4)
-    return [page, *inputs]
+    return [page, *inputs, _history()]
 
 
 def _by_hand(page: Page, top: int) -> None:
