@@ -231,7 +231,7 @@ FUNCTIONS = (
         f"=IMPLIED_SPOT_VOLATILITY(9000000, {_EXAMPLE_TABLES})",
         "The terms must have Spot mean reversion, and a Spot volatility as the first guess. With a "
         "factors table, it is the volatility of the fastest-reverting factor that moves every hub. "
-        "It takes about four dynamic valuations.",
+        "It takes four or five dynamic valuations.",
         solves=True,
     ),
     Function(

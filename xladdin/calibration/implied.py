@@ -20,7 +20,8 @@ from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
 
 _MOST_VALUATIONS = 12
-_FIRST_STEP = 1.25
+_STEP = 1.2
+"""The ratio of two volatilities between which a slope is measured, at most."""
 _WIDEST_DEVIATION = 1.0
 """Of the factor, in log price. Beyond it a few paths carry the value, and errors mislead."""
 _DISTINCT = 0.02
@@ -112,26 +113,38 @@ def solve(
 
     It stops within half a standard error of the price, and interpolates the rest of the way.
     """
-    trials = [Trial(start, value(start))]
-    upward = trials[0].value.value < price and start * _FIRST_STEP <= highest
-    guess = start * _FIRST_STEP if upward else start / _FIRST_STEP
-    while len(trials) < _MOST_VALUATIONS:
+    trials, guess = list[Trial](), start
+    for _ in range(_MOST_VALUATIONS):
         trials.append(Trial(guess, value(guess)))
         _check_reach(trials, price, highest)
-        best = min(trials, key=lambda trial: abs(trial.value.value - price))
-        guess, slope = _interpolate(trials, price)
-        close = abs(best.value.value - price) <= max(best.value.error / 2, 1e-5 * abs(price))
-        if close and 0 < guess <= highest and slope > 0:
-            return guess, best.value.error * slope, trials
-        guess = _within_bracket(guess, trials, price, highest)
+        best = min((t for t in trials if t.volatility), key=lambda t: abs(t.value.value - price))
+        miss = price - best.value.value
+        close = abs(miss) <= max(best.value.error / 2, 1e-5 * abs(price))
+        slope = _slope(best, trials)
+        if close and slope > 0:
+            return max(best.volatility + miss / slope, 0.0), best.value.error / slope, trials
+        if len(trials) == 1 or (close and math.isnan(slope)):
+            upward = miss > 0 and best.volatility * _STEP <= highest
+            guess = best.volatility * (_STEP if upward else 1 / _STEP)
+        else:
+            guess = _within_bracket(_interpolate(trials, price), trials, price, highest)
     raise SolverError(
         f"{_MOST_VALUATIONS} valuations did not settle the spot volatility: the value moves too "
         "little with it, or too unevenly. Raise Paths."
     )
 
 
-def _interpolate(trials: list[Trial], price: float) -> tuple[float, float]:
-    """The volatility at the price and its slope in the value, from three trials around it.
+def _slope(at: Trial, trials: list[Trial]) -> float:
+    """Of the value, to the nearest distinct trial. NaN if none is within a step."""
+    for other in sorted(trials, key=lambda trial: abs(trial.volatility - at.volatility)):
+        low, high = sorted((at.volatility, other.volatility))
+        if low * (1 + _DISTINCT) < high <= low * (_STEP + _DISTINCT):
+            return (other.value.value - at.value.value) / (other.volatility - at.volatility)
+    return math.nan
+
+
+def _interpolate(trials: list[Trial], price: float) -> float:
+    """The volatility at the price, from three trials around it.
 
     Variances add, so value = a + b sqrt(volatility^2 + c) nearly. The square of the volatility is
     then a parabola in the value. NaN if the trials cannot say.
@@ -147,14 +160,10 @@ def _interpolate(trials: list[Trial], price: float) -> tuple[float, float]:
         ):
             near.append(trial)
     if len(near) < 2:
-        return math.nan, math.nan
+        return math.nan
     power = min(len(near) - 1, 2)
     values, powers = zip(*((t.value.value, t.volatility**power) for t in near[:3]), strict=True)
-    curve = Polynomial.fit(values, powers, power)
-    if curve(price) <= 0:
-        return 0.0, math.nan
-    volatility = float(curve(price) ** (1 / power))
-    return volatility, float(curve.deriv()(price) / (power * volatility ** (power - 1)))
+    return float(max(Polynomial.fit(values, powers, power)(price), 0) ** (1 / power))
 
 
 def _within_bracket(guess: float, trials: list[Trial], price: float, highest: float) -> float:

@@ -1,7 +1,7 @@
 """Finds a history's header, its rows, and what each of its columns holds."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -151,7 +151,7 @@ def _headers(above: Sequence[Line], below: Line) -> Sequence[object]:
     if len(above) == 1 or not repeated:
         return headers
     names = [cell if isinstance(cell, str) else "" for cell in above[-2].cells]
-    groups = accumulate(names, lambda earlier, name: name or earlier)
+    groups: Iterable[str] = accumulate(names, lambda earlier, name: name or earlier)
     return [
         f"{group} {f'{header:g}' if isinstance(header, float) else header}"
         if group and header is not None and not is_dated
