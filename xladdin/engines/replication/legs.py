@@ -79,7 +79,7 @@ def make_legs(case: Case, periods: Periods) -> Legs:
         return legs.take(np.flatnonzero(legs.energy))
     routes = _routes(case, periods)
     if not routes:
-        return _idle(case, periods, "", 0).take(np.arange(0))
+        return _blank(case, periods, "", 0).take(np.arange(0))
     legs = _in_period_order(routes.values())
     shut = (edge_capacity(case, periods)[legs.period] == 0) & (legs.edge_use > 0)
     return legs.take(np.flatnonzero(~shut.any(axis=1)))
@@ -140,7 +140,7 @@ def _strategy(case: Case, periods: Periods, routes: dict[Path, Legs], name: str)
     if name[1] in "24":
         bundle[rest] = room(*rest) - indirect
 
-    total = _idle(case, periods, name, -1 if name[0] == "W" else 1)
+    total = _blank(case, periods, name, -1 if name[0] == "W" else 1)
     for path, per_day in bundle.items():
         volume = per_day * periods.days
         if volume.any():
@@ -155,7 +155,7 @@ def _routes(case: Case, periods: Periods) -> dict[Path, Legs]:
     in_store = periods.mean(stock_value(case))
     for number, path in enumerate(routes.paths):
         direction = int(routes.direction[number])
-        leg = legs[path] = _idle(case, periods, routes.names[number], direction)
+        leg = legs[path] = _blank(case, periods, routes.names[number], direction)
         leg.energy[:], leg.edge_use[:] = direction, routes.edge_use[number]
         leg.bought[:], leg.sold[:] = routes.bought[number], routes.sold[number]
         traded = leg.bought + leg.sold
@@ -167,7 +167,7 @@ def _routes(case: Case, periods: Periods) -> dict[Path, Legs]:
     return legs
 
 
-def _idle(case: Case, periods: Periods, name: str, direction: int) -> Legs:
+def _blank(case: Case, periods: Periods, name: str, direction: int) -> Legs:
     """A leg with no amounts yet, in every period. The direction is the sign of its energy."""
     count, hubs = periods.price.shape
     period_stock, final_stock = np.ones((2, count))

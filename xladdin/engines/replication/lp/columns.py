@@ -15,7 +15,7 @@ from xladdin.engines.replication.lp.matrix import LPMatrix
 from xladdin.engines.replication.lp.programme import StorageLP
 from xladdin.engines.replication.options import NO_LEG, Options, position_changes
 
-AT_ONCE = 20_000
+COLUMNS_PER_BLOCK = 20_000
 """Columns built at a time. With many hubs, each has hundreds of entries of padding."""
 
 
@@ -68,8 +68,8 @@ class Columns:
 
     def of(self, options: Options) -> tuple[Floats, csc_array]:
         """The options' objective coefficients and columns, in the solver's units."""
-        if len(options) > AT_ONCE:
-            parts = np.array_split(np.arange(len(options)), len(options) // AT_ONCE + 1)
+        if len(options) > COLUMNS_PER_BLOCK:
+            parts = np.array_split(np.arange(len(options)), len(options) // COLUMNS_PER_BLOCK + 1)
             values, blocks = zip(*(self.of(options.take(part)) for part in parts), strict=True)
             return np.concatenate(values), hstack(blocks, format="csc")
         legs, in_leg = self.legs, options.in_leg

@@ -4,7 +4,7 @@ from typing import Any
 
 from xladdin.engines.replication.lp.loads import OptionLoads
 from xladdin.engines.replication.lp.programme import Alternative, Choice, StorageLP
-from xladdin.engines.replication.lp.shapes import Limit, choices, envelope, has_valley
+from xladdin.engines.replication.lp.shapes import RatchetLine, choices, envelope, has_valley
 from xladdin.model.ratchets import DIRECTIONS, STEP_MARGIN, Direction, RateCurve
 
 
@@ -56,10 +56,10 @@ def _ratchet_on(
     margin = STEP_MARGIN * contract.capacity
     name = f"{direction}_ratchet_{period}_{day}"
 
-    def row(line: Limit) -> Any:
+    def row(line: RatchetLine) -> Any:
         return line.rate * flow - line.slope * (lower if line.slope > 0 else upper) <= line.level
 
-    def require(suffix: str, line: Limit) -> int:
+    def require(suffix: str, line: RatchetLine) -> int:
         number = model.require(f"{name}_{suffix}", row(line))
         if line.rate and limit.proportional:
             model.rate_rows.append((direction, period, number))

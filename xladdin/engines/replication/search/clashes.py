@@ -1,4 +1,4 @@
-"""Explains a contract that the solver finds infeasible, by the least that it would have to give.
+"""Explains a contract that the solver finds infeasible, by the least that its limits are missed.
 
 This covers what the day-by-day check cannot see: bundles of routes, and level flow in a case that
 is too large to be split into days.
@@ -18,8 +18,9 @@ from xladdin.engines.replication.size import too_large
 from xladdin.engines.replication.solver.integer import solve_with_binaries
 from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
-from xladdin.model.feasibility import HEADLINE, stock_limits
+from xladdin.model.feasibility import HEADLINE
 from xladdin.model.periods import Periods, split_term
+from xladdin.model.reach import stock_limits
 from xladdin.model.wording import day_text, volume_text
 
 STEPS = 500
@@ -27,7 +28,7 @@ SHOWN = 3
 
 
 @dataclass(frozen=True)
-class _Give:
+class _SoftLimit:
     """A limit that may be missed, and the variable that says by how much."""
 
     term: str
@@ -38,17 +39,17 @@ class _Give:
 
 def explain_clash(case: Case, periods: Periods, unit: float) -> InfeasibleError:
     """The case is in the optimiser's units, each of which is `unit` of the user's."""
-    model = build_lp(_without_targets(case), periods, make_legs(case, periods), with_options=False)
-    gives = _targets(model, case)
-    model.problem.setObjective(-pulp.lpSum(give.miss for give in gives))
+    model = build_lp(_without_limits(case), periods, make_legs(case, periods), with_options=False)
+    limits = _soft_limits(model, case)
+    model.problem.setObjective(-pulp.lpSum(soft.miss for soft in limits))
     x = solve_with_binaries(model, Clock(None, None), STEPS).x
-    misses = [] if x is None else [(give, x[give.miss.index]) for give in gives]
+    misses = [] if x is None else [(soft, x[soft.miss.index]) for soft in limits]
     largest = max((miss for _, miss in misses), default=0.0)
     clashes = [
-        f"{give.term} is {volume_text(give.figure * unit)} on "
-        f"{day_text(case.contract.days[give.day])}, but the nearest schedule misses it by "
+        f"{soft.term} is {volume_text(soft.figure * unit)} on "
+        f"{day_text(case.contract.days[soft.day])}, but the nearest schedule misses it by "
         f"{volume_text(miss * unit)}."
-        for give, miss in misses
+        for soft, miss in misses
         if miss > 1e-6 * largest
     ] or ["The inventory limits can be met only with no room for rounding."]
     words = [HEADLINE, *clashes[:SHOWN]]
@@ -66,8 +67,8 @@ def explain_clash(case: Case, periods: Periods, unit: float) -> InfeasibleError:
     return InfeasibleError(" ".join(words))
 
 
-def _without_targets(case: Case) -> Case:
-    """A case that standing still honours."""
+def _without_limits(case: Case) -> Case:
+    """The same case, relaxed until a schedule with no flows is feasible."""
     contract = case.contract
     room = contract.capacity + contract.delivery.sum()
     free = replace(
@@ -78,22 +79,24 @@ def _without_targets(case: Case) -> Case:
     return replace(case, contract=free, settings=replace(case.settings, same_day_cycling=True))
 
 
-def _targets(model: StorageLP, case: Case) -> list[_Give]:
-    contract, gives = case.contract, list[_Give]()
+def _soft_limits(model: StorageLP, case: Case) -> list[_SoftLimit]:
+    contract, limits = case.contract, list[_SoftLimit]()
 
-    def aim(term: str, figure: float, day: int, amount: Expression, sign: int) -> None:
-        miss = model.variable(f"miss_{len(gives)}", 0)
-        model.require(f"target_{len(gives)}", sign * (amount - figure) + miss >= 0)
-        gives.append(_Give(term, figure, day, miss))
+    def soften(term: str, figure: float, day: int, amount: Expression, sign: int) -> None:
+        miss = model.variable(f"miss_{len(limits)}", 0)
+        model.require(f"target_{len(limits)}", sign * (amount - figure) + miss >= 0)
+        limits.append(_SoftLimit(term, figure, day, miss))
 
     for period, first in enumerate(model.periods.first.tolist()):
         days = int(model.periods.days[period])
         for gone in sorted({1, days}):
             stock = model.stock(model.lower, period, gone)
             for limit, sign in zip(stock_limits(contract, first + gone - 1), (1, -1), strict=True):
-                aim(limit.term, limit.stock, limit.day, stock, sign)
+                soften(limit.term, limit.stock, limit.day, stock, sign)
         for direction, flows in model.worst_case_flow.items():
             forced = contract.min_injection if direction == "injection" else contract.min_withdrawal
             if forced[first]:
-                aim(f"Min {direction}", float(forced[first]), first, flows[period] * (1 / days), 1)
-    return gives
+                soften(
+                    f"Min {direction}", float(forced[first]), first, flows[period] * (1 / days), 1
+                )
+    return limits

@@ -17,7 +17,7 @@ from xladdin.model.periods import Periods, split_term
 from xladdin.model.surface import Surface
 
 COARSER: dict[Granularity, Granularity] = {"Daily": "Weekly", "Weekly": "Monthly"}
-MOST_PERIODS = 100
+LARGE_ABOVE_PERIODS = 100
 """A programme with more is large: each solve takes long enough to be rationed."""
 CUTS_GAIN = 0.0025
 """A large programme gets the costly cuts only if they lowered a coarser bound by this share."""
@@ -25,6 +25,8 @@ CUTS_GAIN = 0.0025
 
 @dataclass(frozen=True, eq=False)
 class Level:
+    """The search at one granularity."""
+
     search: Search
     coarser: "Level | None"
     large: bool
@@ -36,12 +38,14 @@ def relax(
 ) -> Level | None:
     """None if it is infeasible, as a coarse level can be when the contract is not."""
     assert case.market.volatility is not None
-    name, before = _names(case, periods, granularity or case.settings.granularity)
+    granularity = granularity or case.settings.granularity
+    was_split = len(periods) > len(split_term(case, granularity))
+    before = _far_coarser(case, periods) if was_split else COARSER.get(granularity)
     coarser = None
     if before:
         with clock.paused():  # It is quick, and without it the first rounds here are worth little.
             coarser = relax(case, split_term(case, before), clock, before)
-    clock.begin(f"{name} options")
+    clock.begin(f"{'Auto' if was_split else granularity} options")
     legs = make_legs(case, periods)
     pricer = Pricer(case, periods, legs, Surface(case.market, case.market.volatility, periods))
     master = Master(
@@ -50,7 +54,7 @@ def relax(
     if coarser:
         seed(master, coarser.search.master, coarser.search.root)
 
-    choices, large = master.choices, len(periods) > MOST_PERIODS
+    choices, large = master.choices, len(periods) > LARGE_ABOVE_PERIODS
     wants_cuts = large and (coarser is None or coarser.wants_cuts)
     if not wants_cuts:
         choices.held_back = np.array(master.model.costly_cuts, dtype=np.int64)
@@ -65,14 +69,10 @@ def relax(
     return Level(Search(master, root), coarser, large, wants_cuts)
 
 
-def _names(
-    case: Case, periods: Periods, granularity: Granularity
-) -> tuple[str, Granularity | None]:
-    """That of these periods, which may have been split further, and that of the level before."""
-    if len(periods) == len(split_term(case, granularity)):
-        return granularity, COARSER.get(granularity)
-    far_coarser = (g for g in COARSER.values() if 3 * len(split_term(case, g)) <= len(periods))
-    return "Auto", next(far_coarser, None)
+def _far_coarser(case: Case, periods: Periods) -> Granularity | None:
+    """The finest granularity with at most a third as many periods. A nearer one saves no time."""
+    fitting = (name for name in COARSER.values() if 3 * len(split_term(case, name)) <= len(periods))
+    return next(fitting, None)
 
 
 def seed(master: Master, coarse: Master, point: Point) -> None:

@@ -1,4 +1,4 @@
-"""A good schedule under ratchets of any shape, by dynamic programming on a grid of stocks.
+"""A good schedule of level flows under ratchets of any shape, by dynamic programming on a grid.
 
 It is only a guide: it says on which side of each ratchet corner the stock should be on each day.
 The linear programme then finds the exact schedule for that choice.

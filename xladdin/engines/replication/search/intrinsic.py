@@ -48,7 +48,7 @@ class ScheduleSearch:
         root = master.solve(choices.all_open(), cuts=False, must=True)
         if root is not None and choices.nearest(root.excess)[1].any():
             root = master.solve(choices.all_open(), must=True)
-        self._search = root and Search(master, root)
+        self._search = Search(master, root) if root else None
         self._steps = [self._start, lambda search: search.shift(SHIFTS)]
 
     def reaches(self, target: float) -> bool:
@@ -69,7 +69,7 @@ class ScheduleSearch:
             pass
         if search.best is None:
             _search_with_binaries(search, None)
-        return search.best and search.best.value * self.unit
+        return search.best.value * self.unit if search.best else None
 
     def best(self) -> Solution | None:
         """None if there is none. The first that is feasible is finished whatever the time limit."""

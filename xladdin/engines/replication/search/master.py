@@ -18,9 +18,9 @@ from xladdin.engines.replication.solver.solvers import open_session
 
 FEWEST_COLUMNS, COLUMNS_PER_LEG = 4000, 2
 """Idle options beyond this many are dropped. They remain candidates, and may come back."""
-DUST = 1e-9
+ZERO_POSITION = 1e-9
 """A position below this, in the solver's units, is rounding."""
-CLOSED = 1e9
+SHUT_DIRECTION_DUAL = 1e9
 """The dual given to a row that shuts a direction. Its right-hand side is 0, so any will do."""
 
 
@@ -119,7 +119,7 @@ class Master:
         return point and replace(point, bound=max(bound, np.nextafter(point.value, np.inf)))
 
     def held(self, point: Point) -> Options:
-        return point.options.take(np.flatnonzero(point.x[len(self.stated.value) :] > DUST))
+        return point.options.take(np.flatnonzero(point.x[len(self.stated.value) :] > ZERO_POSITION))
 
     def _point(self, selection: Ints, x: Floats, duals: Floats) -> Point:
         value = float(self.matrix.value @ x) * self.model.units.money + self.offset
@@ -135,7 +135,9 @@ class Master:
             return Options.none(), 0.0
         units, tolerance = self.model.units, self.session.tolerance
         duals = point.duals.copy()
-        duals[self.choices.selected_rows(point.selection, self.choices.direction)] = CLOSED
+        duals[self.choices.selected_rows(point.selection, self.choices.direction)] = (
+            SHUT_DIRECTION_DUAL
+        )
         apart, most = self.candidates.improving(
             self.columns.dual_prices(duals), tolerance * units.money
         )

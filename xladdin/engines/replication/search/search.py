@@ -1,7 +1,9 @@
 """Settles the either-or constraints: which way each period flows, and where on its ratchet it is.
 
-Every step is a linear programme under some selection of alternatives. Effort is counted in
-solves, not seconds, so the same inputs give the same result on every run.
+A *choice* is one such constraint, and its *alternatives* are rows of which one must hold. A
+*selection* names the row that is enforced for each choice, or leaves it open. Every step solves the
+linear programme under some selection. Effort is counted in solves, not seconds, so the same inputs
+give the same result on every run.
 """
 
 import heapq
@@ -62,7 +64,7 @@ class Search:
         )
 
     def descend(self, point: Point | None) -> None:
-        """From any point to a feasible one that no free move improves."""
+        """Rounds any point to a feasible one, and improves that locally."""
         self.settle(self.dive(point))
 
     def dive(self, point: Point | None) -> Point | None:
@@ -92,7 +94,7 @@ class Search:
         return point
 
     def settle(self, point: Point | None, rounds: float = np.inf) -> Point | None:
-        """From a feasible point: moves every choice that can move for free, while that gains."""
+        """Local search: swaps each binding alternative for another that the point also keeps."""
         idle = 0
         while point is not None and idle < 2:
             selection = self.choices.nearest(point.excess)[0]
@@ -146,7 +148,7 @@ class Search:
                     failed.add(move)
 
     def _moves(self, stride: float) -> dict[tuple[int, int, int], Ints]:
-        """Where a series changes its alternative, either one can spread into the other's run.
+        """The ways to cross a ratchet corner `stride` choices earlier or later than the best does.
 
         The key is the first and last choice that would change, and their new alternative.
         """

@@ -8,7 +8,7 @@ import numpy as np
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.replication.lp.choices import FEASIBILITY_TOLERANCE
 from xladdin.engines.replication.result import Portfolio, ShadowPrices
-from xladdin.engines.replication.search.master import DUST, Master, Point
+from xladdin.engines.replication.search.master import ZERO_POSITION, Master, Point
 from xladdin.engines.replication.search.search import Search
 from xladdin.engines.replication.search.shadow_prices import shadow_prices
 
@@ -41,7 +41,7 @@ def finish(search: Search, point: Point, with_duals: bool) -> Solution:
 
 def _portfolio(master: Master, point: Point) -> Portfolio:
     model, legs = master.model, master.model.legs
-    x = np.where(np.abs(point.x) > DUST, point.x, 0)
+    x = np.where(np.abs(point.x) > ZERO_POSITION, point.x, 0)
     firm = np.maximum(x[: len(legs)], 0) * model.units.position
     amounts = x[len(master.stated.value) :]
     chosen = np.flatnonzero(amounts > 0)

@@ -5,14 +5,15 @@ from xladdin.engines.replication.search.coarse_to_fine import Level, relax, seed
 from xladdin.engines.replication.search.grid_dp import grid_dp
 from xladdin.engines.replication.search.profile import FlowProfile
 from xladdin.engines.replication.search.solution import Solution, finish
+from xladdin.engines.replication.solver.session import gave_up
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
 
 BRANCHING, MOST_SOLVES = 15_000_000, 700
-"""In solves times size squared: enough to prove most monthly cases, and little for weekly ones."""
+"""Branching gets BRANCHING / size^2 solves, up to MOST_SOLVES. That proves most monthly cases."""
 WANTED_GAP = 0.004
 EXTRA_BRANCHING = 300_000
-"""In solves times size. Spent only until the total is proven within `WANTED_GAP` of the best."""
+"""It gets this / size more solves while the gap is above `WANTED_GAP`."""
 SHIFTS = 150
 """The solves spent on moving the days on which ratchet corners are passed."""
 
@@ -20,7 +21,8 @@ SHIFTS = 150
 def best_portfolio(case: Case, periods: Periods, clock: Clock, intrinsic: Solution) -> Solution:
     clock.allow(1 if case.settings.same_day_cycling and not case.contract.ratchets else 0.7)
     level = relax(case, periods, clock)
-    assert level is not None, "options only add to a programme that has a schedule"
+    if level is None:
+        raise gave_up(case.settings.solver, "it found a schedule, but none once options were added")
     clock.allow(1)
     search, floor = level.search, intrinsic.portfolio.value
     if search.best is None and clock.left < clock.elapsed:
@@ -40,7 +42,7 @@ def best_portfolio(case: Case, periods: Periods, clock: Clock, intrinsic: Soluti
 
 
 def _decide(level: Level) -> None:
-    """Finds a good point that keeps every choice."""
+    """Finds a good feasible portfolio, starting from the coarser level's ratchet choices."""
     search, master = level.search, level.search.master
     if not search.gap:
         return
@@ -56,7 +58,7 @@ def _decide(level: Level) -> None:
         search.descend(search.root)
     if search.choices.series and not level.coarser and not search.clock.expired():
         search.follow(grid_dp(master.model, search.root.duals))
-    # On a continuous curve the stock can slide past a corner, so at fine grain shifts add nothing.
+    # With short periods and no steps, solving already moves the days on which corners are passed.
     if not level.coarser or any(rows.step for rows in master.model.case.contract.ratchets):
         search.shift(SHIFTS)
 
