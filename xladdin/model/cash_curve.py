@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
+from xladdin.model.best_first import BestFirst, Way
 from xladdin.model.case import Case
 from xladdin.model.cycling import best_cycles
 from xladdin.model.reach import daily_flows
@@ -35,13 +36,15 @@ class CashCurve:
 
     def at(self, change: Floats) -> Floats:
         """[row, k]: the cash of changes [k] or [row, k]."""
-        cash = self.cash[:, :1] + np.zeros_like(change)
-        for piece in range(self.slope.shape[1]):
-            start, end = self.change[:, piece, None], self.change[:, piece + 1, None]
-            cash += self.slope[:, piece, None] * (
-                np.minimum(np.maximum(change, start), end) - start
-            )
-        return cash
+        wanted = change[:, None] if change.ndim == 1 else np.ascontiguousarray(change.T)
+        corners, slopes = self.change.T, self.slope.T
+        cash = np.zeros((len(wanted), len(self.cash)))
+        cash += self.cash[:, 0] - (slopes * corners[:-1]).sum(axis=0)
+        part = np.empty_like(cash)
+        for start, end, slope in zip(corners, corners[1:], slopes, strict=False):
+            np.minimum(np.maximum(wanted, start, out=part), end, out=part)
+            cash += np.multiply(part, slope, out=part)
+        return cash.T
 
     def is_concave(self) -> bool:
         slope = np.where(np.diff(self.change) > 0, self.slope, np.nan)
@@ -71,6 +74,7 @@ class DailyCash:
         """The edge of each transfer."""
         self.displaces = routes.edge_use[: self.stored, self.links]
         """[route through the store, transfer]."""
+        self._ways = [Way.of(case, routes, direction) for direction in (1, -1)]
 
     def curve(
         self, day: int | Ints, unit: Floats, net: tuple[Floats, Floats] | None = None
@@ -81,25 +85,27 @@ class DailyCash:
         when gas can pass through a store that keeps fuel in kind: the change in stock then no
         longer fixes the nomination.
         """
-        routes, days = self.routes, np.broadcast_to(day, len(unit))
-        capacity = routes.capacity[days]
+        routes, days = self.routes, np.atleast_1d(day)
+        capacity = routes.capacity.T[:, days]
         least, most = (self.least_net[days], self.most_net[days]) if net is None else net
         value, transfer = self._net_of_transfers(unit)
-        direction = routes.direction[: self.stored]
         if self.cycling and self._may_cycle(days, value):
-            use, stock = routes.edge_use[: self.stored], routes.stock[days, : self.stored]
-            volumes = best_cycles(value, stock, direction, use, capacity, least, most)
-            curve = _through_corners(volumes, value, stock)
+            days = np.broadcast_to(days, len(unit))
+            stock = routes.stock[days, : self.stored]
+            volumes = self._cycles(days, value.T, stock, least, most)
+            curve = _through_corners(volumes, value.T, stock)
         else:
-            curve = self._one_way(days, value, capacity, least, most)
+            into = BestFirst(self._ways[0], value, capacity, np.maximum(most, 0))
+            out_of = BestFirst(self._ways[1], value, capacity, np.maximum(-least, 0))
+            curve = _one_way(into, out_of, self.added[days], self.taken[days])
 
         def flows(change: Floats) -> Floats:
-            stored = curve.flows(change)
-            room = np.maximum(capacity[:, self.links] - stored @ self.displaces, 0)
-            return np.hstack([stored, room * (transfer > 0)])
+            stored = curve.flows(change).T
+            room = np.maximum(capacity[self.links] - self.displaces.T @ stored, 0)
+            return np.vstack([stored, room * (transfer > 0)]).T
 
-        earned = (transfer * capacity[:, self.links]).sum(axis=1, keepdims=True)
-        return CashCurve(curve.change, curve.cash + earned, curve.slope, flows)
+        earned = (transfer * capacity[self.links]).sum(axis=0)
+        return CashCurve(curve.change, (curve.cash.T + earned).T, curve.slope, flows)
 
     def flows_along(self, closing: Floats, unit: Floats) -> Floats:
         """[day, route]: the best flows that give these closing stocks."""
@@ -115,74 +121,51 @@ class DailyCash:
 
         They depend on what the gas burnt is worth, so a range of charges for it is tried.
         """
-        direction, use = self.routes.direction[: self.stored], self.routes.edge_use[: self.stored]
-        value = self._net_of_transfers(unit)[0]
+        direction, value = self.routes.direction[: self.stored], self._net_of_transfers(unit)[0].T
         burnt = (direction - self.routes.stock[days, : self.stored]) * np.abs(value).max(initial=0)
-        limits = self.routes.capacity[days], self.least_net[days], self.most_net[days]
         net = np.broadcast_to(1.0 * direction, value.shape)
+        limits = self.least_net[days], self.most_net[days]
         return np.hstack(
             [
-                best_cycles(value - charge * burnt, net, direction, use, *limits) @ direction
+                self._cycles(days, value - charge * burnt, net, *limits) @ direction
                 for charge in (-1e3, 0, 1, 1e3)
             ]
         )
 
     def _net_of_transfers(self, unit: Floats) -> tuple[Floats, Floats]:
-        """What a unit through the store earns beyond what it displaces, and what transfers earn."""
-        transfer = np.maximum(unit[:, self.stored :], 0)
-        return unit[:, : self.stored] - transfer @ self.displaces.T, transfer
+        """[route, row]: what a unit through the store earns net, and what the transfers earn.
+
+        Rows come last from here on, since NumPy is quickest along a long last axis.
+        """
+        unit = np.ascontiguousarray(unit.T)
+        transfer = np.maximum(unit[self.stored :], 0)
+        return unit[: self.stored] - self.displaces @ transfer, transfer
 
     def _may_cycle(self, days: Ints, value: Floats) -> bool:
         """Whether injecting and withdrawing at once could earn cash, or get rid of stock."""
-        direction = self.routes.direction[: self.stored]
-        best = sum(value[:, direction == way].max(axis=1, initial=-np.inf) for way in (1, -1))
+        best = sum(value[way.routes].max(axis=0, initial=-np.inf) for way in self._ways)
         return bool(self.stored and np.any((best > 0) | self.burns[days]))
 
-    def _one_way(
-        self, days: Ints, value: Floats, capacity: Floats, least: Floats, most: Floats
-    ) -> CashCurve:
-        added, taken = self.added[days, None], self.taken[days, None]
-        into, bought = self._best_first(1, value, capacity, np.maximum(most, 0))
-        out_of, sold = self._best_first(-1, value, capacity, np.maximum(-least, 0))
-        rows, zero = np.arange(len(days))[:, None], np.zeros((len(days), 1))
-        earns_in, earns_out = value[rows, into], value[rows, out_of]
+    def _cycles(
+        self, days: Ints, value: Floats, stock: Floats, least: Floats, most: Floats
+    ) -> Floats:
+        routes, stored = self.routes, slice(self.stored)
+        least, most = np.broadcast_to(least, len(days)), np.broadcast_to(most, len(days))
+        use, capacity = routes.edge_use[stored], routes.capacity[days]
+        return best_cycles(value, stock, routes.direction[stored], use, capacity, least, most)
 
-        def outwards(left: Floats, right: Floats) -> Floats:
-            return np.hstack([left.cumsum(axis=1)[:, ::-1], zero, right.cumsum(axis=1)])
 
-        def flows(change: Floats) -> Floats:
-            amounts = np.zeros(value.shape)
-            for order, full, net in (
-                (into, bought, change[:, None] / added),
-                (out_of, sold, -change[:, None] / taken),
-            ):
-                amounts[rows, order] = np.clip(net - (full.cumsum(axis=1) - full), 0, full)
-            return amounts
+def _one_way(into: BestFirst, out_of: BestFirst, added: Floats, taken: Floats) -> CashCurve:
+    """Withdrawals to the left of zero and injections to the right, each from the best outwards."""
+    zero = np.zeros((1, into.value.shape[1]))
+    change = np.vstack([-taken * out_of.total[::-1], zero, added * into.total])
+    cash = np.vstack([out_of.earned[::-1], zero, into.earned])
+    slope = np.vstack([out_of.value[::-1] / -taken, into.value / added])
 
-        slope = np.hstack([(-earns_out / taken)[:, ::-1], earns_in / added])
-        change = outwards(-sold * taken, bought * added)
-        return CashCurve(change, outwards(sold * earns_out, bought * earns_in), slope, flows)
+    def flows(wanted: Floats) -> Floats:
+        return np.vstack([into.amounts(wanted / added), out_of.amounts(-wanted / taken)]).T
 
-    def _best_first(
-        self, way: int, value: Floats, capacity: Floats, rate: Floats
-    ) -> tuple[Ints, Floats]:
-        """[row, rank]: one direction's routes from the best down, and what each can carry.
-
-        This is exact because two of these routes share at most the edge at the store.
-        """
-        routes = np.flatnonzero(self.routes.direction == way)
-        order = routes[np.argsort(-value[:, routes], axis=1, kind="stable")]
-        edges = np.array([use.nonzero()[0][[0, -1]] for use in self.routes.edge_use])
-        room, rows, amounts = capacity.copy(), np.arange(len(value)), np.empty(order.shape)
-        for rank, route in enumerate(order.T):
-            one, other = edges[route].T
-            amount = np.minimum(np.minimum(room[rows, one], room[rows, other]), rate)
-            room[rows, one], room[rows, other] = (
-                room[rows, one] - amount,
-                room[rows, other] - amount,
-            )
-            amounts[:, rank], rate = amount, rate - amount
-        return order, amounts
+    return CashCurve(change.T, cash.T, slope.T, flows)
 
 
 def _through_corners(volumes: Floats, value: Floats, stock: Floats) -> CashCurve:
