@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -26,6 +27,7 @@ def install_debian_packages():
     if not shutil.which("apt-get"):
         return
     missing = [package for package in DEBIAN_PACKAGES if not is_installed(package)]
+    missing += [] if find_spec("ensurepip") else ["python3-venv"]
     if missing and os.geteuid() != 0:
         print(f"Some tests will skip. To run them: sudo apt-get install {' '.join(missing)}")
     elif missing:

@@ -1,19 +1,23 @@
 """`python -m tests.windows` runs the test suite on a Windows Python under wine.
 
-Arguments go to pytest. The Windows machine is kept in build/windows, and is made again when a
+Arguments go to pytest. The Windows machine is kept for the next run, and is made again when a
 dependency changes.
 """
 
 import hashlib
+import os
 import shutil
 import sys
+from pathlib import Path
 
 from installer import layout, lock
 from tests.support.needs import ROOT
 from tests.windows import downloads, suite
 from tests.windows.wine import Wine
 
-FOLDER = ROOT / "build" / "windows"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+FOLDER = CACHE / "xladdin" / f"windows-{hashlib.sha256(bytes(ROOT)).hexdigest()[:8]}"
+"""Outside the checkout, because a wine prefix has a link to / that some tools would follow."""
 
 
 def main(arguments):
