@@ -42,6 +42,8 @@ def _above_intrinsic(dynamic: Dynamic, slack: float) -> Check:
     shortfall = float(np.maximum(floor - dynamic.value.value, 0))
     threshold = STANDARD_ERRORS * dynamic.value.error + GRID_LOSS * abs(floor) + slack
     detail = f"How far the dynamic value is below the daily intrinsic of {volume_text(floor)}."
+    if shortfall > threshold:
+        detail += " Use that instead, or raise Paths for a finer policy."
     return Check("Dynamic above intrinsic", shortfall, threshold, "money", detail).without_noise()
 
 

@@ -7,7 +7,7 @@ from xladdin.checks.daily import LARGEST_DAILY_GAP
 from xladdin.checks.limits import TOLERANCE
 from xladdin.results.ladder import DAILY_INTRINSIC
 from xladdin.results.nomination import INJECT_BELOW, NOMINATION, WITHDRAW_ABOVE
-from xladdin.results.simulated import simulated_figures
+from xladdin.results.simulated import DYNAMIC_TABLES, simulated_figures
 from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import Row, is_figure
 from xladdin.studies.verification.portfolio import money
@@ -17,10 +17,14 @@ FIGURE_TOLERANCE = 1e-9
 TABLE_TOLERANCE = 1e-7
 """As a share of the largest figure in the column."""
 REVALUED = 0.01
-"""The same, for figures of a further search or a simulation that state no error of their own."""
+"""The same, for the figures of a further search."""
+SIMULATED = 0.05
+"""The same, for simulated figures with no error of their own. A percentile jumps between paths."""
 
 _SLOPE_NOISE = 1e-11
 """Of a central difference, as a share of the case's cash flows."""
+_LEAST_ERROR = 1e-4
+"""As a share of a simulated figure. A policy works in single precision, even with no volatility."""
 _WORDS = ("description", "detail", "note", "unit")
 
 _SHADOW_PRICES = "Limits that bind together have no unique shadow prices."
@@ -61,7 +65,10 @@ class Tolerances:
         stocks = result.table("inventory")[["intrinsic_inventory", "upper_inventory"]]
         self._stock = max(stocks.to_numpy().max(), result.case.contract.initial_inventory)
         simulated = simulated_figures(result, None)
-        self._values = {name: Leeway(each.error, _SEARCHED) for name, each in simulated.items()}
+        self._values = {
+            name: Leeway(max(each.error, _LEAST_ERROR * abs(each.value)), _SEARCHED)
+            for name, each in simulated.items()
+        }
         """By name: the values that do not follow from the saved positions."""
         self._values[DAILY_INTRINSIC] = Leeway(
             LARGEST_DAILY_GAP * abs(result.daily_intrinsic), _DAILY_GAP
@@ -104,13 +111,15 @@ class Tolerances:
 
     def _of_a_revaluation(self, cell: Cell) -> Leeway | None:
         spec = self._result.catalogue.get(cell.table)
+        simulated = cell.table in DYNAMIC_TABLES or cell.column.startswith("dynamic_")
         trigger = cell.label.startswith((INJECT_BELOW, WITHDRAW_ABOVE))
-        if not ((spec and spec.costly) or trigger or cell.column.startswith("dynamic_")):
+        if not (simulated or trigger or (spec and spec.costly)):
             return None
         if cell.column in ("status", "note", "gap"):
             return Leeway(inf, _SEARCHED)
         name = cell.column.removesuffix("_error")
         error = cell.row.get(f"{name}_error", cell.row.get("error"))
         if is_figure(error):
-            return Leeway(error, _SEARCHED)
-        return Leeway(REVALUED * cell.largest + cell.column.endswith("lots_per_day"), _SEARCHED)
+            return Leeway(max(error, _LEAST_ERROR * cell.largest), _SEARCHED)
+        share = SIMULATED if simulated or trigger else REVALUED
+        return Leeway(share * cell.largest + cell.column.endswith("lots_per_day"), _SEARCHED)
