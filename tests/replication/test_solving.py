@@ -181,7 +181,12 @@ def test_a_listener_can_cancel_from_inside_the_solver(monkeypatch):
 
 @pytest.mark.parametrize(("kind", "sign"), [("mps", -1), ("lp", 1)])
 @pytest.mark.parametrize(
-    "settings", [{"Final_price": 25, "Holding_cost": 0.001}, {"Options": "None"}]
+    "settings",
+    [
+        {"Final_price": 25, "Holding_cost": 0.001},
+        {"Options": "None"},
+        {"Inventory_loss": 0.0002, "Fuel_in_kind": "Yes", "Max_cycles": 1.1, "Price_floor": -5},
+    ],
 )
 def test_cbc_reaches_the_total_on_the_exported_programme(tmp_path, kind, sign, settings):
     result = value("two_hubs_ratchets", **settings)

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from xladdin.engines.clock import Clock
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
-from xladdin.engines.replication.granularity import split_until_close
+from xladdin.engines.replication.granularity import choose_periods
 from xladdin.engines.replication.legs import make_legs
 from xladdin.engines.replication.result import Replication, Status
 from xladdin.engines.replication.scale import in_units, scaled, volume_unit
@@ -15,7 +15,7 @@ from xladdin.engines.replication.search.total import best_portfolio
 from xladdin.engines.replication.size import check_size, count_candidates
 from xladdin.model.case import Case
 from xladdin.model.feasibility import check_feasible
-from xladdin.model.periods import Periods, split_term
+from xladdin.model.periods import Periods
 from xladdin.model.surface import Surface
 from xladdin.progress import Listener
 
@@ -40,13 +40,9 @@ def replicate(
     clock.allow(0.15 if case.has_options else 1)
     clock.begin("Intrinsic value")
     start = partial(ScheduleSearch, small, unit, clock, daily)
-    search = start(periods or split_term(case))
-    intrinsic = search.best() if periods or not case.settings.auto_granularity else None
-    if intrinsic is None and not periods:
-        with clock.paused():  # The periods must not depend on the machine's speed.
-            search = split_until_close(search, start)
-        intrinsic = search.best()
-    periods = search.periods
+    periods, intrinsic = (
+        (periods, start(periods).best()) if periods else choose_periods(case, start)
+    )
     if intrinsic is None:
         raise explain_clash(small, periods, unit)
     total, surface = intrinsic, None

@@ -1,4 +1,4 @@
-"""Auto: splits the periods until the intrinsic value is close to that of daily nominations."""
+"""Chooses the periods. Auto splits them until the intrinsic is close to the daily intrinsic."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -7,9 +7,11 @@ from itertools import islice
 import numpy as np
 
 from xladdin.engines.replication.search.intrinsic import ScheduleSearch
+from xladdin.engines.replication.search.solution import Solution
 from xladdin.engines.replication.size import too_large
 from xladdin.engines.replication.splits import split_days
-from xladdin.model.periods import Periods, periods_from
+from xladdin.model.case import Case
+from xladdin.model.periods import Periods, periods_from, split_term
 
 SHORTFALL = 0.005
 """The most by which the daily value may be above the intrinsic, as a share of either."""
@@ -17,7 +19,19 @@ NEAR_ENOUGH = 8
 """The number of splits is narrowed down to one part in this many."""
 
 
-def split_until_close(
+def choose_periods(
+    case: Case, start: Callable[[Periods], ScheduleSearch]
+) -> tuple[Periods, Solution | None]:
+    """With the best schedule on them. They are split for Auto, or if they allow no schedule."""
+    search = start(split_term(case))
+    if not case.settings.auto_granularity and (schedule := search.best()):
+        return search.periods, schedule
+    with search.clock.paused():  # The periods must not depend on the machine's speed.
+        search = _split_until_close(search, start)
+    return search.periods, search.best()
+
+
+def _split_until_close(
     first: ScheduleSearch, start: Callable[[Periods], ScheduleSearch]
 ) -> ScheduleSearch:
     """The search on the fewest periods that come close, or else on the most that size allows.

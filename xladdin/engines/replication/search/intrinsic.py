@@ -22,6 +22,8 @@ SHIFTS = 200
 """The solves spent on moving the days on which ratchet corners are passed."""
 RATCHET_EFFORT, DIRECTION_EFFORT = 60_000, 500_000
 """For the exact search, in steps times choices. Directions alone are far the easier problem."""
+SPLIT_RATCHET_EFFORT = 15_000
+"""On periods that were split, where the daily bound already leaves little to gain."""
 FEWEST_STEPS = 35
 """With fewer, it would end before it had moved the bound."""
 
@@ -49,7 +51,8 @@ class ScheduleSearch:
         if root is not None and choices.nearest(root.excess)[1].any():
             root = master.solve(choices.all_open(), must=True)
         self._search = Search(master, root) if root else None
-        self._steps = [self._start, lambda search: search.shift(SHIFTS)]
+        self._steps_taken = 0
+        self._was_split = len(periods) > len(split_term(case))
 
     def reaches(self, target: float) -> bool:
         """Whether the search finds a schedule worth this much, short of the exact search."""
@@ -81,9 +84,8 @@ class ScheduleSearch:
             # The choices of one period move together, so only so many of them count.
             choices = search.choices
             on_ratchets = min(sum(map(len, choices.series)), 20 * len(self.periods))
-            steps = (
-                RATCHET_EFFORT // on_ratchets if on_ratchets else DIRECTION_EFFORT // len(choices)
-            )
+            effort = SPLIT_RATCHET_EFFORT if self._was_split else RATCHET_EFFORT
+            steps = effort // on_ratchets if on_ratchets else DIRECTION_EFFORT // len(choices)
             if steps >= FEWEST_STEPS:
                 _search_with_binaries(search, steps)
         if self.good_value() is None:
@@ -95,22 +97,24 @@ class ScheduleSearch:
 
     def _step(self, search: Search) -> bool:
         """Takes the next step, if one is left and could gain."""
-        if not (self._steps and search.gap):
+        steps = self._start, lambda search: search.shift(SHIFTS)
+        if self._steps_taken == len(steps) or not search.gap:
             return False
-        self._steps.pop(0)(search)
+        steps[self._steps_taken](search)
+        self._steps_taken += 1
         return True
 
     def _start(self, search: Search) -> None:
         """Finds a first schedule, with the ratchet choices of a dynamic programme."""
-        case, periods = self.case, self.periods
-        # The daily schedule is no guide to periods that were not made to fit it.
-        fits_daily = periods.days.max() == 1 or len(periods) > len(split_term(case))
+        # The daily schedule is no guide to bundles, or to periods that were not made to fit it.
+        fits_daily = self.case.settings.formulation == "Routes" and (
+            self._was_split or self.periods.days.max() == 1
+        )
         with self.clock.paused():
             if fits_daily:
                 self._bound_by_daily(search)
                 search.follow(FlowProfile.of_daily(self.daily(), self.unit), directions=True)
-            followed = fits_daily and search.best and case.settings.formulation == "Routes"
-            if search.choices.series and search.gap and not followed:
+            if search.choices.series and not (fits_daily and search.best):
                 search.follow(grid_dp(search.master.model, search.root.duals))
             if search.best is None:
                 search.descend(search.root)
