@@ -3,6 +3,7 @@
 It needs LibreOffice and poppler.
 """
 
+import re
 import subprocess
 import tempfile
 import zipfile
@@ -32,11 +33,16 @@ def main() -> None:
 
 
 def _with_printable_buttons(folder: Path) -> Path:
-    """A copy of the workbook. The pictures go through PDF, and buttons are left off paper."""
+    """A copy of the workbook. The pictures go through PDF, and buttons are left off paper.
+
+    Formulas give way to their saved values, since LibreOffice has no add-in to calculate them.
+    """
     copy = folder / WORKBOOK.name
     with zipfile.ZipFile(WORKBOOK) as source, zipfile.ZipFile(copy, "w") as target:
         for name in source.namelist():
             part = source.read(name)
+            if name.startswith("xl/worksheets/"):
+                part = re.sub(rb"<f[ >].*?</f>", b"", part)
             target.writestr(name, part.replace(b"<x:PrintObject>False", b"<x:PrintObject>True"))
     return copy
 

@@ -146,7 +146,8 @@ def test_a_dask_worker_killed_mid_run_loses_nothing(journal):
         book = value_book(storages(capacities), SCENARIOS, workers, journal, kill_the_worker)
         assert nanny.pid not in (first, None)
     assert totals(book) == pytest.approx([c * s for c in capacities for s in (10, 11, 12, 13)])
-    assert book.storages[0].base.hedges[0][:3] == ("TTF", "2027-04", pytest.approx(-100))
+    april = book.storages[0].base.hedges[0]
+    assert (april["month"], april["delta"]) == ("2027-04", pytest.approx(-100))
 
 
 def test_work_that_keeps_killing_dask_workers_is_reported_and_not_raised():

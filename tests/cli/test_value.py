@@ -61,7 +61,7 @@ def test_a_failure_has_its_status_a_message_and_no_output(capsys, words, status,
     assert message in err
 
 
-def test_a_failed_check_is_told_on_standard_error(capsys):
+def test_a_gap_is_told_as_a_warning_on_standard_error(capsys):
     status, out, err = run(capsys, TWO_HUBS, "--json", "--set", "Time limit=0.000001")
     assert (status, json.loads(out)["status"]) == (0, "time limit")
-    assert "check failed. Gap" in err
+    assert "warning. Gap" in err

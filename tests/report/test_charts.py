@@ -23,7 +23,8 @@ def cells(sheet, area):
 
 def test_the_summary_draws_a_hand_worked_storage_day_by_day():
     [sheet] = result_sheets(value(build_case(small_storage())), ["summary"])
-    curves, flows, inventory = (drawn(sheet, chart) for chart in sheet.charts)
+    ladder, curves, flows, inventory = (drawn(sheet, chart) for chart in sheet.charts)
+    assert ladder == {"Value": pytest.approx([1000, 1000])}
     assert curves == {"TTF": [20] * 30 + [23] * 31 + [30] * 30}
     assert flows["TTF"] == pytest.approx([100 / 30] * 30 + [0] * 31 + [-100 / 30] * 30)
     assert inventory["Firm"] == pytest.approx(np.cumsum(flows["TTF"]), abs=1e-9)
@@ -34,7 +35,7 @@ def test_the_summary_draws_a_hand_worked_storage_day_by_day():
 def test_flows_over_all_hubs_add_up_to_the_stock_which_lies_inside_its_envelope(formulation):
     case = build_case(case_tables("two_hubs"), {"Formulation": formulation})
     [sheet] = result_sheets(value(case), ["summary"])
-    _, flows, stock = (drawn(sheet, chart) for chart in sheet.charts)
+    _, _, flows, stock = (drawn(sheet, chart) for chart in sheet.charts)
     assert np.cumsum(np.add(flows["TTF"], flows["THE"])) == pytest.approx(stock["Firm"], abs=1e-3)
     paths = [stock[name] for name in ("Min", "Lower path", "Firm", "Upper path", "Max")]
     assert np.diff(paths, axis=0).min() > -1e-3
@@ -48,11 +49,11 @@ def test_a_date_axis_has_at_most_thirteen_month_labels(end, months):
     tables = small_storage({"End date": end})
     tables["curves"] = [["Delivery", "TTF"], *([f"Cal-{year}", 20] for year in range(27, 31))]
     [sheet] = result_sheets(value(build_case(tables)), ["summary"])
-    assert {chart.months_per_label for chart in sheet.charts} == {months}
+    assert {chart.months_per_label for chart in sheet.charts[1:]} == {months}
 
 
 def test_charts_cover_neither_each_other_nor_any_figure(two_hubs):
-    for sheet in result_sheets(two_hubs, ["summary", "hedges", "hubs"]):
+    for sheet in result_sheets(two_hubs, ["summary", "position", "hedges", "hubs"]):
         covered = [
             (row, column)
             for chart in sheet.charts

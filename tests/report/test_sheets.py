@@ -32,7 +32,9 @@ def fill_of(sheet, label):
 
 def test_every_sheet_is_marked_names_its_inputs_and_has_no_alert_when_all_is_well(two_hubs):
     sheets = result_sheets(two_hubs)
-    assert [sheet.name for sheet in sheets] == [TABLES[name].sheet for name in two_hubs.table_names]
+    assert [sheet.name for sheet in sheets] == [
+        *dict.fromkeys(TABLES[name].sheet for name in two_hubs.table_names)
+    ]
     for sheet in sheets:
         assert sheet.cells[0][0] == MARK + sheet.name
         assert two_hubs.case.fingerprint[:12] in sheet.cells[STATUS_ROW][0]

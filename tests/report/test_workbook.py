@@ -66,7 +66,11 @@ def test_a_result_workbook_values_again_with_the_same_fingerprint(tmp_path, two_
     book = load_workbook(path, data_only=True)
     assert book.active.title == "Summary"
     assert book["Summary"]["B8"].value == two_hubs.total
-    assert {s.title: len(s._charts) for s in book if s._charts} == {"Summary": 3, "Hedges": 2}
+    assert {s.title: len(s._charts) for s in book if s._charts} == {
+        "Summary": 4,
+        "Position": 1,
+        "Hedges": 2,
+    }
     assert [s.title for s in book if s.sheet_state != "visible"] == ["Inputs used"]
     assert book.defined_names["xladdin_format"].attr_text == "1"
 
@@ -90,7 +94,7 @@ def test_hubs_named_like_formulas_stay_text_in_cells_and_charts(tmp_path):
     assert {(cell.data_type, cell.hyperlink) for cell in named} == {("s", None)}
     assert all(cell.quotePrefix for cell in named if cell.value[0] in "=@")
     summary = book["Summary"]
-    legend = [series.tx.strRef.f.removeprefix("Summary!") for series in summary._charts[0].series]
+    legend = [series.tx.strRef.f.removeprefix("Summary!") for series in summary._charts[1].series]
     assert tuple(summary[address.replace("$", "")].value for address in legend) == AWKWARD_NAMES
 
 

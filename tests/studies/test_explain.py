@@ -159,7 +159,7 @@ def test_a_negative_price_never_meets_the_earlier_cases_options():
     frame = explain(small_storage(volatility=0.5), small_storage(TTF=(-1, 23, 30)))
     (step,) = changes(frame)
     assert step.startswith("TTF curve, volatility")
-    assert "not positive" in frame.note[step]
+    assert "at or below the floor" in frame.note[step]
 
 
 def test_going_back_in_time_undoes_the_same_steps():

@@ -1,16 +1,19 @@
 """A scenario must equal the case with the same shifts typed into its inputs."""
 
+import json
 from datetime import date
 
 import pandas as pd
 import pytest
 
 import xladdin
-from tests.support.needs import case_tables
+from tests.support.needs import CASES, case_tables
 from tests.support.small_storage import shifts, small_storage
+from xladdin.engines.replication.engine import replicate
 from xladdin.errors import CancelledError, InputError
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Scenario, Shock
+from xladdin.model.periods import periods_from
 from xladdin.studies.scenarios import Figures, gap_warning
 from xladdin.studies.shocks import shocked, what_misses
 
@@ -165,3 +168,13 @@ def test_cancelling_stops_the_table_instead_of_filling_a_row():
 def test_asking_for_scenarios_when_there_are_none_is_refused():
     with pytest.raises(InputError, match="Add a scenarios table"):
         xladdin.value(build_case(small_storage())).table("scenarios")
+
+
+def test_under_auto_a_scenario_keeps_the_periods_of_its_base_case():
+    tables = json.loads((CASES / "inputs" / "monthly_9_percent_low.json").read_text("utf-8"))
+    tables["scenarios"] = shifts({"Scenario": "S", "End": "2027-05-31", "Price shift": -3})
+    base = xladdin.value(build_case(tables, {"Granularity": "Auto"}))
+    moved = shocked(base.case, base.case.scenarios[0])
+    periods = periods_from(moved, base.replication.periods.first)
+    assert xladdin.value(moved).replication.periods.first.tolist() != periods.first.tolist()
+    assert base.scenarios["total"][1] == replicate(moved, periods=periods).total

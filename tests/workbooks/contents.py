@@ -11,6 +11,8 @@ HEADING_ROWS = 5
 PORTFOLIO = {"Schedule", "Options", "Intrinsic"}
 FOLLOWS_PORTFOLIO = PORTFOLIO | {
     "Inventory",
+    "Position",
+    "Lock in",
     "Hedges",
     "Sensitivities",
     "Limits",
@@ -53,6 +55,10 @@ def contents(data):
     return found
 
 
+def formula_of(cell):
+    return getattr(cell.value, "text", cell.value)
+
+
 def _set_up(sheet):
     return {
         "view": (sheet.sheet_state, sheet.freeze_panes, sheet.sheet_properties.codeName),
@@ -83,7 +89,9 @@ def _cells(typed, calculated):
                 continue
             value, place = calculated.cell(cell.row, cell.column).value, (cell.row, cell.column)
             found[typed.title, "value", *place] = value
-            found[typed.title, "formula", *place] = cell.value if cell.data_type == "f" else None
+            found[typed.title, "formula", *place] = (
+                formula_of(cell) if cell.data_type == "f" else None
+            )
             found[typed.title, "look", *place] = _look(cell, value)
     return found
 

@@ -6,6 +6,8 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.support.needs import ROOT, case_tables
+from tests.workbooks.contents import formula_of
+from workbooks.source.storages import USUAL
 from xladdin.addin import forwarding
 from xladdin.addin.declarations import BY_NAME
 from xladdin.excel.functions import evaluate
@@ -16,7 +18,7 @@ from xladdin.report.guidance import GUIDANCE
 from xladdin.studies.result import value
 
 FOLDER = ROOT / "workbooks"
-STORAGES = ("two_hubs", "one_hub_steps", "lng_send_out")
+STORAGES = ("two_hubs", "one_hub_steps", "lng_send_out", "henry_hub")
 
 
 def rows(book, sheet):
@@ -29,10 +31,10 @@ def column(book, sheet, header):
 
 
 @pytest.mark.parametrize(("name", "case"), [("two_hubs", "two_hubs"), ("lng_send_out", "send_out")])
-def test_the_example_is_the_tested_storage_with_default_settings(name, case):
+def test_the_example_is_the_tested_storage_in_euros_at_auto(name, case):
     tables = dict(load(FOLDER / f"{name}.xlsm", {"Extra tables": "hubs"}).tables)
     tables.pop("scenarios", None)
-    assert tables == build_case(case_tables(case), {"Extra tables": "hubs"}).tables
+    assert tables == build_case(case_tables(case), {"Extra tables": "hubs", **USUAL}).tables
 
 
 @pytest.mark.parametrize("name", STORAGES)
@@ -60,7 +62,7 @@ def test_every_button_calls_a_macro_that_the_workbook_carries(name):
 
 def test_rows_typed_far_below_their_tables_reach_the_file_reader_and_the_live_formula(tmp_path):
     book = load_workbook(FOLDER / "lng_send_out.xlsm")
-    formula = book["Start"]["B13"].value
+    formula = book["Start"]["B13"].value.text
     before = value(load(FOLDER / "lng_send_out.xlsm", {"Options": "None"})).intrinsic
     added = {
         "Curves": [date(2027, 5, 10), 50, 50],
@@ -92,7 +94,7 @@ def test_the_self_test_calls_every_function_and_is_saved_as_not_run():
         load_workbook(FOLDER / "self_test.xlsm", data_only=only) for only in (False, True)
     )
     formulas = [cell for row in typed.active.iter_rows() for cell in row if cell.data_type == "f"]
-    assert all(any(f"{name}(" in cell.value for cell in formulas) for name in BY_NAME)
+    assert all(any(f"{name}(" in formula_of(cell) for cell in formulas) for name in BY_NAME)
     assert {saved.active[c.coordinate].value for c in formulas} == {"not run", "NOT RUN", "never"}
     assert "Summary" not in typed.sheetnames
     assert typed.calculation.fullCalcOnLoad

@@ -17,7 +17,7 @@ from xladdin.studies.result import cached_value
 
 CASES = Path(__file__).resolve().parents[2] / "tests" / "cases"
 
-_USUAL = {"Granularity": "Auto", "Currency": "EUR", "Energy unit": "MWh"}
+USUAL = {"Granularity": "Auto", "Currency": "EUR", "Energy unit": "MWh"}
 _SCENARIOS = [
     [
         "Scenario",
@@ -44,7 +44,7 @@ _STEPS = [
 
 
 def two_hubs() -> list[Page]:
-    return _storage(
+    return storage_pages(
         "Seasonal storage on TTF and THE",
         "One million MWh between two hubs, for a year. In EUR and MWh, with made-up figures.",
         _tables("two_hubs") | {"scenarios": _SCENARIOS},
@@ -57,7 +57,7 @@ def one_hub_steps() -> list[Page]:
     tables = _tables("one_hub") | {"ratchets": _STEPS}
     del tables["network"]
     rates = {"Injection rate": 20_000, "Withdrawal rate": 52_000}
-    return _storage(
+    return storage_pages(
         "Storage on TTF with step ratchets",
         "Its rates jump as it fills: see Ratchets. In EUR and MWh, with made-up figures.",
         tables,
@@ -66,7 +66,7 @@ def one_hub_steps() -> list[Page]:
 
 
 def lng_send_out() -> list[Page]:
-    return _storage(
+    return storage_pages(
         "LNG send-out to TTF and THE",
         "Three cargoes arrive in the tank: see Calendar. In EUR and MWh, with made-up figures.",
         _tables("send_out"),
@@ -78,21 +78,22 @@ def _tables(name: str) -> dict[str, Any]:
     return json.loads((CASES / f"{name}.json").read_text(encoding="utf-8"))
 
 
-def _storage(
+def storage_pages(
     title: str,
     about: str,
     tables: dict[str, Any],
     terms: dict[str, object],
     more: Callable[[Sequence[Page]], Page] | None = None,
 ) -> list[Page]:
-    inputs = input_pages(build_case(tables, _USUAL | terms).tables, empty_too=True)
+    inputs = input_pages(build_case(tables, USUAL | terms).tables, empty_too=True)
     result = cached_value(read_case(input_grids(inputs)))
     summary, *results = result_pages(result, inputs)
     answers = {
         what: evaluate("STORAGE_VALUE", what, *input_grids(inputs))[0][0] for what in FIGURES
     }
+    extra = [more(inputs)] if more else []
     present = [page.sheet.name for page in (summary, *results)]
     start = start_page(
         title, about, inputs, answers, status_line(result), present, result.case.units.currency
     )
-    return [start, summary, *inputs, *([more(inputs)] if more else []), *results]
+    return [start, summary, *inputs, *extra, *results]

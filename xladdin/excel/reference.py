@@ -14,7 +14,8 @@ from xladdin.version import __version__
 ERRORS = {
     "#VALUE!": "An input is wrong, or the add-in cannot reach Python.",
     "#NUM!": "The contract cannot be honoured, or the solver failed.",
-    "#N/A": "Time limit stopped the solve, or the Function Wizard is open.",
+    "#N/A": "Time limit stopped the solve, the Function Wizard is open, or a cell that it reads "
+    "is not calculated yet.",
     "#NAME?": "The add-in is not loaded, or macros are off.",
 }
 _COSTLY = " It takes a while, so the macro writes it only if Extra tables names it."

@@ -69,10 +69,13 @@ def envelope(case: Case, inventory: pd.DataFrame) -> Plot:
 
 def ladder(frame: pd.DataFrame) -> Plot:
     """On several hubs, each column stands on the part that is transport alone."""
-    values, transport = frame["value"].to_numpy(float), frame["transport"].fillna(0).to_numpy(float)
-    lines = [Line("Storage", (values - transport).tolist(), theme.NAVY)]
-    if transport.any():
-        lines.insert(0, Line("Transport alone", transport.tolist(), theme.ORANGE))
+    value, transport = frame["value"], frame["transport"]
+    lines = [Line("Value", value.tolist(), theme.NAVY)]
+    if (transport > 0).any():
+        parts = pd.concat([transport, value - transport, value.where(transport.isna())], axis=1)
+        names = "Transport alone", "Storage", "Storage and transport"
+        lines = _lines(parts, names, (theme.ORANGE, theme.NAVY, theme.GREY))
+        lines = lines if transport.isna().any() else lines[:2]
     items, legend = frame["item"].tolist(), len(lines) > 1
     return Plot("stacked column", "The ladder of values", items, lines, legend, measure="money")
 

@@ -155,7 +155,7 @@ def _number_format(name: str, kind: Kind, values: Sequence[Cell]) -> str:
     if kind.form == "fraction" and _IN_PERCENT.search(name):
         return "0.0###%"
     if kind.form == "volume" and all(v % 1 == 0 for v in values if isinstance(v, float)):
-        return "[>=1000]#,##0;General"
+        return "[>=1000]#,##0;[<=-1000]-#,##0;General"
     return "0.00######" if kind.form == "money" else "General"
 
 

@@ -84,7 +84,7 @@ def frame_sheet(
             looks = [_style(header, column)] * len(rows)
         figures = _is_mostly_figures(column)
         unit = units[index] if units else ""
-        head = replace(theme.HEADER, number_format=theme.header_format(unit))
+        head = replace(theme.HEADER, number_format=theme.header_format(unit), wrap=bool(unit))
         runs = [(Area(HEADER_ROW, index, HEADER_ROW, index), head), *_runs(looks, index)]
         # The indent keeps text clear of the right-aligned figures before it.
         indent = int(after_figures and not figures)
@@ -92,7 +92,7 @@ def frame_sheet(
             (area, replace(look, align="right" if figures else "left", indent=indent))
             for area, look in runs
         ]
-        widths.append(_width(f"{header} ({unit})" if unit else header, column, looks))
+        widths.append(_width(max(header, f"({unit})", key=len), column, looks))
         after_figures = figures
     return Sheet(title, [*cells, [*headers], *rows], tuple(styles), tuple(widths), FIRST_ROW)
 

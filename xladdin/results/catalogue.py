@@ -83,7 +83,7 @@ VALUATION_TABLES = {
     "lock_in": TableSpec(
         "Lock in",
         "What to trade",
-        "What to buy (+) or sell (-) to hold the intrinsic schedule, and what that locks in.",
+        "With trades: what to buy (+) or sell (-) to hold the intrinsic schedule, and lock it in.",
         _lock_in,
         applies=lambda case: bool(case.trades),
     ),
@@ -172,7 +172,7 @@ VALUATION_TABLES = {
     "model_volatility": TableSpec(
         "Model volatility",
         "Checking",
-        "The volatilities that the factors imply for each month's option, beside those quoted.",
+        "With factors and volatility: the volatilities that the factors imply, beside the quotes.",
         lambda result, _: model_volatility(result.case),
         applies=lambda case: bool(case.market.factors and case.market.volatility),
     ),

@@ -34,7 +34,15 @@ _NAMES: dict[Measure, tuple[str, ...]] = {
         *("dynamic_delta", "dynamic_delta_error", "traded", "flatten", "dynamic_flatten"),
         *("intrinsic_volume", "to_trade"),
     ),
-    "flow": ("daily_volume", "injection", "withdrawal", "delivery", "flatten_per_day"),
+    "flow": (
+        "daily_volume",
+        "injection",
+        "withdrawal",
+        "delivery",
+        "flatten_per_day",
+        "fuel_in_kind",
+        "inventory_loss",
+    ),
     "price": (
         *("price", "unit_value", "forward", "inject_below", "withdraw_above", "bid_ask"),
         *("per_capacity", "net_per_capacity", "price_shift"),

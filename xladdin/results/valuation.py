@@ -12,6 +12,7 @@ from xladdin.engines.replication.result import Replication
 from xladdin.errors import InfeasibleError, InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.gap import relative_gap
+from xladdin.model.periods import Periods
 from xladdin.progress import Listener
 from xladdin.results.catalogue import VALUATION_TABLES, TableSpec
 from xladdin.results.engines import Engines
@@ -48,10 +49,14 @@ class Valuation:
         self._tables: dict[str, DataFrame] = {}
 
     @classmethod
-    def of(cls, case: Case, progress: Listener | None = None) -> Self:
+    def of(
+        cls, case: Case, progress: Listener | None = None, periods: Periods | None = None
+    ) -> Self:
         engines = Engines(case)
         try:
-            return cls(replicate(case, progress, partial(engines.daily, progress)), engines)
+            return cls(
+                replicate(case, progress, partial(engines.daily, progress), periods), engines
+            )
         except InfeasibleError:
             engines.daily(progress)  # Its own refusal also says what an allowance would be worth.
             raise

@@ -133,6 +133,11 @@ def _steps(earlier: Valuation, later: Valuation, progress: Listener | None) -> I
             except (InfeasibleError, InputError) as error:
                 obstacle = obstacle or f"{group[0]} cannot be changed alone. {_reason(error)}"
         note = UNCHANGED if reached is current else _remarks(change, group)
+        counts = [len(result.replication.periods) for result in (current, reached)]
+        if case.settings.auto_granularity and TIME not in group and counts[0] != counts[1]:
+            note += " Auto went from {} periods to {}, which is part of this change.".format(
+                *counts
+            )
         yield Step(name, Figures.of(reached), f"{obstacle} {note}".strip())
         applied, current = [*applied, *group], reached
 

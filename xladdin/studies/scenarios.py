@@ -10,7 +10,8 @@ import pandas as pd
 from xladdin.engines.dynamic.engine import estimate_dynamic
 from xladdin.errors import CancelledError, InputError, Problem, XladdinError
 from xladdin.estimate import Estimate
-from xladdin.model.case import BASE
+from xladdin.model.case import BASE, Case, Scenario
+from xladdin.model.periods import periods_from
 from xladdin.progress import Listener
 from xladdin.results.trades import mark_to_market
 from xladdin.results.valuation import Valuation
@@ -20,6 +21,16 @@ ERROR = "error"
 """The status of a row that has no figures."""
 COLUMNS = ("intrinsic", "time_value", "total", "change", "bound", "gap", "status", "note")
 _ESTIMATORS = {"dynamic": estimate_dynamic}
+
+
+@dataclass(frozen=True)
+class Method:
+    """What the base case chose for itself. A scenario keeps it, so that only the market moves."""
+
+    period_starts: tuple[int, ...] = ()
+    """Under Granularity = Auto: each period's first gas day."""
+    paths: tuple[tuple[str, int], ...] = ()
+    """The number behind each simulated figure."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,7 @@ class Figures:
     """Their mark to market, if the case has any."""
     draws: dict[str, list[float]] = field(default_factory=dict)
     """Behind each simulated figure, by its column's name."""
+    period_starts: list[int] = field(default_factory=list)
 
     @classmethod
     def of(cls, result: Valuation) -> "Figures":
@@ -44,27 +56,42 @@ class Figures:
         return cls(intrinsic, total, bound, gap, result.status)
 
     @classmethod
-    def in_full(
-        cls, result: Valuation, progress: Listener | None, paths: Mapping[str, int] | None = None
+    def of_base(cls, result: Valuation, progress: Listener | None) -> "Figures":
+        """With the trades, the simulated figures, and what a scenario must keep the same."""
+        simulated = {}
+        if result.wants_rolling:
+            simulated["rolling"] = result.engines.rolling(progress)
+        if result.wants_dynamic:
+            simulated["dynamic"] = result.engines.dynamic(progress).value
+        auto = result.case.settings.auto_granularity
+        starts = result.replication.periods.first.tolist() if auto else []
+        return replace(cls._in_full(result, simulated), period_starts=starts)
+
+    @classmethod
+    def of_scenario(
+        cls, case: Case, scenario: Scenario, method: Method, progress: Listener | None
     ) -> "Figures":
-        """With the trades and the simulated figures. A scenario is given its base case's paths."""
-        case, engines, simulated = result.case, result.engines, dict[str, Estimate]()
-        if paths is not None:
-            simulated = {name: _ESTIMATORS[name](case, progress, n) for name, n in paths.items()}
-        if paths is None and result.wants_rolling:
-            simulated["rolling"] = engines.rolling(progress)
-        if paths is None and result.wants_dynamic:
-            simulated["dynamic"] = engines.dynamic(progress).value
+        moved = shocked(case, scenario)
+        periods = (
+            periods_from(moved, np.array(method.period_starts)) if method.period_starts else None
+        )
+        simulated = {
+            name: _ESTIMATORS[name](moved, progress, paths) for name, paths in method.paths
+        }
+        return cls._in_full(Valuation.of(moved, progress, periods), simulated)
+
+    @classmethod
+    def _in_full(cls, result: Valuation, simulated: Mapping[str, Estimate]) -> "Figures":
         return replace(
             cls.of(result),
-            trades=float(mark_to_market(case).sum()) if case.trades else None,
+            trades=float(mark_to_market(result.case).sum()) if result.case.trades else None,
             draws={name: figure.samples.tolist() for name, figure in simulated.items()},
         )
 
     @property
-    def paths(self) -> dict[str, int]:
-        """Each draw is a pair of them."""
-        return {name: 2 * len(draws) for name, draws in self.draws.items()}
+    def method(self) -> Method:
+        paths = tuple((name, 2 * len(pairs)) for name, pairs in self.draws.items())
+        return Method(tuple(self.period_starts), paths)
 
     def further(self, base: "Figures | None") -> dict[str, float | None]:
         """The cells for the trades and the simulated figures, as far as there are any."""
@@ -100,14 +127,13 @@ def scenarios(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     if not case.scenarios:
         message = "this case has none. Add a scenarios table with a row for each shift."
         raise InputError(Problem("scenarios", message))
-    base = Figures.in_full(result, progress)
+    base = Figures.of_base(result, progress)
     rows = [{"scenario": BASE, **base.cells(None)}]
     for scenario in case.scenarios:
         figures, listener = base, named(progress, scenario.name)
         try:
             if touches(case, scenario):
-                moved = Valuation.of(shocked(case, scenario), listener)
-                figures = Figures.in_full(moved, listener, base.paths)
+                figures = Figures.of_scenario(case, scenario, base.method, listener)
         except CancelledError:
             raise
         except XladdinError as error:

@@ -8,8 +8,7 @@ from typing import Any
 from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario
 from xladdin.results.valuation import Valuation
-from xladdin.studies.scenarios import Figures
-from xladdin.studies.shocks import shocked
+from xladdin.studies.scenarios import Figures, Method
 from xladdin.version import __version__
 
 RECORD_LAYOUT = 2
@@ -27,14 +26,13 @@ class Run:
     scenario: Scenario | None
     """None for the base case, which alone has hedges and checks."""
     version: str = __version__
-    paths: dict[str, int] = field(default_factory=dict)
-    """For a scenario's simulated figures: as many as its base case took."""
+    method: Method = field(default_factory=Method)
 
     @cached_property
     def key(self) -> str:
         """Equal for two runs that give the same figures, whatever their files and names."""
         shocks = self.scenario and self.scenario.shocks
-        text = repr((self.version, RECORD_LAYOUT, self.case.fingerprint, shocks, self.paths))
+        text = repr((self.version, RECORD_LAYOUT, self.case.fingerprint, shocks, self.method))
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -58,9 +56,7 @@ def perform(run: Run) -> Outcome:
             raise XladdinError(f"A worker has xladdin {__version__}, but it needs {run.version}.")
         if run.scenario is None:
             return _in_full(Valuation.of(run.case))
-        return Outcome(
-            Figures.in_full(Valuation.of(shocked(run.case, run.scenario)), None, run.paths)
-        )
+        return Outcome(Figures.of_scenario(run.case, run.scenario, run.method, None))
     except Exception as error:
         return failure(error)
 
@@ -77,7 +73,7 @@ def _in_full(result: Valuation) -> Outcome:
     hedges = result.table("hedges").join(further).to_dict("records")
     bound = result.engines.dynamic().bound if result.wants_dynamic else None
     return Outcome(
-        Figures.in_full(result, None),
+        Figures.of_base(result, None),
         tuple({str(name): cell for name, cell in row.items()} for row in hedges),
         tuple(result.failed_checks),
         result.notes,

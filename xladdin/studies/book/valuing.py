@@ -10,6 +10,7 @@ from xladdin.results.simulated import is_simulated
 from xladdin.studies.book.journal import Journal
 from xladdin.studies.book.runs import Outcome, Run, failure, perform
 from xladdin.studies.book.storages import Storage, book_units
+from xladdin.studies.scenarios import Method
 from xladdin.studies.shocks import touches
 
 Workers = Callable[
@@ -57,7 +58,7 @@ def value_book(
     cases = [storage.case for storage in storages if isinstance(storage.case, Case)]
     outcomes: dict[str, Outcome] = {}
     resumed = 0
-    # A simulated scenario waits for its base case, whose number of paths it takes.
+    # A scenario waits for the second pass if it takes its periods or paths from its base case.
     for _ in range(2):
         runs = {run.key: run for case in cases for run in _runs(case, scenarios, outcomes)}
         kept = journal.finished(runs.keys() - outcomes.keys())
@@ -85,9 +86,9 @@ def value_book(
 
 def _runs(case: Case, scenarios: Sequence[Scenario], done: Mapping[str, Outcome]) -> list[Run]:
     """The base run, then each scenario's. One that touches nothing is the base run again."""
-    base, paths = Run(case, None), {}
-    if is_simulated(case.settings.extra_tables):
+    base, method = Run(case, None), Method()
+    if case.settings.auto_granularity or is_simulated(case.settings.extra_tables):
         if base.key not in done:
             return [base]
-        paths = done[base.key].figures.paths
-    return [base, *(Run(case, s, paths=paths) if touches(case, s) else base for s in scenarios)]
+        method = done[base.key].figures.method
+    return [base, *(Run(case, s, method=method) if touches(case, s) else base for s in scenarios)]
