@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 from tests.support.input_workbook import write_inputs
 from tests.support.libreoffice_addin import addin_in_libreoffice
 from tests.support.needs import ROOT, case_tables
+from xladdin import load, value
 from xladdin.addin.sources import ADDIN_FILE
 from xladdin.cli.main import main
 from xladdin.excel import tasks
@@ -46,9 +47,9 @@ class Book:
     def contents(self):
         return {sheet: self.read(sheet, True) for sheet in self.sheets()}
 
-    def set_term(self, sheet, term, value):
+    def set_term(self, sheet, term, figure):
         row = [cells[0] for cells in self.read(sheet)].index(term) + 1
-        self.type_in(sheet, f"B{row}", str(value))
+        self.type_in(sheet, f"B{row}", str(figure))
         return f"{sheet}!B{row}"
 
 
@@ -183,6 +184,7 @@ def test_a_shorter_result_leaves_no_old_rows_and_breaks_no_formula(host, bare):
     bare.type_in("Settings", "A1", "Extra tables")
     bare.type_in("Settings", "B1", "hubs")
     bare.press_button()
+    assert host.messages == []
     assert len(bare.column("Options", "Value")) > 5
     bare.add_sheet("Mine")
     bare.type_in("Mine", "A1", "=Summary.B8")
@@ -201,7 +203,7 @@ def test_a_hub_named_like_a_formula_stays_text(host, tmp_path):
     book = Book(host, write_inputs(tmp_path / "formula.xlsm", tables))
     book.press_button()
     assert host.messages == []
-    assert set(book.sheets()) > {spec.sheet for spec in TABLES.values() if not spec.costly}
+    assert set(book.sheets()) > {TABLES[name].sheet for name in value(load(book.path)).table_names}
     assert book.read("Prices")[FIRST_ROW - 1][1] == "=1+1"
     assert set(book.column("Hedges", "Hub")) == {"=1+1"}
     assert book.column("Hedges", "Month")[0] == "2027-04"
