@@ -11,17 +11,19 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import StockGrid, crossings
+from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.step import Step
-from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
 from xladdin.model.window import Window
 
 
 def foresight(
-    values: ValueFunction, grids: list[StockGrid], states: list[Floats], team: Workers
+    policy: Policy, grids: list[StockGrid], states: list[Floats], team: Workers
 ) -> Floats:
     """[path]: at least the best that any schedule earns, less its surprises."""
-    model, storage = values.model, values.storage
+    values, model, storage = policy.values, policy.values.model, policy.storage
+    start = policy.opening(1)
+    toll = start.toll[0]
     rounding = storage.flows.rounding
 
     @lru_cache(maxsize=8)
@@ -39,13 +41,15 @@ def foresight(
     best = np.zeros((len(closing), len(states[0])))
     for day in reversed(range(len(states))):
         team.check()
-        curve = storage.curve(day, model.spot(day, states[day]))
+        curve = storage.curve(
+            day, model.spot(day, states[day]), values.charges(day, states[day])[toll]
+        )
         window, levels = storage.flows.windows[day], curve.levels()
         opening = straightened(grids[day], window, levels.tobytes())
         best += storage.stock_cash[day] * closing.nodes[:, None]
         best = step(opening, closing, window, levels.tobytes()).cover(best, curve.at(levels).T)
         forecast = values.forecast(day, states[day - 1] if day else 0 * states[0])
-        surprise = values.coefficients[day][0] @ (values.bases[day].at(states[day]) - forecast)
+        surprise = values.coefficients[day][toll] @ (values.bases[day].at(states[day]) - forecast)
         best -= values.grids[day].interpolate(surprise, opening.nodes)
         closing = opening
-    return closing.interpolate(best, np.array([storage.contract.initial_inventory]))[0]
+    return closing.interpolate(best, start.stock)[0] + values.tolls[toll] * start.allowance

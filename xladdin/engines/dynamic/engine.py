@@ -10,6 +10,7 @@ from xladdin.engines import threads
 from xladdin.engines.clock import Clock
 from xladdin.engines.dynamic import today
 from xladdin.engines.dynamic.bound import foresight
+from xladdin.engines.dynamic.certain import certain_paths
 from xladdin.engines.dynamic.effort import (
     BLOCK_PAIRS,
     BOUND_PAIRS,
@@ -24,28 +25,28 @@ from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.result import DynamicValue, Tally
 from xladdin.engines.dynamic.simulation import Simulated, simulate
+from xladdin.engines.dynamic.size import refuse_too_large
 from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.dynamic.throughput import Reserve, cap_can_bind
+from xladdin.engines.dynamic.tolls import tolls_for
 from xladdin.engines.dynamic.workers import Workers, workers
-from xladdin.errors import InputError, Problem
+from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.feasibility import check_feasible
 from xladdin.progress import Listener
 
-MOST_HUBS = 3
-
 
 def value_dynamic(case: Case, progress: Listener | None = None) -> DynamicValue:
     """The value, its upper bound and every table."""
+    model = _price_model(case)
+    if not model.is_random:
+        return _certain(case, progress)
     with workers(Clock(case.settings.time_limit, progress)) as team:
-        policy = _fit(case, team)
-        tally = _evaluate(policy, case.settings.paths, with_bound=True, team=team)
-        tables = {**tally.tables(case), "triggers": today.triggers(policy)}
+        policy = _fit(case, model, team)
+        tally = _evaluate(policy, case.settings.paths, True, team)
         notes = _notes(case, tally, team.clock)
-        sample = tally.kept[0].sample
-        return DynamicValue(
-            tally.value(), tally.bound(), notes, today.nomination(policy), sample, tables
-        )
+        return tally.result(case, notes, today.nomination(policy), today.triggers(policy))
 
 
 def estimate_dynamic(
@@ -56,23 +57,41 @@ def estimate_dynamic(
     For a difference on common random numbers, give as `paths` the number that the other valuation
     used. It changes nothing but how many are simulated, and then Time limit does not apply.
     """
-    with workers(Clock(None if paths else case.settings.time_limit, progress)) as team:
-        return _evaluate(_fit(case, team), paths or case.settings.paths, False, team).value()
-
-
-def _fit(case: Case, team: Workers) -> Policy:
-    if (count := len(case.market.hubs)) > MOST_HUBS:
-        message = (
-            f"there are {count} hubs, and the dynamic value takes at most {MOST_HUBS}. Leave out"
-            " the hubs that matter least, or use the replication total, which takes any number."
+    model, count = _price_model(case), paths or case.settings.paths
+    if not model.is_random:
+        return Estimate(
+            np.full(_pairs(count or USUAL_PATHS), daily_intrinsic(case, progress).value)
         )
-        raise InputError(Problem("curves", message))
-    if np.isfinite(case.contract.max_throughput):
-        raise InputError(Problem("terms, Max throughput", "the dynamic value does not take it."))
+    with workers(Clock(None if paths else case.settings.time_limit, progress)) as team:
+        return _evaluate(_fit(case, model, team), count, False, team).value()
+
+
+def _price_model(case: Case) -> PriceModel:
+    refuse_too_large(case)
+    return PriceModel(case)
+
+
+def _pairs(paths: int) -> int:
+    return (paths + 1) // 2
+
+
+def _certain(case: Case, progress: Listener | None) -> DynamicValue:
+    daily, tally = daily_intrinsic(case, progress), Tally()
+    paths = 2 * _pairs(case.settings.paths or USUAL_PATHS)
+    for first in range(0, paths, 2 * BLOCK_PAIRS):
+        block = certain_paths(daily, min(2 * BLOCK_PAIRS, paths - first))
+        tally.add(block, np.full(2, daily.bound))
+    note = "With no volatility, the dynamic value is the daily intrinsic."
+    return tally.result(case, (note,), daily.nomination, daily.triggers())
+
+
+def _fit(case: Case, model: PriceModel, team: Workers) -> Policy:
     team.clock.begin("Fitting the daily policy")
     check_feasible(case)
-    effort = Effort.for_paths(case.settings.paths)
-    return Policy(fit_values(PriceModel(case), Storage(case), np.zeros(1), effort, team))
+    storage, effort = Storage(case), Effort.for_paths(case.settings.paths)
+    reserve = Reserve(storage) if cap_can_bind(storage) else None
+    tolls = tolls_for(model, storage, team) if reserve else np.zeros(1)
+    return Policy(fit_values(model, storage, tolls, effort, team), reserve)
 
 
 def _evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers) -> Tally:
@@ -80,7 +99,7 @@ def _evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers
     storage, clock, tally = policy.storage, team.clock, Tally()
     effort = Effort.for_paths(storage.case.settings.paths)
     grids = stock_grids(storage.flows, effort.bound_fineness) if with_bound else None
-    pairs = ((paths or MOST_PATHS) + 1) // 2
+    pairs = _pairs(paths or MOST_PATHS)
     run = partial(_block, policy, pairs, grids, effort.bound_blocks, team)
     blocks, at_once = range(-(-pairs // BLOCK_PAIRS)), threads.THREADS
     clock.begin("Simulating the daily policy")
@@ -108,7 +127,7 @@ def _block(
     pairs = min(BLOCK_PAIRS, all_pairs - block * BLOCK_PAIRS)
     bounded = min(pairs, BOUND_PAIRS) if grids and block < bound_blocks else 0
     simulated = simulate(policy, block, pairs, bounded, team)
-    bound = foresight(policy.values, grids, simulated.states, team) if grids and bounded else None
+    bound = foresight(policy, grids, simulated.states, team) if grids and bounded else None
     return replace(simulated, states=[]), bound
 
 

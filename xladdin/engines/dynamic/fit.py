@@ -16,6 +16,7 @@ from xladdin.engines.dynamic.basis import Basis, Singles
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import StockGrid, stock_grids
 from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
+from xladdin.engines.dynamic.size import refuse_beyond_memory
 from xladdin.engines.dynamic.step import Step
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
@@ -39,6 +40,8 @@ def fit_values(
     spans = _spans(model)
     bases = [Basis(model, span[len(span) // 2], effort.hinges) for span in spans]
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
+    numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
+    refuse_beyond_memory(storage.case, 4 * len(tolls) * numbers)
     nothing = np.zeros((len(tolls), len(grids[-1]), 0), np.float32)
     values = ValueFunction(model, storage, grids, tolls, daily, [nothing] * len(grids))
 
@@ -51,7 +54,8 @@ def fit_values(
         regression = _Regression(values, span, effort)
         for day in reversed(span):
             spot = model.spot(day, regression.states)
-            curves = [storage.curve(day, spot, toll) for toll in tolls]
+            charges = values.charges(day, regression.states)
+            curves = [storage.curve(day, spot, charge) for charge in charges]
             levels = np.unique(np.concatenate([curve.levels() for curve in curves]))
             best = step(grids[day], grids[day + 1], storage.flows.windows[day], levels.tobytes())
             cash = [curve.at(levels).T.astype(np.float32) for curve in curves]

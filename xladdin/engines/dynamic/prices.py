@@ -27,7 +27,6 @@ class Stream(IntEnum):
     FIT = 0
     POLICY = 1
     ROLLING = 2
-    PILOT = 3
 
 
 class PriceModel:
@@ -91,6 +90,11 @@ class PriceModel:
     def growth(self, day: int, state: Floats) -> Floats:
         """[path, hub]: the change in the spot price per unit change in today's forward."""
         return np.exp(state @ self.drivers.weight[day].T - self._spot_variance[day] / 2)
+
+    def level(self, day: int, state: Floats) -> Floats:
+        """[path]: a martingale that starts at 1 and moves as the last gas day's forwards do."""
+        loading = self.loadings(day, slice(-1, None))[0].mean(axis=0)
+        return np.exp(state @ loading - variances(loading, self.covariance(day)) / 2)
 
     def unmoved_state(self) -> Floats:
         """[1, driver]: the state on the first gas day whose curve is closest to today's."""

@@ -86,7 +86,19 @@ class Tally:
             block[: len(gap)] += (gap - gaps.mean()) * self.paths / 2 / len(gaps)
         return Estimate(np.concatenate(blocks))
 
-    def tables(self, case: Case) -> dict[str, pd.DataFrame]:
+    def result(
+        self,
+        case: Case,
+        notes: tuple[str, ...],
+        nomination: dict[str, float],
+        triggers: pd.DataFrame,
+    ) -> DynamicValue:
+        tables = {**self._tables(case), "triggers": triggers}
+        return DynamicValue(
+            self.value(), self.bound(), notes, nomination, self.kept[0].sample, tables
+        )
+
+    def _tables(self, case: Case) -> dict[str, pd.DataFrame]:
         days, hubs, pairs = case.contract.days, case.market.hubs, self.paths // 2
         months = np.unique(days.astype("datetime64[M]"))
         delta, square, stock_sum = (total / pairs for total in self._sums)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xladdin.arrays import Floats
+from xladdin.arrays import Dates, Floats, Ints
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.prices import Stream
 from xladdin.engines.dynamic.workers import Workers
@@ -46,22 +46,24 @@ class Simulated:
 def simulate(policy: Policy, block: int, pairs: int, kept_pairs: int, team: Workers) -> Simulated:
     values, storage = policy.values, policy.values.storage
     model, routes, paths = values.model, storage.routes, 2 * pairs
-    months = model.days.astype("datetime64[M]")
-    month = (months - months[0]).astype(int)
+    month = month_of_day(model.days)
     share = routes.gas_discount / np.bincount(month, routes.gas_discount)[month]
     kept = np.r_[:kept_pairs, pairs : pairs + kept_pairs]
 
     cash, surprises = np.zeros((2, paths))
     delta, settlement = np.zeros((2, month[-1] + 1, len(model.hubs), paths))
     stocks, sampled, states = [], [], []
-    position = policy.opening(paths)
+    position, charges = policy.opening(paths), values.tolls[:, None]
     forecast = values.forecast(0, np.zeros((paths, model.size)))
     for day, state in enumerate(model.states(pairs, Stream.POLICY, block)):
         team.check()
         surprises += values.surprise(day, forecast, state, position.stock, position.toll)
+        if policy.reserve:
+            before, charges = charges, values.charges(day, state)
+            surprises += (charges - before)[position.toll, np.arange(paths)] * position.allowance
         forecast = values.forecast(day + 1, state)
         spot = model.spot(day, state)
-        flows, position = policy.decide(day, forecast, spot, position)
+        flows, position = policy.decide(day, state, forecast, spot, position)
         cash += np.vecdot(flows, routes.cash(day, spot)) + storage.stock_cash[day] * position.stock
         delta[month[day]] += (flows @ routes.weight(day) * model.growth(day, state)).T
         settlement[month[day]] += share[day] * (spot - model.forwards[day]).T
@@ -71,3 +73,8 @@ def simulate(policy: Policy, block: int, pairs: int, kept_pairs: int, team: Work
     flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
     sample = Sample(routes.names, flows, spot, cash[:SAMPLE_PATHS].copy())
     return Simulated(cash, cash - surprises, delta, settlement, np.array(stocks), sample, states)
+
+
+def month_of_day(days: Dates) -> Ints:
+    months = days.astype("datetime64[M]")
+    return (months - months[0]).astype(np.int64)

@@ -39,7 +39,14 @@ class Step:
         self.opening, self.closing, self.levels, self.dtype = opening, closing, levels, dtype
         self.rounding = rounding
         self.idle = np.interp(opening.nodes, window.stocks, window.idle)
-        least, most = window.at(opening.nodes)
+        # Both ends of a step's ramp are nodes, and each keeps its own rate.
+        knot = np.isin(opening.nodes, window.stocks)
+        least, most = (
+            np.where(knot, np.interp(opening.nodes, window.stocks, at_knots), elsewhere)
+            for at_knots, elsewhere in zip(
+                (window.least, window.most), window.at(opening.nodes), strict=True
+            )
+        )
         self.ends = self.idle + np.clip(levels[:, None], least, most)
         """[level, opening node]: the closing stock at each level of flow, within the limits."""
         self.height = len(closing) + 2 * len(levels)

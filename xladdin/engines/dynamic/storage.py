@@ -1,5 +1,7 @@
 """The contract and the network, as the daily decisions see them."""
 
+import numpy as np
+
 from xladdin.arrays import Floats
 from xladdin.model.case import Case
 from xladdin.model.cash_curve import CashCurve, DailyCash
@@ -16,12 +18,12 @@ class Storage:
         self.stock_cash = stock_cash(case)
 
     def curve(
-        self, day: int, spot: Floats, charge: float = 0.0, stock: Floats | None = None
+        self, day: int, spot: Floats, charge: Floats, stock: Floats | None = None
     ) -> CashCurve:
         """Each path's cash by the change in stock, less a charge on each unit injected.
 
         It is exact given the opening stock. Without that it is never too low.
         """
-        unit = self.routes.cash(day, spot) - charge * (self.routes.direction > 0)
+        unit = self.routes.cash(day, spot) - np.outer(charge, self.routes.direction > 0)
         net = None if stock is None else self.flows.windows[day].net_at(stock)
         return self.cash.curve(day, unit, net)

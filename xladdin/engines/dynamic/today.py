@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from xladdin.arrays import Floats
+from xladdin.arrays import Floats, Ints
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.intrinsic.triggers import trigger_table
 
@@ -11,8 +11,8 @@ from xladdin.engines.intrinsic.triggers import trigger_table
 def nomination(policy: Policy) -> dict[str, float]:
     """The routes that flow, and their volumes."""
     values = policy.values
-    forecast = values.forecast(1, values.model.unmoved_state())
-    flows, _ = policy.decide(0, forecast, values.model.forwards[:1], policy.opening(1))
+    state, spot = values.model.unmoved_state(), values.model.forwards[:1]
+    flows, _ = policy.decide(0, state, values.forecast(1, state), spot, policy.opening(1))
     volumes = zip(values.storage.routes.names, flows[0].tolist(), strict=True)
     return {route: volume for route, volume in volumes if volume > values.storage.flows.rounding}
 
@@ -24,19 +24,20 @@ def triggers(policy: Policy) -> pd.DataFrame:
     tenths = np.linspace(0, contract.capacity, 11)
     tenths = tenths[values.grids[0].nearest(tenths) == tenths]
     stocks = np.union1d(tenths, contract.initial_inventory)
-    worth = values.worth(0, values.forecast(1, values.model.unmoved_state()))[0, :, 0]
-    idle = contract.closing_stock(0, stocks, 0.0)
+    state = values.model.unmoved_state()
+    worth = values.worth(0, values.forecast(1, state))
+    toll, charge = policy.priced(0, state, worth, policy.opening(1))
+    forced = np.clip(0, *storage.flows.windows[0].at(stocks))
+    here = grid.nearest(contract.closing_stock(0, stocks, forced))
     # A slope over a sliver of a cell would be mostly rounding.
     sliver = np.median(np.diff(grid.nodes)) / 4 if len(grid) > 1 else 0.0
 
-    def slope(node: Floats) -> Floats:
-        start, end = grid.nearest(idle), grid.nodes[np.clip(node, 0, len(grid) - 1)]
-        rise = np.interp(end, grid.nodes, worth) - np.interp(start, grid.nodes, worth)
-        free = (np.abs(start - idle) <= storage.flows.rounding) & (
-            np.abs(end - start) > storage.flows.rounding
-        )
-        return np.divide(rise, end - start, out=np.full(len(stocks), np.nan), where=free)
+    def slope(node: Ints) -> Floats:
+        there = grid.nodes[np.clip(node, 0, len(grid) - 1)]
+        start, end = grid.interpolate(worth[toll[0]], np.r_[here, there]).reshape(2, -1)
+        allowed = np.abs(there - here) > storage.flows.rounding
+        return np.divide(end - start, there - here, out=np.full(len(here), np.nan), where=allowed)
 
-    one_more = slope(np.searchsorted(grid.nodes, idle + sliver))
-    one_less = slope(np.searchsorted(grid.nodes, idle - sliver) - 1)
+    one_more = slope(np.searchsorted(grid.nodes, here + sliver)) - charge / storage.cash.added[0]
+    one_less = slope(np.searchsorted(grid.nodes, here - sliver) - 1)
     return trigger_table(storage.case, stocks, one_more, one_less)

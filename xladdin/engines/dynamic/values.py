@@ -26,6 +26,18 @@ class ValueFunction:
     bases: list[Basis]
     coefficients: list[Singles]
 
+    def today(self) -> Floats:
+        """[toll]: the fitted value of the opening stock, on the valuation date."""
+        values = self.coefficients[0] @ self.forecast(0, np.zeros((1, self.model.size)))
+        opening = np.array([self.storage.contract.initial_inventory])
+        return self.grids[0].interpolate(values[..., 0].T, opening)[0].astype(float)
+
+    def charges(self, day: int, state: Floats) -> Floats:
+        """[toll, path]: on a unit injected. Like the gain from a cycle, they move with prices."""
+        if not self.tolls.any():
+            return np.zeros((len(self.tolls), len(state)))
+        return np.outer(self.tolls, self.model.level(day, state))
+
     def forecast(self, day: int, before: Floats) -> Singles:
         """[function, path]: the day's basis as expected from the state of the gas day before.
 
