@@ -1,10 +1,11 @@
 """The same case in the forms that people type and save it in."""
 
+import contextlib
 import csv
 import dataclasses
 import io
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import openpyxl
@@ -13,7 +14,8 @@ import pytest
 from tests.support.needs import case_tables
 from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import Grid
-from xladdin.inputs.reader import build_case
+from xladdin.inputs.reader import build_case, read_case
+from xladdin.model.case import Case
 
 
 def small(terms=None, **tables):
@@ -99,9 +101,14 @@ def refusal(source, *arguments, read=build_case):
 
 
 def assert_same(one, other):
+    """Equal in all that is valued. Notes and the names of units follow how a case was typed."""
+    if isinstance(one, Case):
+        assert one.fingerprint == other.fingerprint
+        one = dataclasses.replace(one, units=other.units)
     if dataclasses.is_dataclass(one):
         for field in dataclasses.fields(one):
-            assert_same(getattr(one, field.name), getattr(other, field.name))
+            if field.compare:
+                assert_same(getattr(one, field.name), getattr(other, field.name))
     elif isinstance(one, tuple):
         for pair in zip(one, other, strict=True):
             assert_same(*pair)
@@ -109,3 +116,53 @@ def assert_same(one, other):
         np.testing.assert_array_equal(one, other)
     else:
         assert one == other
+
+
+MONTHS = ["Apr-27", "May-27", "Jun-27", "Jul-27", "Aug-27", "Sep-27"]
+PRICES = [28.415, 27.125, 29.635, 33.245, 35.855, 34.465]
+
+
+def summer(terms=None, **tables):
+    """A one-hub storage for the summer of 2027, valued on a Wednesday. None removes a term."""
+    given = {
+        "Valuation date": "2027-03-10",
+        "Start date": "2027-04-01",
+        "End date": "2027-09-30",
+        "Capacity": 60000,
+        "Injection rate": 1200,
+        "Withdrawal rate": 1800,
+    } | (terms or {})
+    pairs = [[name, value] for name, value in given.items() if value is not None]
+    return {"terms": pairs, "curves": monthly("Delivery", "TTF")} | tables
+
+
+def monthly(*header, row=lambda month, price: [month, price], labels=MONTHS):
+    return [list(header), *map(row, labels, PRICES)]
+
+
+def as_excel_keeps(cell, months=True):
+    """Dates become serials and percentages fractions. So do months, unless typed as text."""
+    if not isinstance(cell, str):
+        return cell
+    if re.fullmatch(r"-?[\d.]+%", cell):
+        return float(f"{cell[:-1]}e-2")
+    forms = ["%Y-%m-%d", "%Y-%m-%d %H:%M", "%m/%d/%y", "%d.%m.%Y"]
+    for form in forms + ["%Y-%m", "%b-%y", "%b %y"] * months:
+        with contextlib.suppress(ValueError):
+            return (datetime.strptime(cell, form) - datetime(1899, 12, 30)) / timedelta(1)
+    return cell
+
+
+def from_ranges(tables, months=True):
+    """The case as a worksheet function gets it: unnamed, and in another order."""
+    typed = each_cell(tables, lambda cell: as_excel_keeps(cell, months))
+    return read_case(on_sheets(typed, named=False)[::-1])
+
+
+def read_every_way(tables):
+    """The case, which must be the same from ranges and from its own clean tables."""
+    case = build_case(tables)
+    assert from_ranges(tables).digest == case.digest
+    again = build_case(case.tables)
+    assert (again.digest, again.tables) == (case.digest, case.tables)
+    return case

@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 import numpy as np
 import pytest
 
-from tests.inputs.forms import assert_same, full, on_sheets, sideways, small, write_folder
+from tests.inputs.forms import full, on_sheets, sideways, small, write_folder
 from tests.support.needs import case_tables
 from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import BadCell
@@ -64,7 +64,8 @@ def is_case(read, source):
     assert all(np.isfinite(edge.capacity + edge.cost + edge.fuel).all() for edge in case.network)
     if surface := case.market.volatility:
         assert np.isfinite(surface.standard + surface.forward).all()
-    assert_same(build_case(json.loads(json.dumps(case.tables, allow_nan=False))), case)
+    again = build_case(json.loads(json.dumps(case.tables, allow_nan=False)))
+    assert (again.digest, again.tables) == (case.digest, case.tables)
     return True
 
 

@@ -223,7 +223,7 @@ def test_a_result_sheet_is_never_an_input():
         ("terms", 4, 0, None, "B5", "no name"),
         ("terms", 1, 1, "01/04/2027", "B2", "1 Apr 2027 or 4 Jan 2027"),
         ("terms", 11, 1, 1.5, "B12", "type 1.5% or 0.015"),
-        ("terms", 7, 0, "Injection rate (MWh/h)", "A8", "per day"),
+        ("terms", 7, 0, "Injection rate (MWh/month)", "A8", "per day"),
         ("settings", 0, 1, "Dayly", "B1", 'Did you mean "Daily"?'),
         ("settings", 0, 0, "Granularty", "A1", 'Did you mean "Granularity"?'),
         ("curves", 11, 2, None, "C12", "no THE price for Feb 2028"),
@@ -245,7 +245,7 @@ def test_a_result_sheet_is_never_an_input():
         ("calendar", 1, 1, "2027-06-01", "B2", "before Start"),
         ("calendar", 1, 1, None, "B2", "End is blank"),
         ("ratchets", 2, 0, 30, "A3", "type 30% or 0.3"),
-        ("ratchets", 2, 1, None, "B3", "Injection is blank"),
+        ("ratchets", 2, 0, None, "A3", "Fill is blank"),
         ("correlation", 2, 1, 0.5, "B3", "symmetric"),
         ("correlation", 2, 2, 0.9, "C3", "must be 1"),
         ("scenarios", 1, 1, "NBP", "B2", "not a hub"),
@@ -293,7 +293,7 @@ def test_labels_in_different_units_are_refused():
     tables = full()
     tables["terms"][3][0] = "Capacity (GWh)"
     tables["network"][0][2] = "Capacity (MWh/d)"
-    assert "(Network!C1): energy is in MWh here, but in GWh" in refusal(
+    assert "(Network!C1): Capacity: energy is in MWh here, but in GWh" in refusal(
         on_sheets(tables), read=read_case
     )
 

@@ -125,9 +125,9 @@ def test_a_product_is_averaged_over_its_days_outside_the_term_too():
     assert prices(["Win-26", 40], ["Q4-26", 38])[0, 0] == pytest.approx((182 * 40 - 92 * 38) / 90)
 
 
-def test_dated_rows_stand_within_a_month_quoted_as_a_product():
-    curve = prices(["Q1-27", 40], ["Jan-27", 40], ["2027-01-22", 43.15])[:, 0]
-    assert curve[[0, 21, 31]] == pytest.approx([38.5, 43.15, 40])
+def test_a_date_within_a_product_is_one_day():
+    curve = prices(["Q1-27", 40], ["Jan-27", 40], ["2027-01-22", 43])[:, 0]
+    assert curve[[0, 21, 22, 31]] == pytest.approx([39.9, 43, 39.9, 40])
 
 
 def test_a_covered_product_may_differ_by_rounding_and_no_more():
@@ -137,7 +137,7 @@ def test_a_covered_product_may_differ_by_rounding_and_no_more():
 
 
 def test_hubs_may_be_quoted_differently_but_a_blank_day_is_not_filled():
-    two = {"hubs": ("A", "B"), "network": [["From", "To", "Capacity"], ["A", "Storage", 1]]}
+    two = {"hubs": ("A", "B"), "network": [["From", "To", "Capacity"], ["A", "B", 1]]}
     rows = [["Q1-27", None, 30], ["2027-01-01", 1, 30], ["2027-01-02", 2, None]]
     rows += [["Feb-27", 3, None], ["Mar-27", 4, None]]
     assert prices(*rows, **two)[[0, 1, 31]].tolist() == [[1, 30], [2, 30], [3, 30]]
@@ -203,11 +203,6 @@ def test_dated_ratchets_hold_until_the_next_set_and_supply_missing_rates():
     tables = small({"Injection rate": None}, ratchets=ratchets)
     assert "no ratchet gives one for 1 Jan 2027" in refusal(tables)
     assert build_case(tables, {"Start date": "2027-01-02"}).contract.injection_rate[0] == 30
-
-
-def test_a_ratchet_date_typed_only_once_for_its_set_is_queried():
-    ratchets = [["Start", "Fill", "Injection"], ["2027-01-01", 0, 1], [None, 1, 0.5]]
-    assert "Repeat the date" in refusal(small(ratchets=ratchets))
 
 
 def test_correlation_decays_by_the_month_and_a_blank_forward_volatility_is_the_volatility():

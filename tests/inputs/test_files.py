@@ -1,5 +1,6 @@
 import json
 import os
+import tracemalloc
 import zipfile
 from datetime import date
 
@@ -24,6 +25,7 @@ from tests.inputs.forms import (
 from xladdin.inputs.files.load import holds_a_case, load, load_scenarios
 from xladdin.inputs.files.output import write_whole
 from xladdin.inputs.layout.locate import Candidate, choose
+from xladdin.inputs.limits import MAX_FILE_BYTES
 from xladdin.inputs.reader import build_case
 
 
@@ -236,3 +238,15 @@ def test_only_a_file_with_no_terms_or_curves_is_said_to_hold_no_case(tmp_path, s
 def test_a_sheet_with_too_many_cells_is_refused_unparsed(saved, monkeypatch):
     monkeypatch.setattr("xladdin.inputs.files.workbook.MAX_CELLS", 10)
     assert "sheet Terms has more than 10" in refusal(saved(workbook_of(small())), read=load)
+
+
+@pytest.mark.parametrize("blank", ["\r\n", ",,,\n", " \r"])
+def test_memory_follows_the_filled_cells_and_rows_keep_their_numbers(tmp_path, blank):
+    path, count = write_folder(tmp_path, small()) / "curves.csv", 1_000_000
+    path.write_bytes(f"{blank * count}Delivery,TTF\n{blank * count}Q1-27,1e99\n".encode())
+    tracemalloc.start()
+    message = refusal(tmp_path, read=load)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert f"curves.csv!B{2 * count + 2}" in message
+    assert peak < MAX_FILE_BYTES + 4 * path.stat().st_size

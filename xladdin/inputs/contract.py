@@ -12,13 +12,17 @@ from xladdin.inputs.cells.dates import day_name
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.days import between
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.ratchets import SIDES, daily_rate, query_shares, read_ratchets
+from xladdin.inputs.ratchets import daily_rate, query_shares, read_ratchets
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.standard.ratchets import SIDES
+from xladdin.inputs.standard.stocks import looks_like_share
 from xladdin.inputs.terms import BY_NAME
 from xladdin.model.contract import MARKS, Contract
 
 _DAILY = [column.name for column in LAYOUTS["calendar"].columns if not column.required]
+_HIGH_DAILY_LOSS = 0.002
+"""More than boils off from LNG."""
 
 
 def tidy_calendar(table: Table) -> None:
@@ -61,6 +65,11 @@ def read_contract(
             daily[name][between(days, start, end)] = row.values[name]
     _query_shares(terms, calendar, base, notes)
     sets, of_day = read_ratchets(ratchets, terms, days, notes)
+    if (loss := terms["Inventory loss"]) >= _HIGH_DAILY_LOSS:
+        notes.append(
+            f"Inventory loss is {loss * 100:g}% a day, or {1 - (1 - loss) ** 365:.1%} a year. "
+            'For a yearly figure, name it "Inventory loss (per year)".'
+        )
     most_left = terms["Max final inventory"]
     given = {name: terms[name] for name in BY_NAME} | daily
     given["Max final inventory"] = capacity if most_left is None else min(most_left, capacity)
@@ -81,16 +90,13 @@ def read_contract(
 def _query_shares(
     terms: Terms, calendar: Table | None, base: dict[str, Any], notes: list[str]
 ) -> None:
-    """Excel hands over a typed 90% as 0.9, which in a large store is next to nothing.
-
-    Exactly 1 may be meant, as a way to say "all but empty", so that only gets a note.
-    """
+    """Exactly 1 may be meant, as a way to say "all but empty", so that only gets a note."""
     stocks = [name for name in BY_NAME if name.endswith(" inventory")]
     wholes = dict.fromkeys(stocks, terms["Capacity"])
     wholes |= {f"{side} rate": base[f"{side} rate"] for side in SIDES}
 
     def query(name: str, amount: Any, refuse: Callable[[str], None]) -> None:
-        if not amount or not 0.01 <= amount <= min(1, wholes[name] / 1000):
+        if not amount or not looks_like_share(amount, wholes[name]):
             return
         share = f"{amount * 100:g}% of {show(wholes[name])}"
         if amount == 1:

@@ -1,4 +1,4 @@
-"""The first stage: grids to named tables of values, sorted and checked each by itself."""
+"""The first stage: grids to named tables, laid out in rows and columns and not yet read."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,16 +9,19 @@ from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.values import is_figure
 from xladdin.inputs.cells.words import key, show, suggest
-from xladdin.inputs.layout.columns import Surroundings, read_rows, survey, typed_cells
+from xladdin.inputs.layout.columns import Surroundings, survey, typed_cells
 from xladdin.inputs.layout.frames import Frame, find_frame
 from xladdin.inputs.layout.headers import lay_out
 from xladdin.inputs.layout.pairs import Entry, find_entries, is_value
-from xladdin.inputs.layout.recognise import BY_MONTH, recognise, stray_table
+from xladdin.inputs.layout.price_rows import lay_out_curves
+from xladdin.inputs.layout.price_sheets import NamedHubs
+from xladdin.inputs.layout.ratchet_sheets import find_ratchet_sheet
+from xladdin.inputs.layout.recognise import BY_MONTH, could_be_curves, recognise, stray_table
 from xladdin.inputs.layout.table import Line, Table, filled_lines
-from xladdin.inputs.layout.units import check_units
 from xladdin.inputs.resolved_terms import Overrides, Terms, agree
-from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS, TABLE_NAMES, find_table
+from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, MATRIX_CORNERS, TABLE_NAMES, find_table
 from xladdin.inputs.terms import TERMS
+from xladdin.model.network import STORAGE
 
 RESULT_MARK = "xladdin: "
 """How cell A1 of a result sheet starts."""
@@ -53,18 +56,44 @@ def gather(grids: Sequence[Grid]) -> Inputs:
         inputs.every.append(table)
         if name := _name(table, lines):
             found.append((name, table, lines))
-    has_curves = any(name == "curves" for name, *_ in found)
-    found.sort(key=lambda each: each[0] in MATRIX_CORNERS)  # A matrix's labels may be factors.
-    for name, table, lines in found:
-        table.name = name if name != BY_MONTH else "volatility" if has_curves else "curves"
+    curves = _curves_in_disguise(found)
+    for name, table, _ in found:
+        promoted = any(table is other for other in curves)
+        table.name = "curves" if promoted else "volatility" if name == BY_MONTH else name
+    # The other tables say which columns of curves are hubs, and a matrix's labels may be factors.
+    found.sort(key=lambda each: (each[1].name in MATRIX_CORNERS, each[1].name == "curves"))
+    for _, table, lines in found:
         _take(inputs, table, lines)
         _note_neighbours(inputs, table, lines)
-    headed = [table for table in inputs.tables.values() if table.name in LAYOUTS]
+    headed = [t for t in inputs.tables.values() if t.name in LAYOUTS and t.name not in ADDED_TABLES]
     cells = [(e.term.kind, e.cell) for _, entries in inputs.pairs for e in entries]
     inputs.around = survey(cells + [cell for table in headed for cell in typed_cells(table)])
-    for table in headed:
-        read_rows(table, inputs.around)
     return inputs
+
+
+def _curves_in_disguise(found: list[tuple[str, Table, list[Line]]]) -> list[Table]:
+    """With no range that is plainly the curves, the one that is most like them."""
+    if any(name == "curves" for name, *_ in found):
+        return []
+    for likely in (BY_MONTH, "calendar", "volatility", "trades"):
+        ranges = [(t, lines) for name, t, lines in found if name == likely and not t.grid.table]
+        if tables := [table for table, lines in ranges if could_be_curves(likely, lines)]:
+            return tables
+    return []
+
+
+def hubs_named_in(table: Table) -> list[str]:
+    """As typed, with Storage among them in a network."""
+    columns = [name for name in ("From", "To", "Hub") if name in table.heads]
+    cells = (table.cell(row, name).value for row in table.rows for name in columns)
+    return list(dict.fromkeys([*table.hubs, *(str(cell) for cell in cells if cell is not None)]))
+
+
+def _named_hubs(inputs: Inputs) -> NamedHubs:
+    tables = [table for table in inputs.tables.values() if table.name != "curves"]
+    ours = [table for table in tables if not (table.name in ADDED_TABLES and table.foreign)]
+    names = [name for table in ours for name in hubs_named_in(table) if key(name) != key(STORAGE)]
+    return NamedHubs(names, "network" in inputs.tables)
 
 
 def is_result_sheet(grid: Grid) -> bool:
@@ -102,15 +131,19 @@ def _take(inputs: Inputs, table: Table, lines: list[Line]) -> None:
         inputs.pairs.append((table, find_entries(table, lines)))
         return
     if table.name in LAYOUTS:
-        lay_out(table, lines)
+        if table.name == "curves":
+            lay_out_curves(table, lines, _named_hubs(inputs))
+        else:
+            lay_out(table, lines, find_ratchet_sheet(lines) if table.name == "ratchets" else None)
         if table.sound and not table.rows:
             return
     elif frame := find_frame(lines):
-        table.name = _matrix_name(inputs, table, frame)
+        table.name, table.foreign = _matrix_name(inputs, table, frame), frame.corner != "factor"
         inputs.frames.setdefault(table.name, frame)
     elif any(is_figure(cell.value) for line in lines[1:] for cell in line.values()):
         message = "this is not a matrix. Put the same months, or hubs, along the top and the side."
         table.refuse(next(iter(lines[0].values())), message)
+        table.foreign = True
     else:
         return
     if inputs.tables.setdefault(table.name, table) is not table:
@@ -126,7 +159,7 @@ def _matrix_name(inputs: Inputs, table: Table, frame: Frame) -> str:
     if frame.by_month and table.name != "factor_correlation":
         return "correlation"
     labels = {key(str(cell.value)) for cell in frame.top.values()}
-    hubs = set(map(key, inputs.tables["curves"].heads)) if "curves" in inputs.tables else set()
+    hubs = set(map(key, inputs.tables["curves"].hubs)) if "curves" in inputs.tables else set()
     of_factors = table.name == "correlation" and "factors" in inputs.tables and not labels & hubs
     if of_factors or table.name == "factor_correlation" or frame.corner == "factor":
         return "factor_correlation"
@@ -135,6 +168,8 @@ def _matrix_name(inputs: Inputs, table: Table, frame: Frame) -> str:
 
 def _note_neighbours(inputs: Inputs, table: Table, lines: list[Line]) -> None:
     """Another table, beyond a blank column, must not pass for a remark."""
+    if table.whole:
+        return
     used = {cell.column for row in table.rows for cell in row.line.values()}
     used |= {e.cell.column for its, entries in inputs.pairs if its is table for e in entries}
     if frame := inputs.frames.get(table.name):
@@ -165,7 +200,6 @@ def gather_terms(inputs: Inputs, settings: Mapping[str, object], folder: Path | 
         home = Table("terms", Grid(()))
         inputs.every.append(home)
     inputs.every.append(overrides)
-    check_units(inputs.every)
     return agree(home, layers, inputs.around, folder)
 
 

@@ -9,14 +9,15 @@ from xladdin.model.network import STORAGE
 
 
 def hubs_of(curves: Table) -> tuple[str, ...]:
-    hubs = tuple(name for name in curves.heads if name != "Delivery")
+    hubs = curves.hubs
+    cells = {head.hub: head.cell for head in curves.heads.values()}
     for hub in hubs:
         if key(hub) == key(STORAGE):
             message = f"a hub cannot be called {STORAGE}: that is the store's name. Rename it."
-            curves.refuse(curves.heads[hub].cell, message)
+            curves.refuse(cells[hub], message)
     if len(hubs) > MAX_HUBS:
         message = f"there are too many hubs: the limit is {MAX_HUBS}."
-        curves.refuse(curves.heads[hubs[MAX_HUBS]].cell, message)
+        curves.refuse(cells[hubs[MAX_HUBS]], message)
         return ()
     if not hubs and curves.sound:
         curves.refuse(None, "there are no prices. Add a column of them, headed by the hub's name.")

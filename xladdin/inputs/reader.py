@@ -1,6 +1,7 @@
 """The one reader: grids of cells to a validated `Case`, or every problem with them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import is_note, show
 from xladdin.inputs.contract import read_contract, tidy_calendar
-from xladdin.inputs.curves import read_forwards, tidy_curves
+from xladdin.inputs.curves import read_forwards
 from xladdin.inputs.days import gas_days
 from xladdin.inputs.factors import read_factors, read_spot_factor, tidy_factors
 from xladdin.inputs.gather import Inputs, gather, gather_terms
@@ -18,16 +19,21 @@ from xladdin.inputs.hubs import hubs_of
 from xladdin.inputs.limits import FORMAT
 from xladdin.inputs.matrices import CorrelationTable, read_matrix
 from xladdin.inputs.network import read_network, tidy_network
-from xladdin.inputs.ratchets import tidy_ratchets
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
 from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS, TABLE_NAMES
-from xladdin.inputs.trades import read_trades, tidy_trades
+from xladdin.inputs.standard.curves import tidy_curves
+from xladdin.inputs.standard.hub_quotes import sides
+from xladdin.inputs.standard.ratchets import tidy_ratchets
+from xladdin.inputs.standard.spare import leave_out_hubs, unused_hubs, users_own_tables
+from xladdin.inputs.standard.steps import read_tables
+from xladdin.inputs.standard.trades import tidy_trades
+from xladdin.inputs.standard.volatility import tidy_volatility
+from xladdin.inputs.trades import read_trades
 from xladdin.inputs.volatility import (
     hub_correlation,
     month_correlation,
     read_volatility,
-    tidy_volatility,
 )
 from xladdin.model.case import Case, CleanTables, PriceSources, Settings, Trade, Units
 from xladdin.model.market import Market, Volatility
@@ -71,14 +77,36 @@ def check_format(found: object, place: str) -> None:
 def read_case(
     grids: Sequence[Grid], settings: Mapping[str, object] | None = None, folder: Path | None = None
 ) -> Case:
-    """A case from grids, named or not. A relative `Compare with` is taken to be in `folder`."""
+    """A case from grids, named or not. A relative `Compare with` is taken to be in `folder`.
+
+    If it is refused, it is read again without any table of the user's own that has a name of ours,
+    and then without the hubs that nothing uses.
+    """
     inputs = gather(grids)
-    terms = gather_terms(inputs, settings or {}, folder)
+    unused = unused_hubs(inputs)
+    try:
+        return _read(inputs, settings or {}, folder)
+    except InputError:
+        own = users_own_tables(inputs)
+        if not (own or unused):
+            raise
+    if own:
+        rest = [grid for grid in grids if not any(grid is table.grid for table in own)]
+        case = read_case(rest, settings, folder)
+        notes = [f"{t.grid.sheet} is not read as the {t.name} table. {t.problems[0]}" for t in own]
+        return replace(case, notes=(*notes, *case.notes))
+    inputs = gather(grids)
+    leave_out_hubs(inputs, unused)
+    return _read(inputs, settings or {}, folder)
+
+
+def _read(inputs: Inputs, settings: Mapping[str, object], folder: Path | None) -> Case:
+    terms = gather_terms(inputs, settings, folder)
+    read_tables(inputs, terms)
     tables, notes = inputs.tables, list[str]()
-    hubs = _hubs(inputs, terms)
-    _tidy(inputs, hubs)
+    hubs, days = _hubs(inputs, terms), gas_days(terms, notes)
+    _tidy(inputs, terms, hubs, days)
     matrices = _matrices(inputs, hubs, notes)
-    days = gas_days(terms, notes)
     contract = read_contract(terms, tables.get("calendar"), tables.get("ratchets"), days, notes)
     market, sources = _market(inputs, terms, hubs, days, matrices, notes)
     network = None
@@ -122,21 +150,21 @@ def _hubs(inputs: Inputs, terms: Terms) -> tuple[str, ...]:
     return hubs
 
 
-def _tidy(inputs: Inputs, hubs: tuple[str, ...]) -> None:
+def _tidy(inputs: Inputs, terms: Terms, hubs: tuple[str, ...], days: Dates | None) -> None:
     for name, table in inputs.tables.items():
         match name:
             case "curves":
-                tidy_curves(table)
+                tidy_curves(table, hubs, terms["Valuation date"], days)
             case "calendar":
                 tidy_calendar(table)
             case "ratchets":
-                tidy_ratchets(table)
+                tidy_ratchets(table, terms)
             case "scenarios":
                 tidy_scenarios(table, hubs)
             case "network" if hubs:
                 tidy_network(table, hubs)
             case "volatility" if hubs:
-                tidy_volatility(table, hubs)
+                tidy_volatility(table, hubs, days)
             case "factors" if hubs:
                 tidy_factors(table, hubs)
             case "trades" if hubs:
@@ -176,26 +204,25 @@ def _market(
     spot = read_spot_factor(terms, factors is not None, notes)
     if days is None or not hubs or not inputs.tables["curves"].sound:
         return None, ()
-    lognormal = (factors or "volatility" in inputs.tables) and terms["Options"] == "All"
-    floor = terms["Price floor"] if lognormal else None
-    forwards, sources = read_forwards(inputs.tables["curves"], hubs, days, floor, notes)
+    lognormal = bool(factors or "volatility" in inputs.tables) and terms["Options"] == "All"
+    forwards = read_forwards(inputs.tables["curves"], hubs, days, terms, lognormal, notes)
     today, rates = terms["Valuation date"], inputs.tables.get("rates")
     if rates and terms["Interest rate"]:
         notes.append("The rates table is used, and Interest rate is not.")
     market = Market(
         valuation_date=np.datetime64(today, "D"),
         hubs=hubs,
-        forwards=forwards,
+        forwards=forwards.prices,
         rate_dates=np.array(rates.column("Date") if rates else [today], dtype="datetime64[D]"),
         rates=np.array(rates.column("Rate") if rates else [terms["Interest rate"]]),
         settlement_day=int(terms["Settlement day"]) if terms["Settlement day"] else None,
-        bid_ask=np.full(forwards.shape, terms["Bid-ask"]),
+        bid_ask=forwards.bid_ask,
         volatility=volatility,
         price_floor=terms["Price floor"],
         spot=spot,
         factors=read_factors(factors, matrices.get("factor_correlation")) if factors else None,
     )
-    return market, sources
+    return market, forwards.sources
 
 
 def _volatility(
@@ -218,7 +245,8 @@ def _volatility(
     if months is None or not hubs or not tables["volatility"].sound:
         return None
     swaption = tables.get("swaption")
-    return read_volatility(tables["volatility"], swaption, hubs, months, (by_month, by_hub))
+    today = terms["Valuation date"]
+    return read_volatility(tables["volatility"], swaption, hubs, months, today, (by_month, by_hub))
 
 
 def _settings(terms: Terms) -> Settings:
@@ -250,7 +278,7 @@ def _clean(
             clean[name] = matrix.clean(MATRIX_CORNERS[name])
         elif name in inputs.tables:
             headers = [column.name for column in LAYOUTS[name].columns]
-            clean[name] = inputs.tables[name].clean(
-                [*headers, *hubs] if name == "curves" else headers
-            )
+            if name == "curves":
+                headers += dict.fromkeys([*hubs, *(side for hub in hubs for side in sides(hub))])
+            clean[name] = inputs.tables[name].clean(headers)
     return clean

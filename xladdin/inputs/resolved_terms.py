@@ -7,11 +7,13 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.units import parse_unit
 from xladdin.inputs.cells.values import plain
 from xladdin.inputs.cells.words import key, show, suggest, web_address
 from xladdin.inputs.layout.columns import Reader, Surroundings
+from xladdin.inputs.layout.headers import stated_unit
 from xladdin.inputs.layout.pairs import Entry, unknown_term
-from xladdin.inputs.layout.table import Cell, CleanRows, Table, clean_value
+from xladdin.inputs.layout.table import Cell, CleanRows, Measured, Table, clean_value
 from xladdin.inputs.terms import BY_NAME, TERMS, find_term
 
 OVERRIDES = "overrides"
@@ -71,7 +73,9 @@ class Overrides(Table):
         entries = []
         for name, value in settings.items():
             if term := find_term(plain(name)):
-                entries.append(Entry(term, Cell(plain(value), 0, 0), self))
+                entries.append(
+                    Entry(term, Cell(plain(value), 0, 0), self, stated_unit(Cell(name, 0, 0)))
+                )
             else:
                 self.refuse(None, unknown_term(name))
         return entries
@@ -116,17 +120,26 @@ def _apply(terms: Terms, layer: Sequence[Entry], around: Surroundings) -> None:
         value, faults = None, len(table.faults)
         if cell.value is not None and key(str(cell.value)) not in _BLANK_WORDS.get(name, ()):
             [value] = readers[id(table)].read(name, entry.term.kind, [cell], entry.unit)
+        if entry.in_title and any(
+            e.term is entry.term and e is not entry and e.cell.value for e in layer
+        ):
+            continue
         first = seen.setdefault(name, entry)
         terms.entries[name] = entry
         if len(table.faults) > faults:
             terms.refused.add(name)
-        elif first is not entry and value != terms.values.get(name):
+        elif first is not entry and not _same(value, terms.values.get(name)):
             terms.refuse(name, _twice(first, entry))
         elif table.name != OVERRIDES and terms.values.get(name, value) != value:
             terms.notes.append(f"{name} is in both terms and settings. That in settings is used.")
         terms.values[name] = value
         if value is None or name in terms.refused:
             del terms.values[name]
+
+
+def _same(*values: object) -> bool:
+    units = {parse_unit(str(v.unit.value))[:2] for v in values if isinstance(v, Measured)}
+    return len(set(values)) == 1 and len(units - {(None, None)}) < 2
 
 
 def _twice(first: Entry, second: Entry) -> str:

@@ -1,6 +1,7 @@
 """The scenarios table to named sets of shocks."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from xladdin.inputs.hubs import respell
 from xladdin.inputs.layout.table import Table
@@ -26,6 +27,9 @@ def tidy_scenarios(table: Table, hubs: Sequence[str]) -> None:
 def read_scenarios(table: Table) -> tuple[Scenario, ...]:
     shocks: dict[str, list[Shock]] = {}
     for row in table.rows:
-        fields = {name.lower().replace(" ", "_"): value for name, value in row.values.items()}
+        fields: dict[str, Any] = {
+            name.lower().replace(" ", "_"): float(value) if isinstance(value, float) else value
+            for name, value in row.values.items()
+        }
         shocks.setdefault(fields.pop("scenario"), []).append(Shock(**fields))
     return tuple(Scenario(name, tuple(its)) for name, its in shocks.items())

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from xladdin.inputs.cells import kinds
 from xladdin.inputs.cells.kinds import Kind
-from xladdin.inputs.cells.words import key, label_key
-from xladdin.inputs.terms import BY_NAME
+from xladdin.inputs.cells.words import key, label_key, split_units
+from xladdin.inputs.terms import BY_NAME, spellings
 
 TABLE_NAMES = {
     "terms": ("contract terms", "storage terms"),
@@ -52,13 +52,20 @@ class Layout:
     columns: tuple[Column, ...]
     per_hub: Kind | None = None
     """What a column holds when it is headed by a hub's name, if the table has such columns."""
+    typed_only: tuple[Column, ...] = ()
+    """Columns that may be typed, and that the standard table folds into the others."""
+    passed_over: tuple[str, ...] = ()
+    """Headers that such a table often has, and that change nothing."""
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
-        return {key(name): c for c in self.columns for name in (c.name, *c.synonyms)}
+        columns = (*self.typed_only, *self.columns)
+        return {key(name): c for c in columns for name in (c.name, *c.synonyms)}
 
     def find(self, label: object) -> Column | None:
-        return self.by_key.get(label_key(label)) if isinstance(label, str) else None
+        if not isinstance(label, str):
+            return None
+        return self.by_key.get(label_key(label)) or self.by_key.get(key(split_units(label)[0]))
 
 
 def _start(required: bool, *more: str) -> Column:
@@ -70,11 +77,18 @@ def _end(required: bool, *more: str) -> Column:
 
 
 def _term(name: str) -> Column:
-    return Column(name, BY_NAME[name].kind, synonyms=BY_NAME[name].synonyms)
+    return Column(name, BY_NAME[name].kind, synonyms=spellings(BY_NAME[name])[1:])
+
+
+def _signed(column: Column) -> Column:
+    return replace(column, kind=replace(column.kind, low=-column.kind.high))
 
 
 _DELIVERY_NAMES = ("Delivery month", "Delivery date", "Date", "Period", "Contract", "Product")
-_TRADED_NAMES = (*_DELIVERY_NAMES, "Month", "Delivery period", "Delivery product", "Strip")
+_TRADED_NAMES = (
+    *("Delivery month", "Delivery date", "Delivery period", "Delivery product"),
+    *("Month", "Period", "Contract", "Product", "Strip"),
+)
 _SIDE = Kind("choice", choices=("Buy", "Sell"))
 _SIGNED = Kind("volume", -1e18)
 _HUB = Column("Hub", kinds.TEXT, synonyms=("Market", "Location"))
@@ -94,7 +108,9 @@ LAYOUTS = {
     ),
     "volatility": Layout(
         (
-            Column("Month", kinds.MONTH, True, (*_DELIVERY_NAMES, "Delivery")),
+            Column(
+                "Month", replace(kinds.MONTH, products=True), True, (*_DELIVERY_NAMES, "Delivery")
+            ),
             _HUB,
             Column("Volatility", kinds.VOLATILITY, synonyms=("Implied volatility",)),
             Column("Forward volatility", kinds.VOLATILITY),
@@ -111,7 +127,7 @@ LAYOUTS = {
         (
             Column("From", kinds.TEXT, True, ("From hub", "Origin")),
             Column("To", kinds.TEXT, True, ("To hub", "Destination")),
-            Column("Capacity", kinds.VOLUME, synonyms=("Daily capacity", "Max flow")),
+            Column("Capacity", kinds.FLOW, synonyms=("Daily capacity", "Max flow")),
             Column("Cost", kinds.COST, synonyms=("Tariff", "Variable cost")),
             Column("Fuel", kinds.FUEL, synonyms=("Loss", "Fuel loss")),
             _start(False),
@@ -124,21 +140,23 @@ LAYOUTS = {
             Column("Fill", kinds.SHARE, synonyms=("Fill level", "Full")),
             Column("Inventory", kinds.VOLUME, synonyms=("Inventory level",)),
             Column("Injection", kinds.FACTOR, synonyms=("Injection factor",)),
-            Column("Withdrawal", kinds.FACTOR, synonyms=("Withdrawal factor",)),
+            _signed(Column("Withdrawal", kinds.FACTOR, synonyms=("Withdrawal factor",))),
             _term("Injection rate"),
-            _term("Withdrawal rate"),
-        )
+            _signed(_term("Withdrawal rate")),
+        ),
+        typed_only=(Column("Fill to", kinds.SHARE), Column("Inventory to", kinds.VOLUME)),
     ),
     "calendar": Layout(
         (
             _start(True, "From"),
             _end(True, "To"),
             *map(_term, ("Min inventory", "Max inventory", "Injection rate", "Withdrawal rate")),
-            Column("Min injection", kinds.VOLUME, synonyms=("Min injection rate",)),
-            Column("Min withdrawal", kinds.VOLUME, synonyms=("Min withdrawal rate",)),
-            Column("Delivery", kinds.VOLUME, synonyms=("Deliveries", "Delivery per day")),
+            Column("Min injection", kinds.FLOW, synonyms=("Min injection rate",)),
+            Column("Min withdrawal", kinds.FLOW, synonyms=("Min withdrawal rate",)),
+            Column("Delivery", kinds.FLOW, synonyms=("Deliveries", "Delivery per day")),
             *map(_term, ("Injection cost", "Withdrawal cost", "Injection fuel", "Withdrawal fuel")),
-        )
+        ),
+        typed_only=(Column("Date", kinds.DELIVERY, synonyms=("Gas day", "Day", "Stichtag")),),
     ),
     "rates": Layout(
         (
@@ -180,8 +198,12 @@ LAYOUTS = {
             _end(False, "To", "Delivery end"),
             Column("Side", _SIDE, synonyms=("Buy/Sell", "B/S", "Direction")),
             Column("Volume", _SIGNED, synonyms=("Total volume", "Quantity", "Total quantity")),
-            Column("Daily volume", _SIGNED, synonyms=("Volume per day", "Daily quantity")),
+            Column("Daily volume", replace(_SIGNED, per="day"), synonyms=("Daily quantity",)),
             Column("Price", kinds.PRICE, True, ("Trade price", "Fixed price")),
-        )
+        ),
+        passed_over=(
+            *("Date", "Trade date", "Deal date", "Trade", "Deal", "Trade ID", "Deal ID"),
+            *("Trade no", "Deal no", "Counterparty", "Broker", "Trader", "Book", "MtM", "P&L"),
+        ),
     ),
 }

@@ -1,11 +1,12 @@
 """Every term's name, help, default and choices, declared once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from xladdin.inputs.cells import kinds
 from xladdin.inputs.cells.kinds import Kind
-from xladdin.inputs.cells.words import key, label_key
+from xladdin.inputs.cells.words import key, label_key, split_units
+from xladdin.model.case import NAMING_TERMS
 
 
 @dataclass(frozen=True)
@@ -78,21 +79,21 @@ TERMS = (
     ),
     Term(
         "Injection rate",
-        kinds.VOLUME,
+        kinds.FLOW,
         "The most that can be injected in a day.",
         if_blank="the largest absolute ratchet; required without one",
         synonyms=("Max injection", "Max injection rate", "Injection capacity", "Injectability"),
     ),
     Term(
         "Withdrawal rate",
-        kinds.VOLUME,
+        kinds.FLOW,
         "The most that can be withdrawn in a day.",
         if_blank="the largest absolute ratchet; required without one",
         synonyms=("Max withdrawal", "Max withdrawal rate", "Withdrawal capacity", "Deliverability"),
     ),
     Term(
         "Initial inventory",
-        kinds.VOLUME,
+        kinds.STOCK,
         "The stock on the morning of the first gas day still to come.",
         0.0,
         synonyms=(
@@ -102,18 +103,18 @@ TERMS = (
             "Current inventory",
         ),
     ),
-    Term("Min inventory", kinds.VOLUME, "The least stock at the end of any day.", 0.0),
-    Term("Max inventory", kinds.VOLUME, "The most stock at the end of any day.", None, "Capacity"),
+    Term("Min inventory", kinds.STOCK, "The least stock at the end of any day.", 0.0),
+    Term("Max inventory", kinds.STOCK, "The most stock at the end of any day.", None, "Capacity"),
     Term(
         "Min final inventory",
-        kinds.VOLUME,
+        kinds.STOCK,
         "The least stock at the end of the last day.",
         0.0,
         synonyms=("Min end inventory", "Min closing inventory", "Min terminal inventory"),
     ),
     Term(
         "Max final inventory",
-        kinds.VOLUME,
+        kinds.STOCK,
         "The most stock at the end of the last day.",
         if_blank="Capacity",
         synonyms=("Max end inventory", "Max closing inventory", "Max terminal inventory"),
@@ -136,7 +137,7 @@ TERMS = (
     ),
     Term(
         "Holding cost",
-        kinds.COST,
+        replace(kinds.COST, per="day"),
         "Money per unit in store and day.",
         0.0,
         synonyms=("Inventory cost",),
@@ -150,7 +151,7 @@ TERMS = (
     ),
     Term(
         "Inventory loss",
-        Kind("fraction", 0, 0.05, doubtful=0.001),
+        Kind("fraction", 0, 0.05, doubtful=0.001, per="day"),
         "The share of each day's opening stock that is lost that day.",
         0.0,
         synonyms=("Boil-off",),
@@ -168,7 +169,9 @@ TERMS = (
         "The same limit as a multiple of Capacity.",
         if_blank="no limit",
     ),
-    Term("Fixed fee", Kind("money"), "The present value of what the capacity costs.", 0.0),
+    Term(
+        "Fixed fee", Kind("money", large=True), "The present value of what the capacity costs.", 0.0
+    ),
     Term(
         "Bid-ask",
         kinds.COST,
@@ -210,13 +213,13 @@ TERMS = (
     ),
     Term(
         "Spot volatility",
-        Kind("fraction", 0, 20),
+        Kind("fraction", 0, 20, per="year"),
         "Of a spot factor on top of the quotes, for the dynamic value.",
         if_blank="no spot factor",
     ),
     Term(
         "Spot mean reversion",
-        Kind("number", 0, 1e4),
+        Kind("number", 0, 1e4, per="year"),
         "How fast that factor fades, per year. Give both or neither.",
         if_blank="no spot factor",
     ),
@@ -224,7 +227,7 @@ TERMS = (
     Term("Energy unit", kinds.TEXT, "Names the energy likewise, as MWh.", if_blank="not shown"),
     Term(
         "Lot size",
-        kinds.VOLUME,
+        kinds.FLOW,
         "The energy per day in one lot, to which hedge trades are rounded.",
         if_blank="not rounded",
     ),
@@ -277,7 +280,51 @@ TERMS = (
     Term("Seed", Kind("whole", 0, 2**31 - 1), "The same seed gives the same paths.", 1.0),
 )
 BY_NAME = {term.name: term for term in TERMS}
-_BY_KEY = {key(name): term for term in TERMS for name in (term.name, *term.synonyms)}
+
+PUBLISHED_NAMES = {
+    "Start date": ("Vertragsbeginn", "Commencement date"),
+    "End date": ("Vertragsende", "Termination date"),
+    "Capacity": (
+        *("MSQ", "Maximum Storage Quantity", "Maximum Seasonal Quantity"),
+        *("MSC", "Maximum Storage Capacity", "SCQ", "Storage Contract Quantity"),
+        *("AGV", "Arbeitsgasvolumen", "Arbeitsgas"),
+    ),
+    "Injection rate": (
+        *("MDIQ", "Maximum Daily Injection Quantity", "Maximum Daily Injection"),
+        *("ESL", "Einspeicherleistung", "Einspeicherrate"),
+    ),
+    "Withdrawal rate": (
+        *("MDWQ", "Maximum Daily Withdrawal Quantity", "Maximum Daily Withdrawal"),
+        *("ASL", "Ausspeicherleistung", "Ausspeicherrate"),
+    ),
+    "Min inventory": ("Min fill", "Min fill level", "Fill target", "Mindestfüllstand"),
+    "Max inventory": ("Max fill", "Max fill level"),
+    "Injection cost": ("Injection charge", "Einspeicherentgelt"),
+    "Withdrawal cost": ("Withdrawal charge", "Ausspeicherentgelt"),
+}
+"""What US tariffs and operators' product sheets call the terms."""
+_ADDED_TERMS = {
+    *("Inventory loss", "Fuel in kind", "Max throughput", "Max cycles", "Fixed fee"),
+    *("Price floor", "Spot volatility", "Spot mean reversion", *NAMING_TERMS, "Lot size"),
+    *("Rebalance", "Paths", "Seed"),
+}
+
+
+def spellings(term: Term) -> tuple[str, ...]:
+    return term.name, *term.synonyms, *PUBLISHED_NAMES.get(term.name, ())
+
+
+_BY_KEY = {key(name): term for term in TERMS for name in spellings(term)}
+
+
+def is_first_release_term(label: object) -> bool:
+    """Any other name was passed over among titles and side notes, and may be the user's own."""
+    term = find_term(label)
+    if term is None or term.name in _ADDED_TERMS:
+        return False
+    return not {key(str(label)), label_key(str(label))}.isdisjoint(
+        map(key, (term.name, *term.synonyms))
+    )
 
 
 def find_term(label: object) -> Term | None:
@@ -288,4 +335,5 @@ def find_term(label: object) -> Term | None:
 def _named(label: str) -> Term | None:
     if label.startswith("#"):
         return None
-    return _BY_KEY.get(key(label)) or _BY_KEY.get(label_key(label))
+    names = (key(label), label_key(label), key(split_units(label)[0]))
+    return next((_BY_KEY[name] for name in names if name in _BY_KEY), None)

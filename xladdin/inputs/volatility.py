@@ -1,6 +1,7 @@
 """The volatility, swaption and correlation inputs to a `Volatility`."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -8,45 +9,10 @@ from xladdin.arrays import Dates, Floats
 from xladdin.correlation import decay_matrix, negative_eigenvalue
 from xladdin.inputs.cells.dates import month_end, month_name, span_name
 from xladdin.inputs.days import runs
-from xladdin.inputs.hubs import match_hub, name_hubs
-from xladdin.inputs.layout.table import Row, Table, cell_at
+from xladdin.inputs.layout.table import Table
 from xladdin.inputs.matrices import CorrelationTable
 from xladdin.inputs.resolved_terms import Terms
-from xladdin.inputs.schema import LAYOUTS
 from xladdin.model.market import Volatility
-
-_STANDARD = [column.name for column in LAYOUTS["volatility"].columns]
-
-
-def tidy_volatility(table: Table, hubs: Sequence[str]) -> None:
-    """Gives the table one row per hub and month, however it was laid out."""
-    if "Volatility" in table.heads or "Hub" in table.heads:
-        if "Volatility" not in table.heads and table.sound:
-            table.refuse(table.heads["Hub"].cell, 'there is no "Volatility" column. Add it.')
-        name_hubs(table, hubs)
-    else:
-        _stack(table, hubs)
-    table.sort_and_merge(
-        lambda row: (hubs.index(row.values["Hub"]), row.values["Month"]),
-        lambda row: f"{row.values['Hub']} {month_name(row.values['Month'])}",
-    )
-
-
-def _stack(table: Table, hubs: Sequence[str]) -> None:
-    """Each new row's line is the one cell that it came from, so that messages point there."""
-    if "Forward volatility" in table.heads:
-        message = "Forward volatility needs the columns Month, Hub and Volatility beside it."
-        table.refuse(table.heads["Forward volatility"].cell, message)
-    stacked = []
-    for name, head in table.heads.items():
-        if name not in _STANDARD and (hub := match_hub(table, head.cell, name, hubs)):
-            for row in table.rows:
-                values = {"Month": row.values["Month"], "Hub": hub}
-                if name in row.values:
-                    values["Volatility"] = row.values[name]
-                cell = cell_at(row.line, head.position, table.sideways)
-                stacked.append(Row(values, {head.position: cell}))
-    table.rows = stacked
 
 
 def read_volatility(
@@ -54,6 +20,7 @@ def read_volatility(
     swaption: Table | None,
     hubs: Sequence[str],
     months: Dates,
+    today: date,
     correlations: tuple[Floats | None, Floats | None],
 ) -> Volatility | None:
     rows = {(row.values["Hub"], row.values["Month"]): row for row in table.rows}
@@ -62,6 +29,13 @@ def read_volatility(
     for h, hub in enumerate(hubs):
         for m, month in enumerate(firsts.tolist()):
             values = rows[hub, month].values if (hub, month) in rows else {}
+            following = rows.get((hub, month_end(month) + timedelta(1)))
+            if month <= today and following and "Volatility" not in values:
+                values = following.values | values
+                table.notes.append(
+                    f"{month_name(month)} is in delivery and has no volatility, "
+                    "so it takes that of the month after it."
+                )
             standard[m, h] = values.get("Volatility", np.nan)
             forward[m, h] = values.get("Forward volatility", standard[m, h])
         for first, last in runs(firsts, np.isnan(standard[:, h])):

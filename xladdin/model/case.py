@@ -45,6 +45,10 @@ class Settings:
     seed: int = 1
 
 
+NAMING_TERMS = ("Currency", "Energy unit")
+"""They name the figures' units and change none, so they are no part of the fingerprint."""
+
+
 @dataclass(frozen=True)
 class Units:
     """What the results are stated in. None of it changes a value."""
@@ -138,9 +142,10 @@ class Case:
     def fingerprint(self) -> str:
         """Equal inputs have equal fingerprints, however typed and on any machine.
 
-        It is the SHA-256 of the clean tables, or else the digest.
+        It is the SHA-256 of the clean tables less the `NAMING_TERMS`, or else the digest.
         """
         if not (tables := self.tables):
             return self.digest
-        text = json.dumps(tables, sort_keys=True, separators=(",", ":"))
+        terms = [row for row in tables["terms"] if row[0] not in NAMING_TERMS]
+        text = json.dumps({**tables, "terms": terms}, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()

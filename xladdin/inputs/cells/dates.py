@@ -14,18 +14,18 @@ from xladdin.inputs.limits import FIRST_YEAR, LAST_YEAR
 _MONTH_NAMES = (
     "jan january januar januari janv janvier",
     "feb february februar februari févr février",
-    "mar march mär märz mrz maart mrt mars",
+    "mar march mär märz maerz mrz maart mrt mars",
     "apr april avr avril",
     "may mai mei",
     "jun june juni juin",
-    "jul july juli juil juillet",
+    "jul jly july juli juil juillet",
     "aug august augustus août",
     "sep sept september septembre",
     "oct october okt oktober octobre",
     "nov november novembre",
     "dec december dez dezember déc décembre",
 )
-_MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _STRIPS = {
     "q1": (1, 3),
     "q2": (4, 3),
@@ -46,8 +46,9 @@ _WEEKDAY = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)(?:day|s|sday|nesday|rs|rsday|urday)?\b,? ?"
 )
 _TIME = re.compile(
-    r"(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
-    r" ?(?P<zone>z|utc|gmt|bst|ces?t|[-+]\d\d(?::?\d\d)?)?$"
+    r"(?:t|,? (?:at )?)(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h|hrs)?"
+    r" ?\(?(?P<zone>z|utc|gmt|bst|ces?t|mes?z|c[cds]?t|[-+]\d\d(?::?\d\d)?)?\)?$"
 )
 _DAYS = [
     re.compile(pattern)
@@ -60,6 +61,7 @@ _DAYS = [
         rf"(?P<y>\d{{4}}){_GAP}{_NAME}{_GAP}{_DAY}",
     )
 ]
+_SERIAL = r"\d{5}([.,]\d+)?"
 _EITHER_ORDER = re.compile(rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}")
 _PRODUCTS = [
     re.compile(pattern)
@@ -84,6 +86,30 @@ class Span(NamedTuple):
     @property
     def days(self) -> int:
         return (self.last - self.first).days + 1
+
+    @property
+    def is_month(self) -> bool:
+        return self.first.day == 1 and self.last == month_end(self.first)
+
+
+class Morning(date):
+    """A date that came with a time of day at which gas days start."""
+
+
+GAS_DAY_STARTS = range(3, 11)
+"""The hours: 06:00 in Europe, 05:00 in Britain and 09:00 in the US, in any of their zones."""
+
+
+def is_morning(value: object) -> bool:
+    """Whether a plain cell's date has a time of day at which gas days start."""
+    if isinstance(value, float):
+        return int(value % 1 * 24 + 1e-4) in GAS_DAY_STARTS
+    if not isinstance(value, str):
+        return isinstance(value, Morning)
+    if (time := _TIME.search(value.casefold())) is None:
+        serial = re.fullmatch(_SERIAL, value)
+        return bool(serial) and is_morning(float(value.replace(",", ".")))
+    return time["half"] != "p" and int(time["hour"]) in GAS_DAY_STARTS
 
 
 def month_end(day: date) -> date:
@@ -121,11 +147,11 @@ def read_span(value: object, day_first: bool | None = None, date1904: bool = Fal
     """The days that a cell names. `day_first` says how to read 01/04/2027, if that is known."""
     span = None
     if isinstance(value, date):
-        span = _day(value.year, value.month, value.day)
+        span = day_span(value.year, value.month, value.day)
     elif isinstance(value, float):
         span = _serial(value, date1904)
     elif isinstance(value, str) and len(value) <= LONGEST_LABEL:
-        span = _text(value, day_first, date1904)
+        span = text_span(value, day_first, date1904)
     if span is None:
         raise UnreadableError(
             f"{show(value)} is not a date from {FIRST_YEAR} to {LAST_YEAR}. Type it as 2027-04-01."
@@ -143,7 +169,7 @@ def is_date(value: object) -> bool:
 @lru_cache(maxsize=8192)
 def _is_date_text(text: str) -> bool:
     try:
-        return bool(_text(text, True, False) or _text(text, False, False))
+        return bool(text_span(text, True, False) or text_span(text, False, False))
     except UnreadableError:
         return True
 
@@ -172,28 +198,22 @@ def day_comes_first(values: Iterable[object], hint: bool | None = None) -> bool 
 @lru_cache(maxsize=8192)
 def _parts(text: str) -> tuple[int, int, int] | None:
     found = _EITHER_ORDER.match(_WEEKDAY.sub("", text.casefold()))
-    return (int(found[1]), int(found[2]), _year(found["y"])) if found else None
+    return (int(found[1]), int(found[2]), full_year(found["y"])) if found else None
 
 
 @lru_cache(maxsize=8192)
-def _text(typed: str, day_first: bool | None, date1904: bool) -> Span | None:
+def text_span(typed: str, day_first: bool | None, date1904: bool) -> Span | None:
     text = _without_time(typed)
     for pattern in _DAYS:
         if (found := pattern.fullmatch(text)) and _month(found):
-            return _day(_year(found["y"]), _month(found), int(found["d"]))
+            return day_span(full_year(found["y"]), _month(found), int(found["d"]))
     if found := _EITHER_ORDER.fullmatch(text):
         return _in_order(typed, found, day_first)
     for pattern in _PRODUCTS:
         if found := pattern.fullmatch(text):
             return _product(found)
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+    if re.fullmatch(_SERIAL, text):
         return _serial(float(text.replace(",", ".")), date1904)
-    if text.startswith("day ") and (day := _text(text[4:], day_first, date1904)):
-        return None if day.product else period(day.first, day.first)
-    start, to, end = text.partition(" to ")
-    if to and (one := _text(start, day_first, date1904)):
-        other = _text(end, day_first, date1904)
-        return period(one.first, other.last) if other and one.first <= other.last else None
     return None
 
 
@@ -212,8 +232,8 @@ def _without_time(typed: str) -> str:
 
 
 def _in_order(typed: str, found: re.Match[str], day_first: bool | None) -> Span | None:
-    one, two, year = int(found[1]), int(found[2]), _year(found["y"])
-    european, american = _day(year, two, one), _day(year, one, two)
+    one, two, year = int(found[1]), int(found[2]), full_year(found["y"])
+    european, american = day_span(year, two, one), day_span(year, one, two)
     if not european or not american or european == american:
         return european or american
     if day_first is None:
@@ -229,12 +249,16 @@ def _product(found: re.Match[str]) -> Span | None:
     name = parts.get("name") or ""
     name = name[::-1] if name[:1].isdigit() else _STRIP_NAMES.get(name, name)
     month, length = _STRIPS.get(name) or (_month(found), 1)
-    year = _year(parts["y"])
-    start = _day(year, month, 1)
-    if not start or (parts.get("next") and (name != "win" or _year(parts["next"]) != year + 1)):
+    year = full_year(parts["y"])
+    if parts.get("next") and (name != "win" or full_year(parts["next"]) != year + 1):
         return None
+    return months_from(year, month, length)
+
+
+def months_from(year: int, month: int, length: int) -> Span | None:
+    start = day_span(year, month, 1)
     years, last_month = divmod(month + length - 2, 12)
-    return period(start.first, month_end(date(year + years, last_month + 1, 1)))
+    return start and period(start.first, month_end(date(year + years, last_month + 1, 1)))
 
 
 def _serial(number: float, date1904: bool) -> Span | None:
@@ -242,12 +266,12 @@ def _serial(number: float, date1904: bool) -> Span | None:
         return None
     whole = math.floor(number + 1e-6)  # A time that is midnight but for rounding.
     if whole > 1e6:
-        return _day(whole // 10_000, whole // 100 % 100, whole % 100)
+        return day_span(whole // 10_000, whole // 100 % 100, whole % 100)
     day = (date(1904, 1, 1) if date1904 else date(1899, 12, 30)) + timedelta(whole)
-    return _day(day.year, day.month, day.day)
+    return day_span(day.year, day.month, day.day)
 
 
-def _day(year: int, month: int, day: int) -> Span | None:
+def day_span(year: int, month: int, day: int) -> Span | None:
     try:
         found = date(year, month, day)
     except ValueError:
@@ -257,8 +281,8 @@ def _day(year: int, month: int, day: int) -> Span | None:
 
 def _month(found: re.Match[str]) -> int:
     parts = found.groupdict()
-    return int(parts["m"]) if "m" in parts else _MONTHS.get(parts["name"], 0)
+    return int(parts["m"]) if "m" in parts else MONTHS.get(parts["name"], 0)
 
 
-def _year(digits: str) -> int:
+def full_year(digits: str) -> int:
     return int(digits) + (2000 if len(digits) == 2 else 0)

@@ -32,6 +32,14 @@ class Kind:
     """Added to the message about a figure out of range."""
     doubtful: float = math.inf
     """From here up, a figure under a "%" label is as likely a percentage as a fraction."""
+    per: str = ""
+    """The time that it is counted over, "day" or "year", if any."""
+    stock: bool = False
+    """True when a percentage is a share of Capacity."""
+    large: bool = False
+    """True for a sum of money that, unlike a price, may well have a thousands separator."""
+    products: bool = False
+    """True for a month that may also be given as a longer product."""
 
     @property
     def is_number(self) -> bool:
@@ -48,6 +56,8 @@ class Kind:
 
 
 VOLUME = Kind("volume")
+STOCK = Kind("volume", stock=True)
+FLOW = Kind("volume", per="day")
 PRICE = Kind("money", -1e12, 1e12)
 COST = Kind("money", 0, 1e12)
 FUEL = Kind("fraction", 0, 0.2, doubtful=0.05)

@@ -13,9 +13,17 @@ import numpy as np
 
 from xladdin.arrays import Dates, Floats
 from xladdin.errors import InputError, Problem
-from xladdin.inputs.cells.dates import Span, day_comes_first, is_date, read_span
+from xladdin.inputs.cells.dates import (
+    GAS_DAY_STARTS,
+    Morning,
+    Span,
+    day_comes_first,
+    is_date,
+    month_end,
+)
 from xladdin.inputs.cells.grid import BadCell, Grid, Percentage
 from xladdin.inputs.cells.kinds import DAY, Kind
+from xladdin.inputs.cells.labels import read_delivery
 from xladdin.inputs.cells.numerals import Numeral, decimal_marks, numeral
 from xladdin.inputs.cells.words import UnreadableError, key, show, suggest, tidy
 from xladdin.inputs.limits import MAX_PROBLEMS
@@ -48,6 +56,10 @@ class Habits:
     date1904: bool = False
     percent: bool = False
     """True when a plain 45 stands for 45%."""
+    today: date | None = None
+    """The day from which labels such as DA and M+1 are counted."""
+    labels: frozenset[str] = frozenset()
+    """The other delivery labels of the column, `squeezed`."""
 
 
 def plain(value: object) -> object:
@@ -62,9 +74,13 @@ def plain(value: object) -> object:
     if isinstance(value, float | int | Decimal | Real):
         return _plain_number(value)
     if isinstance(value, np.datetime64):
-        return plain(str(value.astype("datetime64[D]")))
+        return plain(value.astype("datetime64[m]").item() or BadCell("NaT"))
     if isinstance(value, datetime):
-        return value.date() if value == value else BadCell("NaT")
+        if value != value:
+            return BadCell("NaT")
+        return (Morning if value.hour in GAS_DAY_STARTS else date)(
+            value.year, value.month, value.day
+        )
     return value if isinstance(value, date) else plain(str(value))
 
 
@@ -129,7 +145,7 @@ def _number(value: object, kind: Kind, habits: Habits) -> float:
             f"Type the amount itself, and format the cell as a number. {kind.advice}".strip()
         )
     if isinstance(value, float):
-        return value / 100 if habits.percent else value
+        return value / 100 if habits.percent and not isinstance(value, Percentage) else value
     found = numeral(value) if isinstance(value, str) else None
     if found is None:
         what = "is a date, not a number" if isinstance(value, date) else "is not a number"
@@ -147,7 +163,7 @@ def _reading(text: str, found: Numeral, kind: Kind, mark: str | None) -> float:
     readings = sorted({n for n in (found.with_point, found.with_comma) if n is not None}, key=abs)
     if len(readings) == 1 or kind.form == "fraction":
         return readings[0]
-    if mark is None and kind.form != "volume" and "." in text:
+    if mark is None and kind.form != "volume" and not kind.large and "." in text:
         return readings[0]
     chosen = {".": found.with_point, ",": found.with_comma}.get(mark or "")
     if chosen is None:
@@ -181,11 +197,16 @@ def _in_range(number: float, kind: Kind) -> float:
 
 
 def _date(value: object, kind: Kind, habits: Habits) -> date | Span:
-    span = read_span(value, habits.day_first, habits.date1904)
+    span = read_delivery(value, habits.day_first, habits.date1904, habits.today, habits.labels)
     if kind.form == "delivery":
         return span
     if kind.form == "day" and span.product:
         raise UnreadableError(f"{show(value)} is not one day. Type a date, such as {span.first}.")
+    if kind.products:
+        last = month_end(span.last)
+        if span.product and span.last != last:
+            raise UnreadableError(f"{show(value)} is not whole months. Give each month a row.")
+        return Span(span.first.replace(day=1), last)
     if kind.form == "month":
         if span.first.month != span.last.month:
             raise UnreadableError(f"{show(value)} is more than a month. Give each month a row.")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -11,11 +11,17 @@ from xladdin.inputs.cells.grid import BadCell
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _SURROGATE = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _BRACKETS = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]][\s:*]*")
-_BARE_UNIT = re.compile(r"(.*?[^\s,]),?\s+(?:in\s+)?(%|[\w€$£]+/[\w/]+|[kMGT]Wh|MMBtu)", re.I)
+_BARE_UNIT = re.compile(
+    r"(.*?[^\s,]),?\s+(?:in\s+)?"
+    r"(%|[\w€$£]+/[\w/]+|[kMGT]Wh|[kMG]W|MMBtu|Dth|% of \w+"
+    r"|(?:(?:%|[kMGT]Wh|MMBtu|Dth) )?(?:per (?:hour|day|month|year|annum)|p\.a\.))",
+    re.I,
+)
 _SHORT_FORMS = {
     "minimum": "min",
     "maximum": "max",
     "inj": "injection",
+    "inject": "injection",
     "wd": "withdrawal",
     "wdr": "withdrawal",
     "withdraw": "withdrawal",
@@ -71,6 +77,13 @@ def label_key(label: str) -> str:
     return key(split_unit(label)[0])
 
 
+def split_units(label: str) -> tuple[str, str]:
+    """Likewise for a label that may have two, as "Maximum Storage Quantity (MSQ), Dth" has."""
+    name, unit = split_unit(label)
+    name, inner = split_unit(name)
+    return name, f"{inner} {unit}".strip()
+
+
 def web_address(path: object) -> str | None:
     """The address that a path stands for, if any, with the slashes that `Path` changed put back."""
     found = re.match(r"(https?:)[\\/]+(.*)", str(path), re.I)
@@ -93,6 +106,12 @@ def suggest(text: str, names: Iterable[str]) -> str:
     names = list(names)
     close = nearest(text, names)
     return f'Did you mean "{close}"?' if close else f"Use one of: {', '.join(names)}."
+
+
+def listed(items: Sequence[str], most: int = 3) -> str:
+    """The first few of a list, and how many more there are."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def show(value: object) -> str:

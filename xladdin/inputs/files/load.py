@@ -15,6 +15,7 @@ from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.reader import named_grids, read_case
 from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
 from xladdin.inputs.schema import ADDED_TABLES, find_table
+from xladdin.inputs.standard.steps import read_table
 from xladdin.model.case import Case, Scenario
 
 _CSV = (".csv", ".tsv")
@@ -44,6 +45,7 @@ def load_scenarios(path: str | os.PathLike[str]) -> tuple[Scenario, ...]:
     if "scenarios" not in inputs.tables:
         inputs.raise_problems()
         raise refusal(path, "it has no scenarios table with rows in it.")
+    read_table(inputs.tables["scenarios"], inputs.around)
     tidy_scenarios(inputs.tables["scenarios"], ())
     inputs.raise_problems()
     return read_scenarios(inputs.tables["scenarios"])

@@ -1,19 +1,20 @@
 """Reads a column at a time, since a cell's neighbours settle what it means."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
 
 from xladdin.inputs.cells.dates import day_comes_first
-from xladdin.inputs.cells.kinds import VOLATILITY, Kind
+from xladdin.inputs.cells.grid import Percentage
+from xladdin.inputs.cells.kinds import SHARE, VOLATILITY, Kind
+from xladdin.inputs.cells.labels import squeezed
 from xladdin.inputs.cells.numerals import decimal_marks, numeral
+from xladdin.inputs.cells.units import parse_unit, split_figure
 from xladdin.inputs.cells.values import Habits, parse
-from xladdin.inputs.cells.words import UnreadableError
-from xladdin.inputs.layout.table import Cell, Table
-from xladdin.inputs.layout.units import is_percent
-from xladdin.inputs.schema import LAYOUTS
-
-_ROUND_THOUSANDS = re.compile(r"[1-9]\d{1,2},000")
+from xladdin.inputs.cells.words import UnreadableError, show
+from xladdin.inputs.layout.decimal_marks import Evidence, reads_both_ways
+from xladdin.inputs.layout.table import Cell, Measured, Table
 
 
 @dataclass(frozen=True)
@@ -22,71 +23,90 @@ class Surroundings:
 
     marks: frozenset[str] = frozenset()
     day_first: bool | None = None
+    today: date | None = None
+    """The day from which DA and M+1 are counted."""
 
 
 class Reader:
     """Reads one table's cells in the light of the rest of them."""
 
     def __init__(
-        self, table: Table, cells: Sequence[tuple[Kind, Cell]], around: Surroundings
+        self, table: Table, cells: Iterable[tuple[Kind, Cell]], around: Surroundings
     ) -> None:
-        self.table = table
-        self.around = around
-        texts = [(kind, cell.value) for kind, cell in cells if isinstance(cell.value, str)]
-        self.marks = decimal_marks(text for kind, text in texts if kind.is_number)
-        self.round_thousands = any(
-            kind.form == "volume" and _ROUND_THOUSANDS.fullmatch(text) for kind, text in texts
-        )
+        self.table, self.today = table, around.today
+        texts = _texts(cells)
+        self.evidence = Evidence(table.grid, texts, around.marks)
         dates = {text for kind, text in texts if kind.is_date}
         self.day_first = day_comes_first(dates, around.day_first)
+        self.labels = frozenset(map(squeezed, dates))
 
-    def read(self, name: str, kind: Kind, cells: Sequence[Cell], unit: str = "") -> list[object]:
-        """The value of each filled cell, or None where it was refused."""
-        habits = Habits(self._decimal(kind, cells), self.day_first, self.table.grid.date1904)
-        labelled = kind.form == "fraction" and is_percent(unit)
-        if labelled and any(abs(n) > kind.high for n in map(_bare_number, cells)):
+    def read(
+        self, name: str, kind: Kind, cells: Sequence[Cell], unit: Cell | None = None
+    ) -> list[Any]:
+        """The value of each filled cell, or None where it was refused.
+
+        A figure for which the cell or `unit` states a unit is `Measured`, and not yet converted.
+        """
+        splits = kind.is_number and self.table.name != "scenarios"
+        parts = [split_figure(cell.value) if splits else (cell.value, "") for cell in cells]
+        texts = [figure for figure, _ in parts if isinstance(figure, str) and kind.is_number]
+        mark, proven = self.evidence.mark(kind, texts)
+        habits = Habits(
+            mark, self.day_first, self.table.grid.date1904, False, self.today, self.labels
+        )
+        labelled = bool(unit and parse_unit(str(unit.value)).percent)
+        labelled = labelled and (kind.form == "fraction" or kind.stock)
+        most = _as_read(kind, unit, labelled).high
+        if labelled and any(abs(_bare_number(figure)) > most for figure, _ in parts):
             habits = replace(habits, percent=True)
-        values: list[object] = []
-        for cell in cells:
+        values: list[Any] = []
+        for cell, (figure, own) in zip(cells, parts, strict=True):
+            share = kind.stock and (labelled or _is_percentage(figure))
+            stated = cell._replace(value="%" if share else own) if own or share else unit
             try:
-                value = parse(cell.value, kind, habits)
+                value = parse(figure, _as_read(kind, stated, share), habits)
                 if labelled:
-                    _check_percent(_bare_number(cell), kind, habits.percent)
+                    _check_percent(_bare_number(figure), kind, habits.percent)
             except UnreadableError as error:
                 self.table.refuse(cell, f"{name}: {error}")
                 value = None
-            values.append(value)
+            if isinstance(value, float) and not proven and isinstance(figure, str):
+                self._note_mark(kind, figure, value)
+            values.append(Measured(value, stated) if stated and isinstance(value, float) else value)
         return values
 
-    def _decimal(self, kind: Kind, cells: Sequence[Cell]) -> str | None:
-        """The decimal mark: from the column, else the table, else the case, else the format."""
-        texts = [cell.value for cell in cells if isinstance(cell.value, str)]
-        if not kind.is_number or not texts:
-            return None
-        if near := decimal_marks(texts) or self.marks:
-            return next(iter(near)) if len(near) == 1 else None
-        if len(self.around.marks) > 1:
-            return None
-        implied = self.table.grid.decimal
-        mark = next(iter(self.around.marks), implied)
-        if kind.form != "volume":
-            return mark
-        # Another table may come from another source, so it never turns 800.000 into 800.
-        mark = mark or ("." if self.round_thousands else None)
-        decimals = [text for text in texts if mark and mark in text]
-        if decimals and (mark != implied or any(text.endswith("000") for text in decimals)):
-            return None
-        return mark
+    def _note_mark(self, kind: Kind, text: str, value: float) -> None:
+        """Once for a table, unless the reading is the usual English one."""
+        usual = ("," in text) == (abs(value) >= 1000) and (kind.form == "volume" or "." in text)
+        start = f"In {self.table.name}, text such as "
+        noted = any(note.startswith(start) for note in self.table.notes)
+        if kind.form != "fraction" and reads_both_ways(text) and not (usual or noted):
+            self.table.notes.append(f"{start}{show(text)} is read as {value:.12g}.")
 
 
-def _bare_number(cell: Cell) -> float:
-    """A cell's figure if it was typed with no percent sign, and otherwise 0."""
-    if isinstance(cell.value, float):
-        return cell.value
-    found = numeral(cell.value) if isinstance(cell.value, str) else None
-    if found is None or found.percent:
+def _as_read(kind: Kind, unit: Cell | None, share: bool) -> Kind:
+    """A stock may be a share of Capacity, and a daily loss may be given for a longer time."""
+    if share and kind.stock:
+        return SHARE
+    longer = unit and parse_unit(str(unit.value)).time in ("week", "month", "year")
+    return (
+        replace(kind, high=0.5) if longer and (kind.form, kind.per) == ("fraction", "day") else kind
+    )
+
+
+def _is_percentage(figure: object) -> bool:
+    found = numeral(figure) if isinstance(figure, str) else None
+    return found.percent if found else isinstance(figure, Percentage)
+
+
+def _bare_number(figure: object) -> float:
+    """A figure that was typed with no percent sign, and otherwise 0."""
+    if _is_percentage(figure):
         return 0.0
-    return min((n for n in (found.with_point, found.with_comma) if n is not None), key=abs)
+    if isinstance(figure, float):
+        return figure
+    found = numeral(figure) if isinstance(figure, str) else None
+    return min((n for n in found[:2] if n is not None), key=abs) if found else 0.0
 
 
 def _check_percent(number: float, kind: Kind, percent: bool) -> None:
@@ -98,32 +118,31 @@ def _check_percent(number: float, kind: Kind, percent: bool) -> None:
         )
 
 
+def _texts(cells: Iterable[tuple[Kind, Cell]]) -> list[tuple[Kind, str]]:
+    return [
+        (kind, str(split_figure(cell.value)[0]) if kind.is_number else cell.value)
+        for kind, cell in cells
+        if isinstance(cell.value, str)
+    ]
+
+
 def typed_cells(table: Table) -> list[tuple[Kind, Cell]]:
     kinds = {head.position: head.kind for head in table.heads.values()}
     return [(kinds[p], cell) for row in table.rows for p, cell in row.line.items()]
 
 
 def survey(cells: Iterable[tuple[Kind, Cell]]) -> Surroundings:
-    texts = [(kind, cell.value) for kind, cell in cells if isinstance(cell.value, str)]
+    texts = _texts(cells)
     marks = decimal_marks(text for kind, text in texts if kind.is_number)
     order = day_comes_first({text for kind, text in texts if kind.is_date})
     return Surroundings(frozenset(marks), order)
 
 
-def read_rows(table: Table, around: Surroundings) -> None:
-    """Fills in each row's values, and drops the rows that lack a required one."""
-    reader = Reader(table, typed_cells(table), around)
-    units = {cell.row if table.sideways else cell.column: unit for unit, _, cell in table.units}
+def read_rows(table: Table, reader: Reader) -> None:
+    """Fills in each row's values."""
     for name, head in table.heads.items():
         rows = [row for row in table.rows if head.position in row.line]
         cells = [row.line[head.position] for row in rows]
-        values = reader.read(name, head.kind, cells, units.get(head.position, ""))
-        for row, value in zip(rows, values, strict=True):
+        for row, value in zip(rows, reader.read(name, head.kind, cells, head.unit), strict=True):
             if value is not None:
                 row.values[name] = value
-    required = [column.name for column in LAYOUTS[table.name].columns if column.required]
-    for name in required:
-        for row in table.rows:
-            if name in table.heads and table.heads[name].position not in row.line:
-                table.refuse(table.cell(row, name), f"{name} is blank. Fill it in.")
-    table.rows = [row for row in table.rows if all(name in row.values for name in required)]

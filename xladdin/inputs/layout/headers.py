@@ -1,32 +1,40 @@
 """Finds a table's header, columns and rows among titles, notes and blanks."""
 
 import re
-from typing import NamedTuple
 
-from xladdin.inputs.cells.dates import is_date
+from xladdin.inputs.cells.labels import is_delivery
+from xladdin.inputs.cells.units import is_unit, parse_unit
 from xladdin.inputs.cells.values import is_data, is_figure
-from xladdin.inputs.cells.words import is_note, key, label_key, nearest, show, split_unit, suggest
-from xladdin.inputs.layout.table import Cell, Head, Line, Row, Table, cell_at, turned
-from xladdin.inputs.layout.units import is_per_day, is_percent, is_unit
+from xladdin.inputs.cells.words import (
+    is_note,
+    key,
+    label_key,
+    nearest,
+    show,
+    split_unit,
+    split_units,
+    suggest,
+)
+from xladdin.inputs.layout.asides import (
+    is_aside,
+    is_label,
+    is_remark,
+    is_row_label,
+    is_unit_header,
+    row_units,
+    take_body,
+)
+from xladdin.inputs.layout.table import Cell, Head, Header, Line, Row, Table, cell_at, turned
 from xladdin.inputs.limits import MAX_PROBLEMS, MAX_TITLE_ROWS
 from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, Column, Layout
+from xladdin.inputs.terms import find_term
 
-_SUMS = {"total", "totals", "sum", "average", "mean"}
-_ROW_LABELS = {"id", "no", "row", "index", ""}
 _ANY_COLUMN = {key(c.name) for name in LAYOUTS.keys() - ADDED_TABLES for c in LAYOUTS[name].columns}
-_UNSPLIT_ROW = re.compile(r"[;,|]-?\d.*[;,|]|[;|]-?\d")
-
-
-class Header(NamedTuple):
-    score: int
-    """How many columns it accounts for."""
-    at: int
-    lines: list[Line]
-    sideways: bool
-
-    @property
-    def line(self) -> Line:
-        return self.lines[self.at]
+_UNIT_WORD = re.compile(
+    r"[kmgt]wh|[gtp]j|mmbtu|[mb]cm|(m|mm|b)cf|th|therms?|dth|euro?|usd|gbp|p|pence|ct|cents?"
+    r"|d|days?|per|h|hour|date|fraction|in|mw|[€$£%]"
+)
+"""What is dropped from a hub's name. To add to it would rename hubs, and change fingerprints."""
 
 
 def find_header(layout: Layout, lines: list[Line]) -> Header:
@@ -55,10 +63,15 @@ def _score(layout: Layout, line: Line, below: list[Line]) -> int:
         return score
     if layout.columns[0] not in known.values() and _unheaded_dates(line, below) is None:
         return 0
+    dates = [
+        row[p].value for p in known if known[p] == layout.columns[0] for row in below if p in row
+    ]
+    if dates and not any(map(is_delivery, dates)):
+        return score
     return score + sum(
         any(p in row and is_figure(row[p].value) for row in below)
         for p, cell in line.items()
-        if p not in known and _is_label(cell.value)
+        if p not in known and is_label(cell.value)
     )
 
 
@@ -68,17 +81,15 @@ def _unheaded_dates(line: Line, below: list[Line]) -> int | None:
         return None
     position, cell = next(iter(below[0].items()))
     above = line.get(position)
-    return position if is_date(cell.value) and not (above and is_data(above.value)) else None
+    return position if is_delivery(cell.value) and not (above and is_data(above.value)) else None
 
 
-def _is_label(value: object) -> bool:
-    return isinstance(value, str) and not is_data(value)
-
-
-def lay_out(table: Table, lines: list[Line]) -> None:
+def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> None:
     """Fills in the table's heads, and its rows as yet unread."""
     layout = LAYOUTS[table.name]
-    header = find_header(layout, lines)
+    table.whole, header = header is not None, header or find_header(layout, lines)
+    labels = [cell.value for cell in header.line.values()]
+    table.foreign = not (all(map(layout.find, labels)) and is_complete(layout, header.line))
     if header.score == 0:
         if any(is_data(cell.value) for line in lines for cell in line.values()):
             names = ", ".join(column.name for column in layout.columns)
@@ -87,65 +98,27 @@ def lay_out(table: Table, lines: list[Line]) -> None:
             table.refuse(first, f"no header row was found. Head the columns with: {names}.")
         return
     table.sideways = header.sideways
-    body = header.lines[header.at + 1 :]
-    if header.sideways:
-        body = _without_side_notes(body, header.line)
-    units = _take_units(body, header.line, layout)
-    body = [line for line in body if not _repeats(line, header.line)]
+    body, units = take_body(table, header)
     _known_heads(table, layout, header.line, body)
-    _other_heads(table, layout, header.line, [line for line in body if not _is_remark(line)])
-    for head in table.heads.values():
-        cell = units.get(head.position, head.cell)
-        unit = str(cell.value) if head.position in units else split_unit(str(cell.value))[1]
-        if unit:
-            table.units.append((unit, head.kind, cell))
+    _other_heads(table, layout, header.line, [line for line in body if not is_remark(line)])
+    for name, head in table.heads.items():
+        table.heads[name] = head._replace(unit=units.get(head.position) or stated_unit(head.cell))
     positions = {head.position for head in table.heads.values()}
     for line in body:
         used = {p: cell for p, cell in line.items() if p in positions}
-        if used and not _is_aside(table, used):
-            table.rows.append(Row({}, used))
+        if used and not is_aside(table, used):
+            table.rows.append(Row({}, used, row_units(header.line, line)))
     _check_above(table, header)
     stray = (cell for line in body for cell in line.values() if is_data(cell.value))
     if table.sound and not table.rows and (lost := next(stray, None)):
         table.refuse(
             lost, f"{show(lost.value)} is under no header that is known. Check the headers."
         )
-    if table.rows and table.sound:
+    if table.rows and table.sound and not (table.name == "calendar" and "Date" in table.heads):
         for column in layout.columns:
             if column.required and column.name not in table.heads:
                 first = next(iter(header.line.values()))
                 table.refuse(first, f'there is no "{column.name}" column. Add it.')
-
-
-def _without_side_notes(body: list[Line], header: Line) -> list[Line]:
-    """Notes beside a sideways table lie in line with its entries, beyond a blank column."""
-    last = len(body)
-    while last and all(_is_label(c.value) for c in body[last - 1].values()):
-        last -= 1
-    columns = [next(iter(line.values())).column for line in (header, *body)]
-    gaps = (i for i in range(last, len(body)) if columns[i + 1] - columns[i] > 1)
-    return body[: next(gaps, len(body))]
-
-
-def _take_units(body: list[Line], header: Line, layout: Layout) -> Line:
-    """Removes a row of units from under the header: known ones, or short words over figures."""
-    if not body or not all(_is_label(cell.value) for cell in body[0].values()):
-        return {}
-    texts = [
-        str(cell.value)
-        for p, cell in body[0].items()
-        if (p in header and layout.find(header[p].value))
-        or any(p in line and is_data(line[p].value) for line in body[1:4])
-    ]
-    known = all(is_unit(text) or not key(text) for text in texts)
-    short = min(header) not in body[0] and all(len(text) < 10 for text in texts)
-    return body.pop(0) if texts and (known or short) else {}
-
-
-def _repeats(line: Line, header: Line) -> bool:
-    return len(line) > 1 and all(
-        p in header and c.value == header[p].value for p, c in line.items()
-    )
 
 
 def _known_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -> None:
@@ -153,7 +126,7 @@ def _known_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -
         if column := _column(layout, cell):
             filled = any(position in line for line in body)
             if filled or column.name not in table.heads:
-                _add(table, column.name, Head(position, column.kind, cell))
+                add_head(table, column.name, Head(position, column.kind, cell))
     first = layout.columns[0]
     if layout.per_hub and first.name not in table.heads:
         dates = _unheaded_dates(header, body)
@@ -165,16 +138,16 @@ def _known_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -
 def _column(layout: Layout, cell: Cell) -> Column | None:
     """In ratchets the unit decides: "Injection (MWh/d)" is a rate, "Inventory (%)" a fill."""
     column = layout.find(cell.value)
-    unit = split_unit(str(cell.value))[1]
-    if column and is_per_day(unit):
-        return layout.find(f"{column.name} rate") or column
-    if column and is_percent(unit):
+    unit = parse_unit(split_units(str(cell.value))[1])
+    if column and unit.time in ("day", "hour"):
+        return layout.find(f"{column.name} rate") or layout.find(f"Daily {column.name}") or column
+    if column and unit.percent:
         share = "Fill" if column.name == "Inventory" else column.name.removesuffix(" rate")
         return layout.find(share) or column
     return column
 
 
-def _add(table: Table, name: str, head: Head) -> None:
+def add_head(table: Table, name: str, head: Head) -> None:
     for other, earlier in table.heads.items():
         if other.casefold() == name.casefold():
             where = table.where(earlier.cell)
@@ -200,7 +173,9 @@ def _other_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -
         if len(table.heads) + len(table.faults) > MAX_PROBLEMS:
             return
         label = header[position].value if position in header else None
-        if is_note(label) or (isinstance(label, str) and label_key(label) in _ROW_LABELS):
+        if is_note(label) or is_row_label(label) or is_unit_header(label):
+            continue
+        if key(str(label)) in map(key, layout.passed_over):
             continue
         data = [cell for cell in columns[position] if is_data(cell.value)]
         touching = left - 1 <= position <= right + 1
@@ -237,8 +212,9 @@ def _labelled(table: Table, layout: Layout, cell: Cell, position: int, counts: b
     misplaced = label_key(label) in _ANY_COLUMN
     by_hub = layout.per_hub and not {"Hub", "Volatility"} & table.heads.keys()
     if layout.per_hub and by_hub and counts and not misplaced:
-        if _is_label(cell.value):
-            _add(table, hub_name(label), Head(position, layout.per_hub, cell))
+        if is_label(cell.value):
+            hub = hub_name(label)
+            add_head(table, hub, Head(position, layout.per_hub, cell, hub=hub))
         else:
             table.refuse(cell, f"{show(cell.value)} is not a hub's name. Head the column with one.")
     elif counts or misplaced or nearest(label, names, 0.75):
@@ -257,33 +233,22 @@ def _labelled(table: Table, layout: Layout, cell: Cell, position: int, counts: b
 def hub_name(label: str) -> str:
     """Drops the unit from "TTF (EUR/MWh)", and nothing from "Zeebrugge (ZTP)"."""
     name, unit = split_unit(label)
-    return name if is_unit(unit) else label
+    words = re.findall(r"[€$£%]|[^\W_]+", unit.casefold())
+    return name if words and all(map(_UNIT_WORD.fullmatch, words)) else label
 
 
-def _is_remark(line: Line) -> bool:
-    """A footnote or a total, by its first cell."""
-    first = next(iter(line.values())).value
-    if not isinstance(first, str) or is_data(first):
-        return False
-    if key(first) in _SUMS:
-        return sum(_is_label(cell.value) for cell in line.values()) == 1
-    if first.startswith(("#", "//")):
-        return True
-    return is_note(first) and (":" in first or not any(is_figure(c.value) for c in line.values()))
+def is_hub_name(name: str) -> bool:
+    """Whether a column under this header would be read as a hub's prices."""
+    aside = is_note(name) or is_row_label(name) or is_unit_header(name)
+    return not (aside or label_key(name) in _ANY_COLUMN or LAYOUTS["curves"].find(name))
 
 
-def _is_aside(table: Table, line: Line) -> bool:
-    """Whether a row under the header is words about the table, with nothing to lose in it."""
-    position, first = next(iter(line.items()))
-    text = first.value
-    if not isinstance(text, str) or is_data(text):
-        return False
-    if table.name == "scenarios":  # A name alone is a scenario with no shift.
-        return len(line) == 1 and (is_note(text) or text.endswith("."))
-    if position != min(head.position for head in table.heads.values()) and len(line) > 1:
-        return False
-    lone = len(line) == 1 and re.search(r"[^\W\d]{3}|^[-=_ ]+$", text)
-    return _is_remark(line) or bool(lone and not _UNSPLIT_ROW.search(text))
+def stated_unit(label: Cell) -> Cell | None:
+    text = str(label.value)
+    unit = text if is_unit(text) else split_units(text)[1]
+    if not unit and re.search(r"fill|füllstand", text, re.I) and find_term(text):
+        unit = "%"
+    return label._replace(value=unit) if unit else None
 
 
 def _check_above(table: Table, header: Header) -> None:

@@ -3,13 +3,15 @@
 from collections import Counter
 from typing import NamedTuple
 
+from xladdin.inputs.cells import kinds
 from xladdin.inputs.cells.grid import BadCell
+from xladdin.inputs.cells.units import Unit, is_unit, parse_unit, split_figure
 from xladdin.inputs.cells.values import bad_cell_message, is_data, is_figure
-from xladdin.inputs.cells.words import is_note, key, label_key, nearest, show, split_unit
+from xladdin.inputs.cells.words import is_note, key, label_key, nearest, show
+from xladdin.inputs.layout.headers import stated_unit
 from xladdin.inputs.layout.table import Cell, Line, Table, cell_at, turned
-from xladdin.inputs.layout.units import is_unit
 from xladdin.inputs.limits import MAX_PROBLEMS
-from xladdin.inputs.terms import BY_NAME, TERMS, Term, find_term
+from xladdin.inputs.terms import BY_NAME, TERMS, Term, find_term, is_first_release_term, spellings
 
 _NAME_HEADERS = {
     "name",
@@ -31,7 +33,8 @@ class Entry(NamedTuple):
     cell: Cell
     """Of the value, which may be blank."""
     table: Table
-    unit: str = ""
+    unit: Cell | None = None
+    in_title: bool = False
 
 
 class Names(NamedTuple):
@@ -99,7 +102,7 @@ def _other_blocks(names: Names) -> set[int]:
         for position, cell in line.items()
         if position not in (names.position, names.position + 1)
         and position + 1 in line
-        and find_term(cell.value)
+        and is_first_release_term(cell.value)
         and is_value(line[position + 1].value)
     }
 
@@ -108,7 +111,7 @@ def _block(table: Table, lines: list[Line], names: int) -> list[Entry]:
     header = next((line for line in lines if _is_header(line, names)), {})
     values = _value_column(lines, names, header)
     entries: list[Entry] = []
-    titles = _titles(table, lines, names)
+    titles, begun = _titles(table, lines, names), False
     for at, line in enumerate(lines):
         if len(table.faults) > MAX_PROBLEMS:
             break
@@ -116,28 +119,39 @@ def _block(table: Table, lines: list[Line], names: int) -> list[Entry]:
             continue
         name, value = (cell_at(line, p, table.sideways) for p in (names, values))
         term = find_term(name.value)
+        is_title = at < titles or (not begun and _is_prose(line))
         if term is None:
-            _not_a_term(
-                table, name, value, is_title=at < titles or (not entries and _is_prose(line))
-            )
+            _not_a_term(table, name, value, is_title)
+            continue
+        if is_title and not is_first_release_term(name.value) and _is_wording(value.value):
+            if term.kind == kinds.TEXT:
+                entries.append(Entry(term, value, table, in_title=True))
+            else:
+                table.notes.append(
+                    f"{term.name} is not read: {show(value.value)} in {table.where(value)} is "
+                    "taken for part of a title."
+                )
             continue
         unheaded = {p: cell for p, cell in line.items() if p not in header}
         _check_beside(table, term, unheaded, values, value.value is None)
-        unit, unit_cell = _unit(line, names, values)
-        if unit and value.value is not None:
-            table.units.append((unit, term.kind, unit_cell))
-        entries.append(Entry(term, value, table, unit))
+        entries.append(Entry(term, value, table, _unit(line, names, values)))
+        begun = True
     return entries
 
 
-def _unit(line: Line, names: int, values: int) -> tuple[str, Cell]:
+def _is_wording(value: object) -> bool:
+    return not is_value(split_figure(value)[0])
+
+
+def _unit(line: Line, names: int, values: int) -> Cell | None:
     """A term's unit is in its name, or in a cell of its own next to the value."""
-    if unit := split_unit(str(line[names].value))[1]:
-        return unit, line[names]
+    named = stated_unit(line[names])
+    if named and parse_unit(str(named.value)) != Unit():
+        return named
     for position, cell in line.items():
         if names < position <= values + 1 and position != values and is_unit(str(cell.value)):
-            return str(cell.value), cell
-    return "", line[names]
+            return cell
+    return named
 
 
 def _check_beside(table: Table, term: Term, line: Line, values: int, blank: bool) -> None:
@@ -160,8 +174,10 @@ def _titles(table: Table, lines: list[Line], names: int) -> int:
         offset = first.column if table.sideways else first.row
         if _is_header(line, names) or offset > previous + 1:
             count = at
-        if names in line and find_term(line[names].value):
-            break
+        if names in line and find_term(label := line[names].value):
+            worded = all(_is_wording(cell.value) for cell in line.values())
+            if is_first_release_term(label) or not worded:
+                break
         previous = offset
     return count
 
@@ -224,7 +240,7 @@ def _holds_its_value(label: str) -> bool:
 
 
 def unknown_term(label: object) -> str:
-    spellings = {name: term.name for term in TERMS for name in (term.name, *term.synonyms)}
-    close = nearest(str(label), BY_NAME, 0.75) or nearest(str(label), spellings, 0.6)
-    advice = f'Did you mean "{spellings[close]}"?' if close else "Start a remark with #."
+    names = {name: term.name for term in TERMS for name in spellings(term)}
+    close = nearest(str(label), BY_NAME, 0.75) or nearest(str(label), names, 0.6)
+    advice = f'Did you mean "{names[close]}"?' if close else "Start a remark with #."
     return f"{show(label)} is not a term. {advice}"

@@ -9,6 +9,9 @@ from xladdin.inputs.cells.words import label_key
 from xladdin.inputs.layout.frames import find_frame, is_square
 from xladdin.inputs.layout.headers import find_header, is_complete
 from xladdin.inputs.layout.pairs import find_names, is_value
+from xladdin.inputs.layout.price_headers import PRICES, heading
+from xladdin.inputs.layout.price_sheets import NamedHubs, find_price_sheet
+from xladdin.inputs.layout.ratchet_sheets import find_ratchet_sheet
 from xladdin.inputs.layout.table import Line, turned
 from xladdin.inputs.limits import MAX_TITLE_ROWS
 from xladdin.inputs.schema import LAYOUTS
@@ -32,7 +35,7 @@ _SIGNS = {
     "volatility": ({"Month", "Volatility"}, {"Month", "Hub"}),
     "swaption": ({"Days early"},),
     "ratchets": ({"Fill"}, {"Inventory"}, {"Injection", "Withdrawal"}),
-    "calendar": ({"Start", "End"},),
+    "calendar": ({"Start", "End"}, {"Date", "Min inventory"}, {"Date", "Max inventory"}),
     "rates": ({"Date", "Rate"},),
 }
 """Each table, with the sets of headers that give it away."""
@@ -41,6 +44,61 @@ _HEADERS = {key for layout in LAYOUTS.values() for key in layout.by_key}
 
 def recognise(lines: list[Line]) -> str | None:
     """A table's name, with "terms" for any names and values, and "correlation" for any matrix."""
+    found = _by_standard_headers(lines)
+    if found in (None, "calendar", "network", "correlation", "terms") and _are_ratchets(lines):
+        return "ratchets"
+    unsure = (None, BY_MONTH, "volatility", "calendar", "trades", "correlation")
+    return "curves" if found in unsure and _are_prices(lines, found) else found
+
+
+def _are_ratchets(lines: list[Line]) -> bool:
+    """Dates beside a least and a most inventory are a calendar."""
+    header = find_ratchet_sheet(lines)
+    if header is None or header.sideways or len(lines) < header.at + 3:
+        return False
+    typed = [LAYOUTS["calendar"].find(cell.value) for cell in lines[header.at].values()]
+    kept = [LAYOUTS["calendar"].find(cell.value) for cell in header.line.values()]
+    dates = {column.name for column in kept if column and column.kind.is_date}
+    others = [
+        cell.value for cell in header.line.values() if not LAYOUTS["ratchets"].find(cell.value)
+    ]
+    if any(map(find_term, others)):
+        return False
+    return "End" not in dates and not (dates and any(c and c.kind.stock for c in typed))
+
+
+def _are_prices(lines: list[Line], otherwise: str | None) -> bool:
+    sheet = find_price_sheet(lines, NamedHubs())
+    if sheet is None or otherwise is None:
+        return sheet is not None
+    if otherwise == "correlation":
+        frame = find_frame(lines)
+        side = {row[frame.side].value for row in frame.body if frame.side in row} if frame else ()
+        entries = [
+            line[p].value for line in sheet.header.lines[1:] for p in sheet.prices if p in line
+        ]
+        alike = frame and all(cell.value in side for cell in frame.top.values())
+        return not (alike or 1.0 in entries or "1" in entries)
+    statistics = len(sheet.unused) > 1 and not find_header(LAYOUTS["trades"], lines).score > 4
+    return bool(sheet.roles - {"hub", "mid"}) or (
+        "mid" in sheet.roles and (otherwise != "trades" or statistics)
+    )
+
+
+def could_be_curves(name: str, lines: list[Line]) -> bool:
+    """Whether a range that was recognised as this table is the curves, if there are no others."""
+    if name not in ("trades", "calendar", "volatility"):
+        return name == BY_MONTH
+    header = find_header(LAYOUTS[name], lines)
+    labels = [str(cell.value) for cell in header.line.values()]
+    if name == "calendar":
+        return header.score < 3 and find_price_sheet(lines, NamedHubs()) is not None
+    columns = {column.name for column in map(LAYOUTS[name].find, labels) if column}
+    priced = any(heading(label).role in PRICES for label in labels)
+    return priced and not columns & {"Side", "Daily volume", "Volatility"}
+
+
+def _by_standard_headers(lines: list[Line]) -> str | None:
     if found := _by_headers(lines[0], False):
         return found
     firsts = (find_term(next(iter(line.values())).value) for line in lines[:MAX_TITLE_ROWS])

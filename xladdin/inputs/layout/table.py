@@ -34,6 +34,21 @@ class Head(NamedTuple):
     position: int
     kind: Kind
     cell: Cell
+    unit: Cell | None = None
+    """The unit that it states, in the cell that states it."""
+    hub: str = ""
+    """Whose figures it holds, in a table with columns by hub."""
+
+
+class Measured(float):
+    """A figure as typed, with the unit that is stated for it."""
+
+    unit: Cell
+
+    def __new__(cls, figure: float, unit: Cell) -> "Measured":
+        measured = super().__new__(cls, figure)
+        measured.unit = unit
+        return measured
 
 
 @dataclass
@@ -41,6 +56,8 @@ class Row:
     values: dict[str, Any]
     """By standard header. A blank has no entry."""
     line: Line
+    units: tuple[Cell, ...] = ()
+    """Its cells in the columns headed Unit and Currency."""
 
 
 @dataclass
@@ -50,8 +67,14 @@ class Table:
     heads: dict[str, Head] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     sideways: bool = False
-    units: list[tuple[str, Kind, Cell]] = field(default_factory=list)
-    """The units that its labels state."""
+    whole: bool = False
+    """True when its rows were put together from cells all over the grid."""
+    trade_date: date | None = None
+    """Of curves that state one."""
+    measured: set[str] = field(default_factory=set)
+    """The hubs whose prices state their money and their energy."""
+    foreign: bool = False
+    """True when its headers are not all ours, or not all of ours."""
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[tuple[float, float], Problem]] = field(default_factory=list)
     """Each with its row and column, by which they are listed."""
@@ -60,6 +83,10 @@ class Table:
     def sound(self) -> bool:
         """Checks that need a whole table wait for this, so that one fault gives one message."""
         return not self.faults
+
+    @property
+    def hubs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(head.hub for head in self.heads.values() if head.hub))
 
     @property
     def problems(self) -> list[Problem]:
@@ -89,13 +116,26 @@ class Table:
         first = next(iter(row.line.values()))
         if header not in self.heads:
             return first
-        return cell_at(row.line, self.heads[header].position, self.sideways)
+        head = self.heads[header]
+        if head.position in row.line:
+            return row.line[head.position]
+        row_of, column_of = (head.cell, first) if self.sideways else (first, head.cell)
+        return Cell(None, row_of.row, column_of.column)
 
     def column(self, header: str) -> list[Any]:
         return [row.values.get(header) for row in self.rows]
 
     def has(self, header: str) -> bool:
         return any(header in row.values for row in self.rows)
+
+    def require(self, names: Iterable[str]) -> None:
+        """Drops the rows that lack one of these values, and refuses those where it is blank."""
+        for name in names:
+            for row in (row for row in self.rows if name not in row.values):
+                cell = self.cell(row, name)
+                if cell.value is None or self.sound:
+                    self.refuse(cell, f"{name} is blank. Fill it in.")
+            self.rows = [row for row in self.rows if name in row.values]
 
     def sort_and_merge(self, key: Callable[[Row], Any], describe: Callable[[Row], str]) -> None:
         """Sorts the rows. Those with one key become one row if they agree, and a fault if not."""
@@ -104,6 +144,7 @@ class Table:
             first = merged.setdefault(key(row), row)
             if first is row:
                 continue
+            first.line = first.line | row.line | first.line
             for header, value in row.values.items():
                 if (earlier := first.values.setdefault(header, value)) != value:
                     self.refuse(
@@ -124,6 +165,18 @@ class Table:
         used = [header for header in headers if self.has(header)]
         body = [[clean_value(row.values.get(header)) for header in used] for row in self.rows]
         return [[*used], *body]
+
+
+class Header(NamedTuple):
+    score: int
+    """How many columns it accounts for."""
+    at: int
+    lines: list[Line]
+    sideways: bool
+
+    @property
+    def line(self) -> Line:
+        return self.lines[self.at]
 
 
 def clean_value(value: Any) -> str | float | None:

@@ -1,0 +1,43 @@
+"""The order in which laid-out tables are read and brought to their standard form."""
+
+from dataclasses import replace
+
+from xladdin.inputs.gather import Inputs
+from xladdin.inputs.layout.columns import Reader, Surroundings, read_rows, typed_cells
+from xladdin.inputs.layout.table import Table
+from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.standard.ends import (
+    date_to_start_and_end,
+    last_gas_day_of_rows,
+    last_gas_day_of_term,
+    start_and_end_to_delivery,
+)
+from xladdin.inputs.standard.stocks import shares_to_amounts
+from xladdin.inputs.standard.trade_dates import pick_trade_date
+from xladdin.inputs.standard.units import convert_units
+
+
+def read_tables(inputs: Inputs, terms: Terms) -> None:
+    """Leaves every row with plain values in the prices' units, and dates that are gas days."""
+    last_gas_day_of_term(terms)
+    around = replace(inputs.around, today=terms["Valuation date"])
+    for table in inputs.tables.values():
+        if table.name in LAYOUTS:
+            read_table(table, around)
+    convert_units(inputs, terms)
+    shares_to_amounts(inputs, terms)
+
+
+def read_table(table: Table, around: Surroundings) -> None:
+    reader = Reader(table, typed_cells(table), around)
+    if table.name == "curves" and "Trade date" in table.heads:
+        pick_trade_date(table, reader)
+    read_rows(table, reader)
+    if table.name == "curves" and "End" in table.heads:
+        start_and_end_to_delivery(table)
+    elif "End" in table.heads:
+        last_gas_day_of_rows(table)
+    if table.name == "calendar" and "Date" in table.heads:
+        date_to_start_and_end(table)
+    table.require(column.name for column in LAYOUTS[table.name].columns if column.required)

@@ -1,0 +1,151 @@
+"""Figures in any stated unit to the prices' unit, and rates to rates per day."""
+
+import re
+
+from xladdin.inputs.cells.units import Unit, parse_unit, split_figure
+from xladdin.inputs.cells.words import show
+from xladdin.inputs.gather import Inputs
+from xladdin.inputs.layout.table import Measured
+from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.standard.figures import Figure, figures, scaled
+from xladdin.inputs.standard.price_unit import (
+    NAMED_BY,
+    Base,
+    apply_unit_columns,
+    find_bases,
+    name_units,
+    stated,
+)
+
+_NOT_SECONDS = re.compile(r"ms|m|mins?|minutes?|h|hrs?|hours?", re.I)
+_LOTS = re.compile(r"\b(lots?|contracts)\b", re.I)
+_DAYS_IN = {"week": 7, "month": 365 / 12, "year": 365}
+_OVER_THE_TERM = ("Max cycles", "Max throughput")
+
+
+def convert_units(inputs: Inputs, terms: Terms) -> None:
+    """Only shares of Capacity are left `Measured`."""
+    for table in inputs.tables.values():
+        apply_unit_columns(table)
+    every = list(figures(inputs, terms))
+    bases = find_bases(every, terms)
+    name_units(every, bases, terms)
+    for price in (figure for figure in every if figure.table.name == "curves"):
+        if stated(price, "money") and stated(price, "energy"):
+            price.table.measured.add(price.table.heads[price.name].hub)
+    amounts = [f for f in every if f.kind.form == "volume" and not _is_share(f)]
+    bare = [figure for figure in amounts if not stated(figure, "energy")]
+    powers, notes = set(), dict[tuple[str, object], str]()
+    for figure in (f for f in every if isinstance(f.value, Measured) and not _is_share(f)):
+        typed = figure.value
+        if fault := _fault(figure, bases, terms):
+            figure.table.refuse(typed.unit, f"{figure.name}: {fault}")
+            figure.values[figure.name] = float(typed)
+            continue
+        power = _power(figure, bases)
+        daily, how = _per_day(figure, parse_unit(str(typed.unit.value)), bases)
+        figure.values[figure.name] = scaled(daily, power)
+        if figure.kind.form == "volume" and power:
+            powers.add(power)
+        if figure.value != typed:
+            notes.setdefault(
+                (figure.title, typed.unit.value),
+                f"{figure.title} is converted: {show(float(typed))} {typed.unit.value} is "
+                f"{show(figure.value)}{how}.",
+            )
+    terms.notes += notes.values()
+    if powers:
+        _query_bare(bare, powers, bases["energy"], terms)
+
+
+def _is_share(figure: Figure) -> bool:
+    return (
+        figure.kind.stock and isinstance(figure.value, Measured) and figure.value.unit.value == "%"
+    )
+
+
+def _fault(figure: Figure, bases: dict[str, Base], terms: Terms) -> str | None:
+    text, kind = str(figure.value.unit.value), figure.kind
+    unit, opening = parse_unit(text), f'the unit is "{text}", but this is'
+    is_amount = kind.form in ("volume", "money")
+    if kind.form == "seconds" and _NOT_SECONDS.fullmatch(text):
+        return f"{opening} in seconds. Convert it."
+    if is_amount and unit.percent:
+        return f"{opening} an amount. Convert it."
+    if kind.form == "volume" and ((unit.whole and unit.money) or _LOTS.search(text)):
+        return f"{opening} an amount of gas. Correct the name or the unit."
+    if kind.large and (unit.energy or unit.time):
+        return f"{opening} one sum of money for the whole contract. Convert it."
+    if not is_amount and parse_unit(split_figure(figure.cell.value)[1]).energy:
+        return f"{opening} no amount of gas or money. Type the figure alone."
+    if unit.time and not _time_fits(figure, unit, terms):
+        counted = f"per {kind.per}" if kind.per else f"not per {unit.time}"
+        return f"{opening} {counted}. Convert it."
+    for what, base in bases.items():
+        measure = stated(figure, what)
+        steps = measure.steps_to(base.measure) if measure else 0
+        if measure and (steps is None or (steps and not base.of_prices)):
+            advice = "Convert the figures to one unit"
+            if steps:
+                advice += f", or state the prices' unit in their header or as {NAMED_BY[what]}"
+            other = f"{base.measure.name} in {base.where}"
+            return f"{what} is in {measure.name} here, but in {other}. {advice}."
+    return None
+
+
+def _time_fits(figure: Figure, unit: Unit, terms: Terms) -> bool:
+    form, per = figure.kind.form, figure.kind.per
+    if figure.name in _OVER_THE_TERM:
+        today, start, end = (terms[name] for name in ("Valuation date", "Start date", "End date"))
+        days = (end - max(start, today)).days + 1 if today and start and end else 365
+        return unit.time == "year" and days in (365, 366)
+    if per == "day" and form == "volume":
+        return unit.time == "day" or (unit.time == "hour" and bool(unit.energy or unit.whole))
+    if per == "day":
+        return unit.time in (("day", "year") if form == "money" else ("day", *_DAYS_IN))
+    if per or (figure.table.name == "trades" and form == "volume"):
+        return unit.time == per
+    return unit.time == "day" or form not in ("volume", "money")
+
+
+def _power(figure: Figure, bases: dict[str, Base]) -> int:
+    steps = dict.fromkeys(NAMED_BY, 0)
+    for what, base in bases.items():
+        if measure := stated(figure, what):
+            steps[what] = measure.steps_to(base.measure) or 0
+    return steps["energy"] if figure.kind.form == "volume" else steps["money"] - steps["energy"]
+
+
+def _per_day(figure: Figure, unit: Unit, bases: dict[str, Base]) -> tuple[float, str]:
+    """The figure over one day where it is a rate, and the words for its new unit."""
+    value, form = float(figure.value), figure.kind.form
+    shown = ("money", "energy") if form == "money" else ("energy",) if form == "volume" else ()
+    names = [bases[what].measure.name for what in shown if getattr(unit, what)]
+    words = f" {'/'.join(names)}".rstrip()
+    if figure.kind.per != "day":
+        return value, words
+    if unit.time == "hour":
+        return 24 * value, f"{words} a day, of 24 hours"
+    days = _DAYS_IN.get(unit.time, 1)
+    daily = 1 - (1 - value) ** (1 / days) if form == "fraction" and days > 1 else value / days
+    return daily, f"{words} a day"
+
+
+def _query_bare(bare: list[Figure], powers: set[int], base: Base, terms: Terms) -> None:
+    """An amount with no unit is in the prices', unless it would suit the store in another."""
+    capacity, name = terms["Capacity"] or 0.0, base.measure.name
+    given = [figure for figure in bare if figure.value]
+    for figure in given:
+        for other in (scaled(figure.value, power) for power in sorted(powers)):
+            if figure.row is None and figure.name == "Capacity":
+                continue
+            if capacity / 2000 <= abs(other) <= capacity:
+                figure.table.refuse(
+                    figure.cell,
+                    f"{figure.name} has no unit of energy, and other amounts are not in the "
+                    f"prices' {name}. It could be {show(figure.value)} or {show(other)} {name}. "
+                    "Put its unit in brackets after its name.",
+                )
+    if given:
+        titles = ", ".join(dict.fromkeys(figure.title for figure in given))
+        terms.notes.append(f"These have no unit, and are taken to be in {name}: {titles}.")
