@@ -96,6 +96,7 @@ OWN = {
     "trade": [["Desk", "Delivery", "Volume", "Price"], ["Power", "Cal-29", 10, 90]],
     "factors": [["Factor", "Value"], ["therms per MWh", 34.12]],
     "factor_correlation": [["To do"], [1, 2]],
+    "targets": [["Date", "Min inventory"], ["2027-02-01", 500]],
     "deals": [TRADES, ["Jan-27", 31, 40]],
     "tradez": [TRADES, ["Jan-27", 31, 40]],
 }
@@ -126,7 +127,7 @@ def test_a_sheet_under_our_own_headers_is_refused_for_a_fault(saved):
     [
         [["Currency", "EUR"], ["Deal", "Rehden"], []],
         [["Currency", "GBP"], ["Energy unit", "GWh"], []],
-        [["Fixed fee", "see annex"], ["Start", None], []][::2],
+        [["Fixed fee", "see annex"], []],
     ],
 )
 def test_a_title_that_names_a_newer_term_changes_no_value(title):

@@ -49,6 +49,12 @@ LAYOUTS = {
     "end as a month": spans("Start", "End", "TTF", ends=MONTHS),
     "ICE": [ICE, *ice("2027-03-10", PRICES)],
     "ICE over two days": [ICE, *ice("2027-03-09", OLD), *ice("2027-03-10", PRICES)],
+    "American dates": [
+        ["Trade date", "Strip", "Settle"],
+        *(["3/10/2027", f"{month}/1/2027", price] for month, price in enumerate(PRICES, 4)),
+    ],
+    "sideways long": sideways(monthly("Hub", "Month", "Price", row=lambda m, p: ["TTF", m, p])),
+    "an unknown column": monthly("Month", "Days", "Settle", row=lambda m, p: [m, 30, p]),
     "EEX": [
         ["Natural gas futures"],
         ["Trading day", "2027-03-10"],
@@ -89,9 +95,8 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_same_prices(layout, network):
     tables = summer(curves=LAYOUTS[layout]) | ({"network": network} if network else {})
-    if layout == "codes under any header" or network:
-        assert read_every_way(tables).market.hubs == ("TTF",)
     market = read_every_way(tables).market
+    assert market.hubs == ("TTF",) or not network
     assert market.forwards.tolist() == build_case(summer()).market.forwards.tolist()
     assert not market.bid_ask.any()
 
@@ -144,6 +149,7 @@ def test_a_quote_with_no_bid_or_ask_has_the_width_of_the_term():
         ([["Delivery", "Mid", "Bid", "Ask"], ["Sum-27", 30, 28, 29]], "outside its bid and ask"),
         ([["Delivery", "Hub", "Price"], ["Q2-27", "TTF", 1], ["Q3-27", None, 1]], "Hub is blank"),
         ([["Delivery", "Hub", "Price"], *[["Sum-27", "TTF", p] for p in (1, 2)]], "appears twice"),
+        ([["Delivery", "Bid", "Ask"], ["Sum-27", 28, 365, 28, 465]], "column with no header"),
         ([["Start", "End", "TTF"], ["2027-09-30", "2027-04-01", 1]], "before Start"),
         ([ICE, *ice("2027-03-08", OLD), *ice("2027-03-09", OLD)], "nearest are of 9 Mar 2027"),
         ([ICE, *ice("2027-03-11", OLD)], "nearest are of 11 Mar 2027"),

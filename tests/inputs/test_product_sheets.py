@@ -168,6 +168,13 @@ def test_a_target_may_be_a_share_on_one_date(calendar):
     assert (least[153], least.sum()) == (54000, 54000)
 
 
+def test_a_stock_target_needs_no_end_and_an_outage_does():
+    case = build_case(summer(calendar=[["Start", "Min inventory"], ["2027-09-01", "90%"]]))
+    assert case.contract.min_inventory.sum() == 54000
+    outage = [["Start", "End", "Injection rate"], ["2027-09-01", None, 0]]
+    assert "End is blank" in refusal(summer(calendar=outage))
+
+
 def test_terms_may_be_shares_also_as_formatted_cells(saved):
     tables = summer({"Initial inventory": "50%", "Min final inventory": "100%"})
     book = workbook_of(summer({"Initial inventory": 0.5, "Min final inventory": 1}))

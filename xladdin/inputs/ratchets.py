@@ -20,7 +20,7 @@ def query_shares(table: Table, terms: Terms) -> None:
         largest = max((abs(row.values.get(name, 0)) for row in table.rows), default=0)
         if 0 < largest <= 1 and (terms[term] or 0) >= 1000 * largest:
             table.refuse(
-                table.heads[name].cell,
+                table.heads.get(name, next(iter(table.heads.values()))).cell,
                 f"{name} is at most {largest:g} here, where {term} is {terms[term]:,.12g}. "
                 f'If these are shares, head the column "{header}".',
             )

@@ -20,6 +20,7 @@ from xladdin.inputs.cells.dates import (
     day_comes_first,
     is_date,
     month_end,
+    read_span,
 )
 from xladdin.inputs.cells.grid import BadCell, Grid, Percentage
 from xladdin.inputs.cells.kinds import DAY, Kind
@@ -197,7 +198,10 @@ def _in_range(number: float, kind: Kind) -> float:
 
 
 def _date(value: object, kind: Kind, habits: Habits) -> date | Span:
-    span = read_delivery(value, habits.day_first, habits.date1904, habits.today, habits.labels)
+    if kind.form == "delivery" or kind.products:
+        span = read_delivery(value, habits.day_first, habits.date1904, habits.today, habits.labels)
+    else:
+        span = read_span(value, habits.day_first, habits.date1904)
     if kind.form == "delivery":
         return span
     if kind.form == "day" and span.product:

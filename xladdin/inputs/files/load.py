@@ -9,12 +9,14 @@ from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.files.text_files import check_on_drive, read_csv, read_json, refusal
 from xladdin.inputs.gather import gather
+from xladdin.inputs.layout.headers import find_header, is_complete
 from xladdin.inputs.layout.locate import misspelt_table
+from xladdin.inputs.layout.ratchet_sheets import find_ratchet_sheet
 from xladdin.inputs.layout.recognise import recognise, stray_table
 from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.reader import named_grids, read_case
 from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
-from xladdin.inputs.schema import ADDED_TABLES, find_table
+from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, find_table
 from xladdin.inputs.standard.steps import read_table
 from xladdin.model.case import Case, Scenario
 
@@ -103,7 +105,9 @@ def _folder(folder: Path, notes: list[str]) -> list[Grid]:
                 grids.append(read_csv(path, name))
                 if not grids[-1].cells:
                     notes.append(f"{path.name} is empty, so there is no {name} table.")
-            elif (meant := _meant(path)) in ADDED_TABLES:
+            elif (
+                (meant := _meant(path)) and meant not in names.values() and _may_be_own(path, meant)
+            ):
                 notes.append(f"{path.name} is not read. Name it {meant}.csv if it is that table.")
             elif meant and meant not in names.values():
                 message = f'Did you mean "{meant}.csv"? Rename it, or move it out of the folder.'
@@ -129,6 +133,16 @@ def _meant(path: Path) -> str | None:
         return meant
     found = recognise(lines) if (lines := _lines(path)) else None
     return find_table(found) if found else None
+
+
+def _may_be_own(path: Path, meant: str) -> bool:
+    """The first release passed over such a file, so it stops no valuation now."""
+    if misspelt_table(path.stem) or meant not in ("ratchets", "calendar"):
+        return meant in ADDED_TABLES
+    lines = _lines(path)
+    if meant == "ratchets":
+        return find_ratchet_sheet(lines) is not None
+    return not is_complete(LAYOUTS[meant], find_header(LAYOUTS[meant], lines).line)
 
 
 def _lines(path: Path) -> list[Line]:

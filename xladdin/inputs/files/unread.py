@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from itertools import islice
 
 from openpyxl.utils.cell import range_boundaries
@@ -49,7 +50,9 @@ def merged(sheet_xml: bytes, grid: Grid) -> Iterator[str]:
         left, top, right, bottom = range_boundaries(address.decode())
         row, column = top - grid.top, left - grid.left
         inside = 0 <= row < len(grid.cells) and 0 <= column < len(grid.cells[row])
-        if inside and left == right and top < bottom and grid.cells[row][column] is not None:
+        value = grid.cells[row][column] if inside else None
+        dates_a_set = grid.table == "ratchets" and isinstance(value, date)
+        if left == right and top < bottom and value is not None and not dates_a_set:
             yield (
                 f"{grid.address(row, column)} is merged with the cells below it, which count as "
                 "blank. If it holds for their rows too, unmerge it and repeat it."

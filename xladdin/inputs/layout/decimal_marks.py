@@ -54,10 +54,10 @@ class Evidence:
     def _of_amounts(self, texts: list[str]) -> str | None:
         """Another table may come from another source, so it never turns 800.000 into 800."""
         implied = self.grid.decimal
-        if self.semicolons and not self.round_thousands:
+        if (self.semicolons or (self.dotted and not implied)) and not self.round_thousands:
             if not any("," in text for text in texts):
                 return ","
-            if self.dotted or self.elsewhere == {"."}:
+            if self.semicolons and (self.dotted or self.elsewhere == {"."}):
                 return "," if self.dotted and not any(t.endswith("000") for t in texts) else None
         if len(self.elsewhere) > 1:
             return None

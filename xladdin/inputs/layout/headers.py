@@ -114,11 +114,17 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
         table.refuse(
             lost, f"{show(lost.value)} is under no header that is known. Check the headers."
         )
-    if table.rows and table.sound and not (table.name == "calendar" and "Date" in table.heads):
+    if table.rows and table.sound and not _has_targets(table):
         for column in layout.columns:
             if column.required and column.name not in table.heads:
                 first = next(iter(header.line.values()))
                 table.refuse(first, f'there is no "{column.name}" column. Add it.')
+
+
+def _has_targets(table: Table) -> bool:
+    """A calendar of single dates needs no End."""
+    dated = table.name == "calendar" and table.heads.keys() & {"Date", "Start"}
+    return bool(dated and table.heads.keys() & {"Date", "Min inventory", "Max inventory"})
 
 
 def _known_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -> None:

@@ -1,7 +1,7 @@
 """Lays out any sheet of curves with one column for each hub's price, bid and ask."""
 
 from xladdin.inputs.cells import kinds
-from xladdin.inputs.cells.values import is_data
+from xladdin.inputs.cells.values import is_data, is_figure
 from xladdin.inputs.cells.words import key, show
 from xladdin.inputs.layout.asides import is_aside, is_remark, row_units, take_body
 from xladdin.inputs.layout.headers import add_head, hub_name, is_hub_name, lay_out, stated_unit
@@ -39,6 +39,7 @@ def lay_out_curves(table: Table, lines: list[Line], named: NamedHubs) -> None:
         prices = {p: line[p] for p in sheet.prices if p in line and key(str(line[p].value))}
         if is_remark(line) or is_aside(table, line) or not (dates or prices):
             continue
+        _check_headed(table, sheet, line)
         for position, cell in prices.items():
             name = _hub_cell(table, sheet, line, position, only)
             place = (key(str(name.value)), position)
@@ -50,7 +51,23 @@ def lay_out_curves(table: Table, lines: list[Line], named: NamedHubs) -> None:
         table.rows.append(Row({}, dates, row_units(header.line, line)))
     if not table.sound:
         table.rows.clear()
+    _share_units(table)
     _note_columns(table, sheet)
+
+
+def _check_headed(table: Table, sheet: PriceSheet, line: Line) -> None:
+    """A decimal comma in a file separated by commas shifts every figure after it."""
+    after = max(sheet.header.line) + 1
+    if after in line and is_figure(line[after].value):
+        message = f"{show(line[after].value)} is in a column with no header."
+        table.refuse(line[after], f"{message} Head the column, with Notes if it is no input.")
+
+
+def _share_units(table: Table) -> None:
+    """A hub's price, bid and ask are in one unit, whichever of them states it."""
+    stated = {head.hub: head.unit for head in table.heads.values() if head.hub and head.unit}
+    for name, head in table.heads.items():
+        table.heads[name] = head._replace(unit=head.unit or stated.get(head.hub))
 
 
 def _hub_cell(table: Table, sheet: PriceSheet, line: Line, position: int, only: str) -> Cell:
@@ -70,9 +87,8 @@ def _add_prices(
     hub = next((each.hub for each in table.heads.values() if key(each.hub) == key(hub) != ""), hub)
     if is_data(name.value) or not is_hub_name(hub):
         table.refuse(name, f"{show(name.value)} cannot be a hub's name. Rename it.")
-    above = sheet.header.lines[sheet.header.at - 1].get(position) if sheet.header.at else None
-    stated = (units.get(position), *map(stated_unit, (head, name, above or head)))
-    unit = next(filter(None, stated), None)
+    labels = (head, name, sheet.groups.get(position, head))
+    unit = next(filter(None, (units.get(position), *map(stated_unit, labels))), None)
     column = f"{hub} {role}" if role in SIDES else hub
     add_head(table, column, Head(place, kinds.PRICE, head, unit, hub))
 
@@ -81,8 +97,6 @@ def _note_columns(table: Table, sheet: PriceSheet) -> None:
     def listed(positions: list[int]) -> str:
         return ", ".join(dict.fromkeys(show(sheet.header.line[p].value) for p in sorted(positions)))
 
-    if sheet.unused:
-        table.notes.append(
-            f"In curves the prices are under {listed(list(sheet.prices))}. "
-            f"The figures under {listed(sheet.unused)} are not used."
-        )
+    if sheet.unused or sheet.roles & {"close", "last"}:
+        rest = f" The figures under {listed(sheet.unused)} are not used." if sheet.unused else ""
+        table.notes.append(f"In curves the prices are under {listed(list(sheet.prices))}.{rest}")

@@ -37,6 +37,8 @@ class PriceSheet:
     """Of the column that names each row's hub."""
     prices: dict[int, Heading] = field(default_factory=dict)
     """Each with its hub, which is empty when the header names none."""
+    groups: Line = field(default_factory=dict)
+    """The hubs' names in a row above the header, by each column under them."""
     unused: list[int] = field(default_factory=list)
     """The other columns of figures."""
 
@@ -52,8 +54,11 @@ def find_price_sheet(lines: list[Line], named: NamedHubs) -> PriceSheet | None:
         body = [line for line in header.lines[header.at + 1 :] if not is_remark(line)]
         _find_dates(sheet, body[:_SAMPLE])
         delivery = sheet.dates.get("Delivery", sheet.dates.get("Start"))
-        if any(delivery in line and is_delivery(line[delivery].value) for line in body[:2]):
+        dated = [is_delivery(line[delivery].value) for line in body[:_SAMPLE] if delivery in line]
+        starts = any(delivery in line and is_delivery(line[delivery].value) for line in body[:2])
+        if starts and 2 * sum(dated) > len(dated):
             _find_hub(sheet, body, named)
+            _find_groups(sheet, named)
             _find_prices(sheet, body, named)
             if sheet.prices:
                 return None if _is_standard(sheet, named) else sheet
@@ -108,41 +113,49 @@ def _find_dates(sheet: PriceSheet, body: list[Line]) -> None:
 
 def _find_hub(sheet: PriceSheet, body: list[Line], named: NamedHubs) -> None:
     """The column headed Hub or the like, or else one that names hubs that other tables use."""
-    headed = [
-        position
-        for position in _with_role(sheet, "Hub")
-        if all(is_label(line[position].value) for line in body if position in line)
-        if any(position in line for line in body)
-    ]
-    others = (
-        position
-        for position in sheet.header.line.keys() - sheet.dates.values()
-        if named.names and heading(str(sheet.header.line[position].value)).role != "aside"
-        if any(position in line and str(line[position].value) in named for line in body[:_SAMPLE])
-    )
-    sheet.hub = headed[0] if headed else min(others, default=None)
+    if any(hub_name(str(cell.value)) in named for cell in sheet.header.line.values()):
+        return
+    for by_header in (True, False):
+        for position, cell in sheet.header.line.items():
+            role = heading(str(cell.value)).role
+            if position in sheet.dates.values() or role == "aside" or (by_header and role != "Hub"):
+                continue
+            values = {line[position].value for line in body if position in line}
+            known = by_header or any(str(value) in named for value in values)
+            if values and all(map(is_label, values)) and known:
+                sheet.hub = position
+                return
+
+
+def _find_groups(sheet: PriceSheet, named: NamedHubs) -> None:
+    """Brokers put each hub's name over its Bid and Offer, in a merged cell."""
+    header = sheet.header
+    labels = [key(str(cell.value)) for cell in header.line.values()]
+    above, group = header.lines[header.at - 1] if header.at else {}, None
+    for position in header.line:
+        if position > min(sheet.dates.values()) and position in above:
+            group = above[position]
+        if group and (len(set(labels)) < len(labels) or hub_name(str(group.value)) in named):
+            sheet.groups[position] = group
 
 
 def _find_prices(sheet: PriceSheet, body: list[Line], named: NamedHubs) -> None:
-    header = sheet.header
-    above = header.lines[header.at - 1] if header.at else {}
-    first_date, taken = min(sheet.dates.values()), {*sheet.dates.values(), sheet.hub}
+    taken = {*sheet.dates.values(), sheet.hub}
     figures = {p for line in body for p, cell in line.items() if is_figure(cell.value)} - taken
-    group = ""
-    for position, cell in header.line.items():
+    latest = ""
+    for position, cell in sheet.header.line.items():
         role, hub = heading(label := str(cell.value))
-        if position > first_date and position in above and is_label(above[position].value):
-            group = hub_name(str(above[position].value))
         if position not in figures or role == "aside":
             continue
-        if role == "" and sheet.hub is None:
-            role, hub = "hub", hub_name(label)
-            group = group if position in above else hub
-        if role in ("", "hub", *PRICES, *SIDES):
-            grouped = group if sheet.hub is None else ""
-            sheet.prices[position] = Heading(role or "hub", hub or grouped)
-        else:
+        if role not in ("", *PRICES, *SIDES):
             sheet.unused.append(position)
+            continue
+        if sheet.hub is None and not role:
+            hub = latest = hub_name(label)
+        elif sheet.hub is None and not hub:
+            group = sheet.groups.get(position)
+            hub = hub_name(str(group.value)) if group else latest if role in SIDES else ""
+        sheet.prices[position] = Heading(role or "hub", hub)
     _keep_best(sheet, named)
 
 
@@ -177,7 +190,7 @@ def _is_standard(sheet: PriceSheet, named: NamedHubs) -> bool:
         }
         if key(str(header.line[sheet.hub].value)) == "hub" or any(str(h) in named for h in hubs):
             return False
-        return len(hubs) == 1 == len(labels) or any(label in named for label in labels.values())
+        return len(hubs) == 1 == len(labels)
     if len(_with_role(sheet, "Delivery")) > 1:
         return False
     stems = [label_key(label) for label in labels.values()]

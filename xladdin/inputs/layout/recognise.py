@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from xladdin.inputs.cells.dates import is_date
 from xladdin.inputs.cells.kinds import VOLATILITY
+from xladdin.inputs.cells.numerals import numeral
 from xladdin.inputs.cells.values import is_data
 from xladdin.inputs.cells.words import label_key
 from xladdin.inputs.layout.frames import find_frame, is_square
@@ -47,7 +48,7 @@ def recognise(lines: list[Line]) -> str | None:
     found = _by_standard_headers(lines)
     if found in (None, "calendar", "network", "correlation", "terms") and _are_ratchets(lines):
         return "ratchets"
-    unsure = (None, BY_MONTH, "volatility", "calendar", "trades", "correlation")
+    unsure = (None, BY_MONTH, "volatility", "calendar", "trades", "correlation", "swaption")
     return "curves" if found in unsure and _are_prices(lines, found) else found
 
 
@@ -68,21 +69,20 @@ def _are_ratchets(lines: list[Line]) -> bool:
 
 
 def _are_prices(lines: list[Line], otherwise: str | None) -> bool:
+    """A history has dates both ways, as a matrix by month has, and an export may have a Volume."""
+    if otherwise == "correlation" and (frame := find_frame(lines)):
+        firsts = (
+            numeral(str(row[p].value)) for row in frame.body[:3] for p in frame.top if p in row
+        )
+        if any(first and 1 in first[:2] for first in firsts):
+            return False
     sheet = find_price_sheet(lines, NamedHubs())
-    if sheet is None or otherwise is None:
-        return sheet is not None
-    if otherwise == "correlation":
-        frame = find_frame(lines)
-        side = {row[frame.side].value for row in frame.body if frame.side in row} if frame else ()
-        entries = [
-            line[p].value for line in sheet.header.lines[1:] for p in sheet.prices if p in line
-        ]
-        alike = frame and all(cell.value in side for cell in frame.top.values())
-        return not (alike or 1.0 in entries or "1" in entries)
-    statistics = len(sheet.unused) > 1 and not find_header(LAYOUTS["trades"], lines).score > 4
-    return bool(sheet.roles - {"hub", "mid"}) or (
-        "mid" in sheet.roles and (otherwise != "trades" or statistics)
-    )
+    if sheet is None or sheet.roles == {"hub"}:
+        return sheet is not None and otherwise is None
+    if otherwise == "trades" and sheet.roles <= {"hub", "mid"}:
+        others = {label_key(str(sheet.header.line[p].value)) for p in sheet.unused}
+        return not others.isdisjoint(("open", "high", "low", "change", "openinterest"))
+    return True
 
 
 def could_be_curves(name: str, lines: list[Line]) -> bool:
@@ -109,10 +109,8 @@ def _by_standard_headers(lines: list[Line]) -> str | None:
             return found
     if found := _sideways(lines):
         return found
-    if (frame := find_frame(lines)) and is_square(frame):
+    if (frame := find_frame(lines)) and (is_square(frame) or frame.corner == "factor"):
         return "correlation"
-    if find_header(LAYOUTS["swaption"], lines).score:
-        return "correlation" if frame else "swaption"
     header, names = find_header(LAYOUTS["curves"], lines), find_names(lines)
     if header.score > names.known:
         return _by_hub(header.line, header.lines[header.at + 1 :])
@@ -134,8 +132,9 @@ def stray_table(lines: list[Line]) -> str | None:
         layout = LAYOUTS[found]
         header = find_header(layout, lines)
         below = (cell.value for line in header.lines[header.at + 1 :] for cell in line.values())
-        dates_alone = found == "calendar" and header.score < 3
-        whole = is_complete(layout, header.line) and not dates_alone
+        whole = is_complete(layout, header.line)
+        if found == "calendar":
+            whole = header.score > (2 if whole else 1)
         return found if whole and any(map(is_data, below)) else None
     return found
 

@@ -3,8 +3,7 @@
 from datetime import date
 
 from xladdin.arrays import Dates
-from xladdin.inputs.cells.dates import Span, is_date, month_end, span_name
-from xladdin.inputs.cells.words import listed, show
+from xladdin.inputs.cells.dates import Span, is_date, month_end
 from xladdin.inputs.layout.table import Row, Table, clean_value
 from xladdin.inputs.standard.dated_quotes import (
     day_ahead_then_month,
@@ -14,6 +13,7 @@ from xladdin.inputs.standard.dated_quotes import (
 )
 from xladdin.inputs.standard.figures import scaled
 from xladdin.inputs.standard.hub_quotes import HubQuotes, sides
+from xladdin.inputs.standard.labels import note_labels
 from xladdin.inputs.standard.prompt_quotes import place_prompt_quotes
 
 
@@ -30,7 +30,7 @@ def tidy_curves(
             month_ends_to_months(quotes, days)
             lone_dates_to_days(quotes, days)
             price_opening_weekends(quotes, days)
-        _note_labels(table)
+        note_labels(table, "Delivery")
     table.rows = [row for row in table.rows if row.values.keys() & hubs or is_date(label(row))]
     _months_as_dates(table)
     table.sort_and_merge(lambda row: row.values["Delivery"], label)
@@ -59,16 +59,6 @@ def _mid_prices(table: Table, hub: str) -> None:
         elif not bid <= (mid := row.values.setdefault(hub, scaled((bid + ask) / 2))) <= ask:
             message = f"the {hub} price, {mid:g}, is outside its bid and ask, {bid:g} to {ask:g}."
             table.refuse(table.cell(row, hub), f"{message} Correct one.")
-
-
-def _note_labels(table: Table) -> None:
-    readings: dict[object, str] = {}
-    for row in table.rows if "End" not in table.heads else ():
-        typed, span = table.cell(row, "Delivery").value, row.values["Delivery"]
-        if not is_date(typed) and typed != span.product:
-            readings.setdefault(typed, f"{show(typed)} is {span_name(span.first, span.last)}")
-    if readings:
-        table.notes.append(f"In curves, {listed(list(readings.values()), 6)}.")
 
 
 def _months_as_dates(table: Table) -> None:

@@ -37,13 +37,17 @@ def last_gas_day_of_rows(table: Table) -> None:
     table.notes += list(dict.fromkeys(notes))[:3]
 
 
-def date_to_start_and_end(calendar: Table) -> None:
+def single_dates(calendar: Table) -> None:
+    """A row under Date is for that day, and so is a stock target with a Start alone."""
     for row in calendar.rows:
         cell, span = calendar.cell(row, "Date"), row.values.pop("Date", None)
         if span and row.values.keys() & {"Start", "End"}:
             calendar.refuse(cell, "give this row a Date, or a Start and an End, but not both.")
         elif span:
             row.values |= {"Start": span.first, "End": span.last}
+        elif {"Start"} < row.values.keys() <= {"Start", "Min inventory", "Max inventory"}:
+            row.values["End"] = row.values["Start"]
+            calendar.notes.append("A stock limit with a Start and no End holds on that day alone.")
 
 
 def start_and_end_to_delivery(curves: Table) -> None:

@@ -8,11 +8,12 @@ from xladdin.inputs.layout.table import Table
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS
 from xladdin.inputs.standard.ends import (
-    date_to_start_and_end,
     last_gas_day_of_rows,
     last_gas_day_of_term,
+    single_dates,
     start_and_end_to_delivery,
 )
+from xladdin.inputs.standard.labels import note_labels
 from xladdin.inputs.standard.stocks import shares_to_amounts
 from xladdin.inputs.standard.trade_dates import pick_trade_date
 from xladdin.inputs.standard.units import convert_units
@@ -38,6 +39,7 @@ def read_table(table: Table, around: Surroundings) -> None:
         start_and_end_to_delivery(table)
     elif "End" in table.heads:
         last_gas_day_of_rows(table)
-    if table.name == "calendar" and "Date" in table.heads:
-        date_to_start_and_end(table)
+    if table.name == "calendar":
+        note_labels(table, "Date")
+        single_dates(table)
     table.require(column.name for column in LAYOUTS[table.name].columns if column.required)

@@ -6,15 +6,14 @@ from datetime import date
 from xladdin.inputs.cells.dates import (
     Span,
     day_name,
-    is_date,
     month_end,
     month_name,
     period,
-    span_name,
 )
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.hubs import name_hubs
 from xladdin.inputs.layout.table import Row, Table
+from xladdin.inputs.standard.labels import note_labels
 
 _VOLUMES = ("Volume", "Daily volume")
 
@@ -28,6 +27,8 @@ def tidy_trades(table: Table, hubs: Sequence[str]) -> None:
     for row in table.rows:
         _set_delivery(table, row, dates)
         _sign_volume(table, row)
+    if "Delivery" in table.heads:
+        note_labels(table, "Delivery")
 
 
 def _set_delivery(table: Table, row: Row, dates: set[date]) -> None:
@@ -44,15 +45,11 @@ def _set_delivery(table: Table, row: Row, dates: set[date]) -> None:
             )
     elif span is None or start or end:
         table.refuse(cell, "this trade needs a Delivery, or else both Start and End.")
-    elif not is_date(cell.value):
+    elif span.product:
         row.values["Delivery"] = period(span.first, span.last)
-        if span.product != cell.value:
-            table.notes.append(
-                f"In trades, {show(cell.value)} is {span_name(span.first, span.last)}."
-            )
-    elif not span.product and span.first.day > 1:
+    elif span.first.day > 1:
         row.values["Delivery"] = period(span.first, span.first)
-    elif not span.product:
+    else:
         # Excel turns a typed Apr-27 into the first of April.
         row.values["Delivery"] = period(span.first, month_end(span.first))
         if span.first.replace(day=2) in dates:

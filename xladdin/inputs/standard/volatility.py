@@ -10,11 +10,13 @@ from xladdin.inputs.cells.dates import month_end, month_name
 from xladdin.inputs.hubs import match_hub, name_hubs
 from xladdin.inputs.layout.table import Row, Table, cell_at
 from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.standard.labels import note_labels
 
 _STANDARD = [column.name for column in LAYOUTS["volatility"].columns]
 
 
 def tidy_volatility(table: Table, hubs: Sequence[str], days: Dates | None) -> None:
+    note_labels(table, "Month")
     if "Volatility" in table.heads or "Hub" in table.heads:
         if "Volatility" not in table.heads and table.sound:
             table.refuse(table.heads["Hub"].cell, 'there is no "Volatility" column. Add it.')
