@@ -5,10 +5,12 @@ expectation from the day before is known in closed form, so the regression has n
 out. This is Glasserman and Yu's regression later.
 """
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from scipy.special import ndtri
 
 from xladdin.arrays import Floats
@@ -30,7 +32,8 @@ RIDGE = 1e-5
 SMOOTH_RIDGE = 1e-8
 LONGEST_SPAN = 16
 FEWEST_POINTS = 512
-BLOCK_POINTS = 512
+BLOCK_POINTS = 1024
+MOST_LEVELS = 20
 
 
 def fit_values(
@@ -51,24 +54,24 @@ def fit_values(
         return Step(opening, closing, window, np.frombuffer(levels), rounding, np.float32)
 
     for span in reversed(spans):
-        regression = _Regression(values, span, effort)
+        regression = _Regression(values, span, effort, step)
         for day in reversed(span):
-            spot = model.spot(day, regression.states)
-            charges = values.charges(day, regression.states)
-            curves = [storage.curve(day, spot, charge) for charge in charges]
-            levels = np.unique(np.concatenate([curve.levels() for curve in curves]))
-            best = step(grids[day], grids[day + 1], storage.flows.windows[day], levels.tobytes())
-            cash = [curve.at(levels).T.astype(np.float32) for curve in curves]
-            parts = team.map(partial(regression.part, day, best, cash), regression.blocks)
-            values.coefficients[day] = sum(parts[1:], parts[0])
+            parts = team.map(partial(regression.part, day), regression.blocks)
+            values.coefficients[day] = regression.coefficients(parts)
     return values
 
 
 class _Regression:
-    """One sample of states, and its least squares, for all the days of a span."""
+    """One sample of states, and its least squares, for all the days of a span.
 
-    def __init__(self, values: ValueFunction, span: range, effort: Effort) -> None:
-        self.values, self.span = values, span
+    Rows are divided by the price level, so that high prices do not dominate. The daily work is in
+    single precision, which is safe only because the functions are first made orthonormal.
+    """
+
+    def __init__(
+        self, values: ValueFunction, span: range, effort: Effort, step: Callable[..., Step]
+    ) -> None:
+        self.values, self.span, self.step = values, span, step
         basis = values.bases[span[0]]
         pairs = max(effort.points_per_function * basis.size, FEWEST_POINTS) // 2
         self.states = states = _sample(values.model, basis, span[0], pairs)
@@ -78,19 +81,33 @@ class _Regression:
         weight = 1 / design[0]
         design *= weight
         penalty = np.repeat([SMOOTH_RIDGE, RIDGE], [basis.size - basis.hinges, basis.hinges])
-        gram = design @ design.T + np.diag(penalty * len(states))
-        self.solver = (np.linalg.inv(gram) @ design * weight).T.astype(np.float32, order="C")
-        """[state, function]: values at the states, times this, are the coefficients."""
+        root = np.linalg.cholesky(design @ design.T + np.diag(penalty * len(states)))
+        self.whitening = solve_triangular(root, np.eye(basis.size), lower=True)
+        self.projection = (self.whitening @ design * weight).T.astype(np.float32, order="C")
         self.within = values.forecast(span[len(span) // 2], states)
         """Serves every day of the span but its last, as their steps have all but one variance."""
 
-    def part(self, day: int, step: Step, cash: list[Singles], block: slice) -> Singles:
-        """[toll, node, function]: what these states add to the day's coefficients."""
-        last = day == self.span[-1]
-        ahead = self.values.forecast(day + 1, self.states[block]) if last else self.within[:, block]
-        worth = self.values.worth(day, ahead)
-        best = [step.best(later, now[:, block]) for later, now in zip(worth, cash, strict=True)]
-        return np.array(best) @ self.solver[block]
+    def part(self, day: int, block: slice) -> Singles:
+        """[toll, node, function]: these states' share of the orthonormal functions' weights."""
+        values, states = self.values, self.states[block]
+        storage, spot = values.storage, values.model.spot(day, states)
+        ahead = values.forecast(day + 1, states) if day == self.span[-1] else self.within[:, block]
+        worth = values.worth(day, ahead)
+        curves = [storage.curve(day, spot, charge) for charge in values.charges(day, states)]
+        levels = _thinned(np.unique(np.concatenate([curve.levels() for curve in curves])))
+        step = self.step(*values.grids[day : day + 2], storage.flows.windows[day], levels.tobytes())
+        best = (step.best(w, curve.at(levels).T) for w, curve in zip(worth, curves, strict=True))
+        return np.array([each @ self.projection[block] for each in best])
+
+    def coefficients(self, parts: list[Singles]) -> Singles:
+        return (np.sum(parts, axis=0, dtype=float) @ self.whitening).astype(np.float32)
+
+
+def _thinned(levels: Floats) -> Floats:
+    """A network of three hubs has more levels of flow than a fit has use for."""
+    if len(levels) <= MOST_LEVELS:
+        return levels
+    return np.union1d(levels[np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_LEVELS))], 0)
 
 
 def _spans(model: PriceModel) -> list[range]:

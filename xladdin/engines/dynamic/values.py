@@ -47,13 +47,15 @@ class ValueFunction:
             return np.zeros((0, len(before)), np.float32)
         return self.bases[day].expected(before * self.model.decay, self.model.step_covariance(day))
 
-    def worth(self, day: int, forecast: Singles) -> Floats:
+    def worth(self, day: int, forecast: Singles) -> Singles:
         """[toll, node, path]: of the day's closing stock, given the next day's forecast.
 
         It includes the day's holding cost and final price.
         """
-        held = self.storage.stock_cash[day] * self.grids[day + 1].nodes[:, None]
-        return self.coefficients[day + 1] @ forecast + held.astype(np.float32)
+        worth = self.coefficients[day + 1] @ forecast
+        if held := self.storage.stock_cash[day]:
+            worth += (held * self.grids[day + 1].nodes[:, None]).astype(np.float32)
+        return worth
 
     def surprise(
         self, day: int, forecast: Singles, state: Floats, stock: Floats, toll: Ints | int = 0
