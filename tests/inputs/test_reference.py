@@ -9,7 +9,7 @@ from tests.support.needs import ROOT
 from xladdin.inputs import limits
 from xladdin.inputs.reader import build_case
 from xladdin.inputs.schema import LAYOUTS, TABLE_NAMES
-from xladdin.inputs.terms import TERMS
+from xladdin.inputs.terms import TERMS, spellings
 
 PAGE = (ROOT / "docs" / "inputs.md").read_text("utf-8")
 
@@ -17,7 +17,7 @@ PAGE = (ROOT / "docs" / "inputs.md").read_text("utf-8")
 def term_row(term):
     default = f"{term.default:g}" if isinstance(term.default, float) else term.default
     choices = f" One of: {', '.join(term.choices)}." if term.choices else ""
-    synonyms = ", ".join(term.synonyms)
+    synonyms = ", ".join(spellings(term)[1:])
     return f"| {term.name} | {term.help}{choices} | {default or term.if_blank} | {synonyms} |"
 
 

@@ -112,6 +112,7 @@ def is_morning(value: object) -> bool:
     return time["half"] != "p" and int(time["hour"]) in GAS_DAY_STARTS
 
 
+@lru_cache(maxsize=16384)
 def month_end(day: date) -> date:
     return (day.replace(day=28) + timedelta(4)).replace(day=1) - timedelta(1)
 

@@ -1,6 +1,7 @@
 """Brings ratchets as tariffs print them under the standard headers."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from xladdin.inputs.cells.dates import is_date
@@ -76,9 +77,10 @@ def find_ratchet_sheet(lines: list[Line]) -> Header | None:
     return None
 
 
-def _meanings(label: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def _meanings(label: str) -> tuple[str, ...]:
     words = re.findall(r"[^\W_]+", split_units(label)[0].casefold())
-    return [next((m for m, its in _WORDS.items() if re.fullmatch(its, w)), "") for w in words]
+    return tuple(next((m for m in _WORDS if re.fullmatch(_WORDS[m], w)), "") for w in words)
 
 
 def _by_direction(header: Line, body: list[Line]) -> tuple[Line, list[Line]]:
