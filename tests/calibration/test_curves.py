@@ -24,6 +24,10 @@ def flat(ahead, month):
     return np.full(ahead.shape, 0.5)
 
 
+def code(month):
+    return f"{'FGHJKMNQUVXZ'[month.month - 1]}{month:%y}"
+
+
 def place_rows(days, places, header="M{}"):
     headers = [header.format(place + 1) for place in range(places.shape[1])]
     return [
@@ -69,31 +73,40 @@ def test_rolls_are_found_despite_holidays_gaps_and_a_start_just_after_one():
     assert_true_prices(history, days[kept], months, prices[kept])
 
 
-@pytest.mark.parametrize("header", ["M+{}", "Month {}", "m0{}", "{}", "Contract {} (USD/MMBtu)"])
+@pytest.mark.parametrize(
+    "header", ["M+{}", "Month {}", "m0{}", "{}M", "{}", "Contract {} (USD/MMBtu)"]
+)
 def test_places_on_the_curve_under_any_name(header):
     days, months, prices = forward_curves(flat, years=0.3)
-    history = history_of(place_rows(days, by_place(days, prices, 4), header))
+    history = history_of(place_rows(days, by_place(days, prices, 12), header))
     assert_true_prices(history, days, months, prices)
 
 
 @pytest.mark.parametrize(("header", "hub"), [("NG{}", "NG"), ("TTF M{}", "TTF"), ("NGc{}", "NG")])
 def test_places_on_the_curve_under_a_hub(header, hub):
     days, months, prices = forward_curves(flat, years=0.3)
-    history = history_of(place_rows(days, by_place(days, prices, 4), header))
+    history = history_of(place_rows(days, by_place(days, prices, 12), header))
     assert_true_prices(history, days, months, prices, (hub,))
 
 
 @pytest.mark.parametrize(
-    "name", [lambda m: m.date(), lambda m: m.strftime("%Y-%m"), lambda m: f"Price {m:%b-%y}"]
+    "name",
+    [
+        lambda m: m.date(),
+        lambda m: m.strftime("%Y-%m"),
+        lambda m: f"Price {m:%b-%y}",
+        code,
+        lambda m: f"NG{code(m)}",
+    ],
 )
 def test_named_months_are_read_until_their_delivery_begins(name):
     days, months, prices = forward_curves(flat, years=0.3)
-    rows = [["Trade date", *map(name, months), "Q3-12", "Cal-13"]]
+    rows = [["Trade date", *map(name, months), "Q3-12", "Nov12-Mar13"]]
     rows += [[day.date(), *curve[:, 0], 30, 30] for day, curve in zip(days, prices, strict=True)]
     history = history_of(rows)
     assert_true_prices(history, days, months, prices)
     assert (history.forwards["month"] > history.forwards["day"]).all()
-    assert history.notes[0] == 'Columns not read: "Q3-12", "Cal-13".'
+    assert history.notes[0] == 'Columns not read: "Q3-12", "Nov12-Mar13".'
     assert "for a month that had begun" in history.notes[1]
 
 
@@ -106,6 +119,7 @@ def test_every_layout_of_two_hubs_gives_the_same_prices():
     long = long_rows(days, months, prices, hubs, 3)
     layouts = [
         long,
+        [long[0], *([day, hub, code(month), price] for day, hub, month, price in long[1:])],
         [long[0], *([day, hub, f"{month:%b-%y}", price] for day, hub, month, price in long[1:])],
         [["Date", *(f"{hub} {name}" for hub in hubs for name in names)], *wide],
         [[None, "TTF", None, None, "THE"], ["Date", *names, *names], *wide],

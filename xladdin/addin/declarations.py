@@ -126,8 +126,9 @@ FUNCTIONS = (
         ),
         '=STRATEGY_VALUE("W1", DATE(2028,1,15), Terms!A:B, Curves!A:C, Network!A:G)',
         "W1 withdraws all that can reach the first hub, directly or through the second, and sells "
-        "it there; W2 also sells at the second hub what more the store can send to it; I1 and I2 "
-        "buy and inject likewise; and W3, W4, I3 and I4 are the same with the hubs swapped. "
+        "it there; W2 also fills what is left of the pipeline to the first hub with gas bought at "
+        "the second; I1 buys at the first hub all that can reach the store, and I2 also fills what "
+        "is left of the second hub's pipeline to it; W3, W4, I3 and I4 swap the hubs. "
         "A row of strategies against a column of days gives a grid.",
     ),
     Function(
@@ -209,7 +210,7 @@ FUNCTIONS = (
             Argument("first_day", "dates", "The first trade date to use.", optional=True),
             Argument("last_day", "dates", "The last trade date to use.", optional=True),
         ),
-        '=CALIBRATE(History!A:B, "spot volatility", DATE(2016,1,1))',
+        '=CALIBRATE(Spot!A:B, "spot volatility", DATE(2016,1,1))',
         '"fit" is every figure with its standard error, and below them the notes, which say what '
         'was skipped. Add " without largest moves" to a term or a table for that fit, as in '
         '"terms without largest moves". Spot terms are #N/A when the history shows no clear mean '

@@ -7,6 +7,8 @@ from datetime import date
 from typing import NamedTuple
 
 from xladdin.inputs.cells.dates import Span, month_end, read_span
+from xladdin.inputs.cells.labels import is_delivery
+from xladdin.inputs.cells.products import ROOTS, read_product
 from xladdin.inputs.cells.words import UnreadableError, split_unit
 
 SPOT = 0
@@ -35,6 +37,7 @@ _OTHER_PRODUCT = _words(
 _NUMBERED = re.compile(r"(.*?)(\d{1,3})(?: comdty)?", re.I)
 _MONTH_MARK = re.compile(r"(?<![^\W_])(?:m|ma|month|contract)[ _]?\+? ?$|(?<=[A-Z])(?-i:c)$", re.I)
 _FRONT_MONTH = _words(r"month[-_ ]?ahead|(?:front|prompt)[-_ ]month")
+_HUB_FIRST = re.compile(rf"(?:{ROOTS})[- _]", re.I)
 _EDGES = " _-:/,."
 
 
@@ -45,38 +48,40 @@ class Label(NamedTuple):
 
 
 def read_labels(
-    headers: Sequence[object], day_first: bool | None, date1904: bool
+    cells: Sequence[object], day_first: bool | None, date1904: bool
 ) -> list[Label | None]:
-    """None for a column that holds something else, such as a volume or a quarter.
+    """None for one that names something else, such as a volume or a quarter.
 
-    A number is a place on the curve only beside its fellows, since "TETCO M3" is a hub.
+    They are read together, since M12 is the twelfth month beside M1 and M2, and June 2012 beside
+    K12, and "TETCO M3" alone is a hub.
     """
     numbers = defaultdict(set)
-    for header in headers:
-        if found := isinstance(header, str) and _NUMBERED.fullmatch(_without_price(header)):
+    for cell in cells:
+        if found := isinstance(cell, str) and _NUMBERED.fullmatch(_without_price(cell)):
             numbers[found[1]].add(int(found[2]))
-    stems = {
-        stem
-        for stem, seen in numbers.items()
-        if {1, 2} <= seen and not re.search(r"(hub|zone|price)[ _]?$", stem, re.I)
-    }
-    return [read_label(header, day_first, date1904, stems) for header in headers]
+    stems = {stem for stem, seen in numbers.items() if _counts_months(stem, seen)}
+    return [_read_label(cell, day_first, date1904, stems) for cell in cells]
 
 
-def read_label(
-    cell: object, day_first: bool | None, date1904: bool, stems: set[str] | None = None
+def _counts_months(stem: str, numbers: set[int]) -> bool:
+    """Whether labels of this stem and these numbers are places on a curve."""
+    if not _trimmed(_MONTH_MARK.sub("", stem)):
+        return min(numbers) < 10
+    if _MONTH_MARK.search(stem):
+        return 1 in numbers
+    return {1, 2} <= numbers and not re.search(r"(hub|zone|price)[ _]?$", stem, re.I)
+
+
+def _read_label(
+    cell: object, day_first: bool | None, date1904: bool, stems: set[str]
 ) -> Label | None:
-    """`stems` are what may come before a place on the curve. None allows any, as in "NG1"."""
     if cell is None:
         return Label("", SPOT)
     if isinstance(cell, float) and cell.is_integer() and 0 < cell < 1000:
         return Label("", int(cell))
     if span := span_of(cell, day_first, date1904):
-        return Label("", month) if (month := month_of(span)) else None
+        return _monthly("", span)
     text = _without_price(str(cell))
-    for gap in re.finditer(r"^|[ _:/-]+", text):
-        if span := span_of(text[gap.end() :], day_first, date1904):
-            return Label(text[: gap.start()], month) if (month := month_of(span)) else None
     if _NOT_A_PRICE.search(text):
         return None
     for pattern, delivery in ((_SPOT, SPOT), (_FRONT_MONTH, 1)):
@@ -84,12 +89,24 @@ def read_label(
             return Label(_trimmed(pattern.sub("", text)), delivery)
     if _OTHER_PRODUCT.search(text):
         return None
-    if found := _NUMBERED.fullmatch(text):
-        hub = _trimmed(_MONTH_MARK.sub("", found[1]))
-        is_m1 = int(found[2]) == 1 and _MONTH_MARK.search(found[1])
-        if not hub or is_m1 or stems is None or found[1] in stems:
-            return Label(hub, int(found[2]))
-    return Label(text, SPOT)
+    if (found := _NUMBERED.fullmatch(text)) and found[1] in stems:
+        return Label(_trimmed(_MONTH_MARK.sub("", found[1])), int(found[2]))
+    for gap in re.finditer(r"^|[ _:/-]+", text):
+        product = text[gap.end() :]
+        if not _HUB_FIRST.match(product) and (span := _product(product, day_first)):
+            return _monthly(text[: gap.start()], span)
+    return None if is_delivery(text) else Label(text, SPOT)
+
+
+def _product(text: str, day_first: bool | None) -> Span | None:
+    try:
+        return read_product(text, day_first, None)
+    except UnreadableError:
+        return None
+
+
+def _monthly(hub: str, span: Span) -> Label | None:
+    return Label(hub, month) if (month := month_of(span)) else None
 
 
 def names_spot(cell: object) -> bool:
@@ -111,7 +128,9 @@ def month_of(span: Span) -> date | None:
 
 
 def _without_price(header: str) -> str:
-    return _trimmed(_PRICE.sub("", split_unit(header)[0]))
+    """Also respells 3M as M3."""
+    text = _trimmed(_PRICE.sub("", split_unit(header)[0]))
+    return re.sub(r"(?<!\w)(\d\d?) ?M$", r"M\1", text, flags=re.I)
 
 
 def _trimmed(text: str) -> str:

@@ -13,7 +13,7 @@ from xladdin.calibration.history.labels import (
     Delivery,
     month_of,
     names_spot,
-    read_label,
+    read_labels,
     span_of,
 )
 from xladdin.errors import InputError, Problem
@@ -73,14 +73,7 @@ class _Reader:
         self._hubs: dict[str, str] = {}
         self._habits = Habits(_decimal_mark(columns), columns.day_first, columns.grid.date1904)
         self._day = cache(self._read_day)
-        self._product = cache(self._read_product)
-        if columns.delivery is not None:
-            cells = {line.cells[columns.delivery] for line in columns.lines}
-            order = day_comes_first(cells, columns.day_first)
-            self._style = (columns.day_first if order is None else order, columns.grid.date1904)
-            self._spans = {cell: span_of(cell, *self._style) for cell in cells}
-            bare = (span for span in self._spans.values() if span and not span.product)
-            self._dates_are_months = all(map(month_of, bare))
+        self._deliveries = _Deliveries(columns) if columns.delivery is not None else None
 
     def read(self, line: Line, column: PriceColumn) -> None:
         cell, dated = line.cells[column.position], line.cells[column.dates]
@@ -155,20 +148,36 @@ class _Reader:
         return self._hubs.setdefault(key(name), name)
 
     def _delivery(self, line: Line, column: PriceColumn, day: date) -> Delivery | None:
-        if self.columns.delivery is None or column.label.delivery != SPOT:
-            return column.label.delivery
-        cell = line.cells[self.columns.delivery]
-        span = self._spans[cell]
-        if span and span.days == 1 and not self._dates_are_months:
+        if self._deliveries and column.label.delivery == SPOT:
+            return self._deliveries.of(line, day)
+        return column.label.delivery
+
+
+class _Deliveries:
+    """A Delivery column. Its dates stand for months, unless some are neither a first nor a last."""
+
+    def __init__(self, columns: Columns) -> None:
+        assert columns.delivery is not None
+        self._position = columns.delivery
+        cells = list({line.cells[self._position] for line in columns.lines})
+        order = day_comes_first(cells, columns.day_first)
+        style = (columns.day_first if order is None else order, columns.grid.date1904)
+        spans = {cell: span_of(cell, *style) for cell in cells}
+        days = {cell: span for cell, span in spans.items() if span and span.days == 1}
+        self._gas_days = {} if all(map(month_of, days.values())) else days
+        self._products = {
+            cell: label.delivery
+            for cell, label in zip(cells, read_labels(cells, *style), strict=True)
+            if label and (label.delivery != SPOT or names_spot(cell))
+        }
+
+    def of(self, line: Line, day: date) -> Delivery | None:
+        cell = line.cells[self._position]
+        if span := self._gas_days.get(cell):
             if 0 <= (span.first - day).days <= _SPOT_DAYS:
                 return SPOT
             return span.first if span.first.day == 1 else None
-        return self._product(cell)
-
-    def _read_product(self, cell: object) -> Delivery | None:
-        label = read_label(cell, *self._style)
-        known = label and (label.delivery != SPOT or names_spot(cell))
-        return label.delivery if label and known else None
+        return self._products.get(cell)
 
 
 def _decimal_mark(columns: Columns) -> str | None:
