@@ -1,12 +1,31 @@
-"""Small random contracts with every term that bears on a daily schedule."""
+"""Contracts for the daily engines: the reference files, small ones, and random ones."""
 
+import json
 from datetime import date, timedelta
 
 import numpy as np
 
+from tests.support.needs import ROOT
+from xladdin.checks.daily import DailyReplay, Operation
+from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.inputs.reader import build_case
 
+CASES = ROOT / "tests" / "cases"
 START = date(2027, 3, 28)
+
+
+def load(name, terms=None):
+    return build_case(json.loads((CASES / f"{name}.json").read_text("utf-8")), terms or {})
+
+
+def replayed(case):
+    """The daily intrinsic, once the independent checker has passed its schedule and its cash."""
+    daily = daily_intrinsic(case)
+    curve, cash = case.market.forwards[None], np.array([daily.value])
+    replay = DailyReplay(case, Operation(daily.routes, daily.flows[None], curve, cash))
+    assert [finding for finding in replay.findings if finding.broken] == []
+    assert abs(replay.unexplained) <= 1e-8 * (replay.gross + 1)
+    return daily
 
 
 def day(offset):

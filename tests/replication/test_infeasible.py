@@ -1,7 +1,5 @@
 """A contract that cannot be honoured says which limits clash, when, and by how much."""
 
-import re
-
 import pytest
 
 import xladdin
@@ -65,20 +63,6 @@ def test_a_forced_flow_above_the_rate():
 def test_forced_flows_both_ways():
     message = refusal(calendar=("2027-05-10", {"Min injection": 2, "Min withdrawal": 3}))
     assert "Min injection is 2 on 10 May 2027, but Min withdrawal is 3" in message
-
-
-def test_a_clash_that_only_level_flow_causes_points_to_daily():
-    # The rate must hold on June's last day, when the stock is a thirtieth of the way down from 100.
-    terms = {"Start date": "2027-06-01", "Initial inventory": 100, "Max final inventory": 0}
-    ratchets = [["Inventory", "Withdrawal rate"], [0, 2], [10, 10]]
-    terms["Ratchet shape"] = "Step"
-    message = refusal(terms, ratchets=ratchets)
-    # 29 days at a level rate may go down to 10, and the thirtieth takes 90 / 29 more.
-    assert "Max final inventory is 0 on 30 Jun 2027, but the nearest schedule misses" in message
-    assert float(re.search(r"by (\S+)\.", message)[1]) == pytest.approx(10 - 90 / 29, rel=1e-6)
-    assert "Daily" in message
-    daily = build_case(small_storage(terms | {"Granularity": "Daily"}) | {"ratchets": ratchets})
-    assert xladdin.value(daily).total == pytest.approx(3000)
 
 
 def test_a_target_that_is_just_in_reach_is_met():

@@ -117,20 +117,10 @@ class DailyCash:
         return np.where(amounts > 1e-4 * self.flows.rounding, amounts, 0.0)
 
     def net_corners(self, days: Ints, unit: Floats) -> Floats:
-        """[row, corner]: net nominations at which the best flows change course.
-
-        They depend on what the gas burnt is worth, so a range of charges for it is tried.
-        """
+        """[row, corner]: the net nominations at which the best flows with cycling turn."""
         direction, value = self.routes.direction[: self.stored], self._net_of_transfers(unit)[0].T
-        burnt = (direction - self.routes.stock[days, : self.stored]) * np.abs(value).max(initial=0)
         net = np.broadcast_to(1.0 * direction, value.shape)
-        limits = self.least_net[days], self.most_net[days]
-        return np.hstack(
-            [
-                self._cycles(days, value - charge * burnt, net, *limits) @ direction
-                for charge in (-1e3, 0, 1, 1e3)
-            ]
-        )
+        return self._cycles(days, value, net, self.least_net[days], self.most_net[days]) @ direction
 
     def _net_of_transfers(self, unit: Floats) -> tuple[Floats, Floats]:
         """[route, row]: what a unit through the store earns net, and what the transfers earn.

@@ -118,7 +118,7 @@ class _Simplex:
 
 def _without_repeats(corners: Floats) -> Floats:
     """Moves the pivots that changed nothing to the end, and drops those that all rows have."""
-    new = np.ones(corners.shape[:2], dtype=bool)
+    new: Bools = np.ones(corners.shape[:2], dtype=bool)
     new[:, 1:] = np.diff(corners, axis=1).any(axis=2)
     places = np.sort(np.where(new, np.arange(new.shape[1]), new.shape[1] - 1), axis=1)
     return np.take_along_axis(corners, places[:, : new.sum(axis=1).max(), None], axis=1)

@@ -11,6 +11,7 @@ from xladdin.model.cash_curve import CashCurve, DailyCash
 from xladdin.model.window import Window
 
 _DAYS_AT_ONCE = 128
+_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ def daily_moves(cash: DailyCash, unit: Floats) -> list[Moves]:
     @cache
     def clipped(window: Window, corners: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
         stocks = _with_crossings(window.stocks, (window.least, window.most), np.array(corners))
-        least, most = (np.interp(stocks, window.stocks, y) for y in (window.least, window.most))
+        least, most = window.read(stocks, window.least, window.most)
         change = np.clip(np.array(corners)[:, None], least, most)
         return stocks, change, change + np.interp(stocks, window.stocks, window.idle)
 
@@ -57,37 +58,60 @@ def daily_moves(cash: DailyCash, unit: Floats) -> list[Moves]:
     burning = np.flatnonzero(cash.burns & np.array([window.ratcheted for window in windows]))
     for first in range(0, len(burning), _DAYS_AT_ONCE):
         days = burning[first : first + _DAYS_AT_ONCE]
-        for day, exact in zip(days, _curve_by_stock(cash, days, unit[days]), strict=True):
+        for day, exact in _curve_by_stock(cash, days, unit).items():
             moves[day] = exact
     return moves
 
 
-def _curve_by_stock(cash: DailyCash, days: Ints, unit: Floats) -> Iterator[Moves]:
+def _curve_by_stock(cash: DailyCash, days: Ints, unit: Floats) -> dict[int, Moves]:
     """For days on which gas that passes through the store burns stock, under a ratchet.
 
     The ratchet caps the net nomination, which the change in stock no longer fixes. So the curve is
-    found afresh at each stock where that cap passes a corner, and halfway between as a check.
+    found afresh at each stock where that cap passes a corner. Corners are added for as long as the
+    curves halfway between those stocks show that one is missing.
     """
-    windows = [cash.flows.windows[day] for day in days]
-    samples = []
-    for window, nets in zip(windows, cash.net_corners(days, unit), strict=True):
-        stocks = _with_crossings(window.stocks, (window.least_net, window.most_net), nets)
-        stocks = stocks[(window.settled(stocks) == stocks) | np.isin(stocks, window.stocks)]
-        samples.append(np.interp(np.arange(len(stocks) * 2 - 1) / 2, range(len(stocks)), stocks))
-    counts = [len(stocks) for stocks in samples]
-    least, most = np.hstack(
-        [
-            [np.interp(stocks, window.stocks, net) for net in (window.least_net, window.most_net)]
-            for window, stocks in zip(windows, samples, strict=True)
-        ]
-    )
-    curves = cash.curve(days.repeat(counts), unit.repeat(counts, axis=0), (least, most))
-    for window, stocks, end in zip(windows, samples, np.cumsum(counts), strict=True):
-        yield _with_common_slopes(window, stocks, curves, slice(end - len(stocks), end))
+    windows, moves = cash.flows.windows, {}
+    stocks = {day: windows[day].stocks for day in days.tolist()}
+    rounding = np.abs(unit).max() * cash.flows.rounding
+    for _ in range(_ROUNDS):
+        doubts = []
+        for day, (joined, slopes) in _joined_curves(cash, stocks, unit, rounding):
+            moves[day] = joined
+            doubts += [(day, slope) for slope in slopes]
+        if not doubts:
+            break
+        days, slope = map(np.array, zip(*doubts, strict=True))
+        nets = cash.net_corners(days, unit[days] - slope[:, None] * cash.routes.stock[days])
+        stocks = {}
+        for day in np.unique(days).tolist():
+            window, known = windows[day], moves[day].stocks
+            lines = window.least_net, window.most_net
+            new = _with_crossings(window.stocks, lines, np.unique(nets[days == day]))
+            stocks[day] = np.union1d(known, new[window.settled(new) == new])
+    return moves
 
 
-def _with_common_slopes(window: Window, stocks: Floats, curves: CashCurve, rows: slice) -> Moves:
-    """Joins the curves at every other stock. Those between show what that misses.
+def _joined_curves(
+    cash: DailyCash, stocks: dict[int, Floats], unit: Floats, rounding: float
+) -> Iterator[tuple[int, tuple[Moves, Floats]]]:
+    """Solves all days in one batch, at their stocks and halfway between."""
+    samples, limits = {}, []
+    for day, known in stocks.items():
+        window = cash.flows.windows[day]
+        samples[day] = np.interp(np.arange(len(known) * 2 - 1) / 2, range(len(known)), known)
+        limits.append(window.read(samples[day], window.least_net, window.most_net))
+    counts = list(map(len, samples.values()))
+    days, (least, most) = np.repeat(list(samples), counts), np.hstack(limits)
+    curves = cash.curve(days, unit[days], (least, most))
+    for (day, sample), end in zip(samples.items(), np.cumsum(counts), strict=True):
+        rows = slice(end - len(sample), end)
+        yield day, _join(cash.flows.windows[day], sample, curves, rows, rounding)
+
+
+def _join(
+    window: Window, stocks: Floats, curves: CashCurve, rows: slice, rounding: float
+) -> tuple[Moves, Floats]:
+    """Joins the curves at every other stock, and gives the slopes at which that misses cash.
 
     The best cash is concave in the limits, so no stock misses more than twice what halfway does.
     """
@@ -100,11 +124,14 @@ def _with_common_slopes(window: Window, stocks: Floats, curves: CashCurve, rows:
     change = change[:, 0] + (taken * length).sum(axis=2)
     earned = cash[:, 0] + (taken * np.diff(cash)).sum(axis=2)
     tilted = (earned[:-1] - slopes[:, None] * change[:-1]).T
-    off_ramps = window.settled(stocks[1::2]) == stocks[1::2]
-    missed = (2 * tilted[1::2] - tilted[:-1:2] - tilted[2::2])[off_ramps].max(initial=0)
+    halfway = stocks[1::2]
+    real = (window.settled(halfway) == halfway) & (
+        np.interp(halfway, window.stocks, window.allowed) == 1
+    )
+    missed = (2 * tilted[1::2] - tilted[:-1:2] - tilted[2::2])[real].max(axis=0, initial=0)
     closing = change + np.interp(stocks, window.stocks, window.idle)
-    apart = 2 * np.flatnonzero(np.diff(stocks[::2], prepend=-np.inf) > 0)
-    return Moves(stocks[apart], closing[:, apart], earned[:, apart], slopes, float(missed))
+    joined = Moves(stocks[::2], closing[:, ::2], earned[:, ::2], slopes, missed.max(initial=0))
+    return joined, slopes[missed > rounding]
 
 
 def _with_crossings(stocks: Floats, lines: tuple[Floats, Floats], levels: Floats) -> Floats:

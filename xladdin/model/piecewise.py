@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class Piecewise:
     stocks: Floats
     values: Floats
 
-    def at(self, stock: Floats | float) -> Floats:
+    def at(self, stock: Any) -> Any:
         return np.interp(stock, self.stocks, self.values)
 
     @cached_property

@@ -59,7 +59,7 @@ def best_path(
         saved += allowance / len(moves)
         if len(value.stocks) > crowded:
             value, thinned = value.simplified(max(saved, noise))
-            lost, saved, crowded = lost + thinned, 0.0, max(POINTS, 1.3 * len(value.stocks))
+            lost, saved, crowded = lost + thinned, 0.0, max(POINTS, len(value.stocks) * 4 // 3)
         lost += rounded + moves[day].missed
         value = value.plus(held[day])
         closing_values.append(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def with_allowances(case: Case, tapers: list[Taper]) -> Case:
         daily, final = (
             getattr(contract, f"{side}_{name}") for name in ("inventory", "final_inventory")
         )
-        eased = {
+        eased: dict[str, Any] = {
             f"{side}_inventory": np.where(daily == taper.limit.stock, taper.eased, daily),
             f"{side}_final_inventory": taper.eased if final == taper.limit.stock else final,
         }

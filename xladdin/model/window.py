@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,8 @@ Piece = tuple[float, float, float, float, float, float]
 class Window:
     """Rates, ratchets, pipelines and forced flows, but not the inventory limits.
 
-    Every figure is linear between `stocks`. A ratchet's step is a ramp as narrow as rounding.
+    Every figure is linear between `stocks`. A ratchet's step is drawn as a ramp as narrow as
+    rounding, so that all functions of the stock are continuous.
     """
 
     stocks: Floats
@@ -42,12 +44,14 @@ class Window:
 
     def at(self, stock: Floats | float) -> tuple[Floats, Floats]:
         """The least and the most change in stock, from these opening stocks."""
-        stock = self.settled(stock)
-        return np.interp(stock, self.stocks, self.least), np.interp(stock, self.stocks, self.most)
+        return self.read(self.settled(stock), self.least, self.most)
 
     def net_at(self, stock: Floats | float) -> tuple[Floats, Floats]:
-        stock, least, most = self.settled(stock), self.least_net, self.most_net
-        return np.interp(stock, self.stocks, least), np.interp(stock, self.stocks, most)
+        return self.read(self.settled(stock), self.least_net, self.most_net)
+
+    def read(self, stock: Any, one: Floats, other: Floats) -> tuple[Floats, Floats]:
+        """Two of the figures at these stocks, with a ramp taken as it is drawn."""
+        return np.interp(stock, self.stocks, one), np.interp(stock, self.stocks, other)
 
     def settled(self, stock: Floats | float) -> Floats | float:
         """A stock on a ramp has the faster rate, so that its last digit decides nothing."""

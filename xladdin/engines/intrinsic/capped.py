@@ -35,21 +35,29 @@ class Branch:
 
 def best_capped(case: Case, pulse: Callable[[], None]) -> tuple[Schedule, float]:
     """The schedule and a bound. The contract must be feasible."""
-    root = search_toll(_within_cap(case), pulse) or search_toll(case, pulse)
+    root = _search_toll(_within_cap(case), pulse) or _search_toll(case, pulse)
     assert root
     best, branches = root.best, [root]
     for _ in range(max(2, BRANCHING_DAYS // (2 * len(case.contract.days)))):
         worst = max(branches, key=lambda branch: branch.bound)
         if worst.split is None or worst.bound - best.value <= TARGET_GAP * abs(best.value):
             break
-        halves = [search_toll(half, pulse) for half in _halves(worst.case, *worst.split)]
+        halves = [_search_toll(half, pulse) for half in _halves(worst.case, *worst.split)]
         branches.remove(worst)
         branches += [replace(half, bound=min(half.bound, worst.bound)) for half in halves if half]
         best = max([best, *(branch.best for branch in branches)], key=lambda each: each.value)
     return best, max(branch.bound for branch in branches)
 
 
-def search_toll(case: Case, pulse: Callable[[], None]) -> Branch | None:
+def marginal_toll(case: Case) -> float:
+    """What one more unit of the cap is worth, if no gas moves on the first day that need not."""
+    idle = float(daily_flows(case).nearest_path()[0])
+    waiting = _halves(_halves(case, 0, idle)[0], 0, idle)[1]
+    branch = _search_toll(waiting, lambda: None) or _search_toll(case, lambda: None)
+    return branch.toll if branch else 0.0
+
+
+def _search_toll(case: Case, pulse: Callable[[], None]) -> Branch | None:
     """Kelley's cutting planes, in one variable. None if the contract cannot be honoured."""
     flows = daily_flows(case)
     if not flows.feasible:

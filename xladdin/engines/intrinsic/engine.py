@@ -7,7 +7,7 @@ import pandas as pd
 
 from xladdin.arrays import Floats
 from xladdin.engines.clock import Clock
-from xladdin.engines.intrinsic.capped import best_capped, search_toll
+from xladdin.engines.intrinsic.capped import best_capped, marginal_toll
 from xladdin.engines.intrinsic.schedule import Scheduler
 from xladdin.engines.intrinsic.triggers import marginal_values, trigger_table
 from xladdin.errors import InfeasibleError, SolverError
@@ -70,11 +70,10 @@ class DailyIntrinsic:
     def triggers(self) -> pd.DataFrame:
         """At today's stock, and at each tenth of capacity from which the contract can be honoured.
 
-        A cap on throughput is priced at its marginal value for today's stock.
+        A cap on throughput is priced at its marginal value for today's stock, at every stock.
         """
         case, contract = self.case, self.case.contract
-        capped = np.isfinite(contract.max_throughput) and search_toll(case, lambda: None)
-        toll = capped.toll if capped else 0.0
+        toll = marginal_toll(case) if np.isfinite(contract.max_throughput) else 0.0
         closing_value = Scheduler(case, lambda: None).first_day(toll, abs(self.value))
         tenths = [
             stock

@@ -15,6 +15,8 @@ from xladdin.model.routes import stock_cash
 
 TARGET_GAP = 1e-3
 """The bound is to be within this share of the value."""
+THINNING = 1e-5
+"""Thinning the value functions may add this share of the value to the bound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +57,10 @@ class Scheduler:
 
         # The size of the value sets how much thinning is allowed, and is at first only a guess.
         size, enough = max(abs(found.value), abs(bound)), self.rounding
-        for share in (0.3, 0.1, 0.01):
+        for _ in range(2):
             if gap() <= enough:
                 break
-            path = best_path(
-                self.cash, self._tolled(toll), self.held, share * TARGET_GAP * size, self.pulse
-            )
+            path = best_path(self.cash, self._tolled(toll), self.held, THINNING * size, self.pulse)
             both = found, self.along(path.stock, toll)
             found = max(both, key=lambda each: each.value - toll * each.throughput)
             bound, size = min(bound, path.bound), abs(found.value)
@@ -72,7 +72,7 @@ class Scheduler:
         unit = self._tolled(toll)
         if not self.ratcheted and self.cash.curve(np.arange(len(unit)), unit).is_concave():
             return relaxed_path(self.cash, unit, self.held).first_day
-        return best_path(self.cash, unit, self.held, TARGET_GAP / 10 * size, self.pulse).first_day
+        return best_path(self.cash, unit, self.held, THINNING * size, self.pulse).first_day
 
     def _tolled(self, toll: float) -> Floats:
         return self.unit - toll * self.injecting
