@@ -108,4 +108,4 @@ def stock_value(case: Case) -> Floats:
 
 
 def _table(rows: list[list[bool]] | list[Floats], width: int) -> Floats:
-    return np.array(rows, dtype=float).reshape(-1, width)
+    return np.array(rows, dtype=float).reshape(len(rows), width)
