@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 
 from tests.support.needs import ROOT, case_tables
 from tests.workbooks.contents import formula_of
+from workbooks.source.catalogue import WORKBOOKS
 from workbooks.source.storages import USUAL
 from xladdin.addin import forwarding
 from xladdin.addin.declarations import BY_NAME
@@ -58,6 +59,11 @@ def test_every_button_calls_a_macro_that_the_workbook_carries(name):
     assert all(
         f"Public Sub {macro}()" in "".join(forwarding.modules().values()) for macro in macros
     )
+
+
+@pytest.mark.parametrize("name", WORKBOOKS)
+def test_no_sheet_has_the_name_that_excel_keeps_for_itself(name):
+    assert "history" not in map(str.lower, load_workbook(FOLDER / name, read_only=True).sheetnames)
 
 
 def test_rows_typed_far_below_their_tables_reach_the_file_reader_and_the_live_formula(tmp_path):

@@ -70,7 +70,7 @@ def pages() -> list[Page]:
     terms = _TERMS | {term: float(f"{figure:.3g}") for term, figure in fitted.items()}
     return storage_pages(
         "Henry Hub storage in mid-season",
-        "With trades, and spot terms fitted on the History sheet. Contract and quotes are made up.",
+        "With trades, and spot terms fitted on the Spot sheet. Contract and quotes are made up.",
         _TABLES | {"terms": [[*row] for row in terms.items()]},
         terms,
         lambda inputs: _history_page(history),
@@ -89,7 +89,7 @@ def _history_page(history: Sequence[Sequence[Cell]]) -> Page:
         "Daily spot prices in USD/MMBtu, from the US Energy Information Administration.",
         "Terms holds the fit to every move. A few winter spikes drive it, so compare the other.",
     ]
-    page = Page.titled("History", "Henry Hub spot prices", notes, (14, 12, 3, 22, 14, 23))
+    page = Page.titled("Spot", "Henry Hub spot prices", notes, (14, 12, 3, 22, 14, 23))
     top = len(notes) + 2
     page.sheet = replace(page.sheet, frozen_rows=top + 1)
     page.put(top, 0, history[:1], theme.NUMBER_HEADER)

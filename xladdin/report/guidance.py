@@ -17,7 +17,7 @@ GUIDANCE = {
         "Terms",
         "Contract terms",
         "Dates, capacity, rates and costs.",
-        ("Type in the yellow cells. Keep to one unit of energy and one currency throughout.",),
+        ("Type in the yellow cells, in the prices' units. Or state a unit: Capacity (GWh).",),
     ),
     "settings": Guidance(
         "Settings",
@@ -31,7 +31,7 @@ GUIDANCE = {
         "A forward price for every gas day, at each hub.",
         (
             "One price column per hub, headed by the hub's name. Add rows and columns freely.",
-            "Use dates or products: DA, BOM, Apr-27, Q2-27, Sum-27, Win-27, Cal-28. "
+            "Use dates or products: DA, BOM, Apr-27, Q2-27, Win-27, Cal-28, NGJ27, M+1. "
             "Daily curve shows how they were read.",
         ),
     ),
