@@ -206,6 +206,12 @@ def test_a_range_that_is_no_table_is_refused():
     assert "argument 4, row 1, column 1: this range" in refusal(grids, read=read_case)
 
 
+def test_a_range_of_terms_with_capacity_misspelt_is_still_terms():
+    tables = small({"Capacty": 5})
+    del tables["terms"][3]
+    assert 'Did you mean "Capacity"?' in refusal(on_sheets(tables, named=False), read=read_case)
+
+
 def test_a_result_sheet_is_never_an_input():
     results = Grid([["xladdin: Scenario values"], ["Scenario", "Total"], ["Up", 5]], "scenarios")
     assert read_case([results, *on_sheets(small())]).scenarios == ()

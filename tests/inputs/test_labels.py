@@ -23,7 +23,7 @@ LABELS = {
     ("2027-04-19", "2027-04-25"): "W+1; WK+1; Week ahead; Next week; Week 16 2027; Wk16-27; "
     "2027-W16; KW 16/27; CW16 2027; W16-27; Wk 16; Week 16/2027; Week of 19 Apr 2027",
     ("2027-05-01", "2027-05-31"): "M+1; M +1; M1; M01; Month+1; Month 1; MA; Month ahead; "
-    "Front month; NG1; TTFc1; TTF M+1; TZT1 Comdty",
+    "Front month; NG1; TTFc1; TTF M+1; TZT1 Comdty; C1; Contract 1; 1M",
     ("2027-07-01", "2027-07-31"): "JLY 27; NGN27; NGN7; NG N27; NGN2027; N27; TFMN27; ngn27; "
     "TZTN7 Comdty; NGN27.NYM; TFM\\N27; /NGN27; TTF Jul-27; 202707; M+3; G0BMN27",
     ("2027-10-01", "2027-10-31"): "V27; HHV27",
@@ -65,6 +65,7 @@ def test_the_day_ahead_of_a_friday_is_monday():
 def test_the_labels_around_settle_one_that_has_two_meanings():
     assert read("M27", "K27", "N27")[0] == "2027-06-01"
     assert read("M27", "M26", "M28")[0] == "2029-07-01"
+    assert read("M7", "K7", "N7")[0] == "2027-06-01"
     assert read("W27", "S27") == ("2027-10-01", "2028-03-31")
 
 

@@ -159,6 +159,12 @@ def test_a_sheet_that_contradicts_itself_is_refused(rows, words):
     assert words in refusal(summer(curves=rows))
 
 
+def test_a_valuation_on_a_weekend_takes_fridays_prices():
+    rows = [ICE, *ice("2027-03-12", PRICES), *ice("2027-03-15", OLD)]
+    case = build_case(summer({"Valuation date": "2027-03-14"}, curves=rows))
+    assert case.market.forwards[0, 0] == PRICES[0]
+
+
 def test_months_are_counted_from_the_trade_date_of_an_earlier_sheet():
     rows = [["Date", *(f"M{n}" for n in range(1, 8))], ["2027-02-26", 20, *PRICES]]
     case = build_case(summer({"Valuation date": "2027-03-01"}, curves=rows))

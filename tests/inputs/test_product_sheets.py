@@ -36,6 +36,7 @@ def priced_in(unit, terms=None, **tables):
         ),
         ("EUR/MWh", {"WGV": "0.06 TWh", "Injection rate": "1,2 GWh/d", "Withdrawal rate": "75 MW"}),
         ("EUR/MWh", {"Capacity (GWh)": 60, "Injection rate": 1200, "Withdrawal rate per hour": 75}),
+        ("$/Dth", {"MSQ - Max Storage Qty": 6e4, "M.D.I.Q.": 1200, "Hourly withdrawal rate": 75}),
         ("$/MMBtu", {"MSQ (Dth)": 60000, "MDIQ (Dth/day)": 1200, "MDWQ (therms/d)": 18000}),
         ("$/Dth", {"MSQ (000 Dth)": 60, "MDIQ (MDth/d)": 1.2, "MDWQ, Dth per day": 1800}),
         ("p/th", {"Space (million therms)": 0.06, "MDIQ (kth/d)": 1.2, "MDWQ (th/h)": 75}),
@@ -141,7 +142,12 @@ def test_a_daily_loss_that_looks_yearly_or_like_a_percentage_is_queried():
     "end",
     [
         *("01.10.2027, 06:00 Uhr", "2027-10-01T04:00:00Z", "1 Oct 2027 05:00", "2027-10-01 05:59"),
-        *("October 1, 2027 at 9:00 a.m. CCT", datetime(2027, 10, 1, 6), 46661.25),
+        *(
+            "October 1, 2027 at 9:00 a.m. CCT",
+            "1.10.2027 6.00 Uhr",
+            datetime(2027, 10, 1, 6),
+            46661.25,
+        ),
     ],
 )
 def test_a_term_that_ends_on_the_morning_of_a_first_excludes_that_day(end):
@@ -211,6 +217,11 @@ RATCHETS = {
         *([0, 18000, 1200, 900], [18000, 30000, 1200, 1800], [30000, 60000, 600, 1800]),
     ],
     "upper ends": [["Up to", *SIDES], ["30%", 1, 0.5], ["50%", 1, 1], ["100%", 0.5, 1]],
+    "a row of units": [
+        ["Tier", "From", "To", *SIDES],
+        [None, "%", "%", "MWh/h", "MWh/h"],
+        *([1, 0, 30, 50, 37.5], [2, 30, 50, 50, 75], [3, 50, 100, 25, 75]),
+    ],
     "German": [
         ["Füllstand von", "Füllstand bis", "Einspeicherleistung (MWh/h)", "ASL (MWh/h)"],
         *(["0%", "30%", 50, 37.5], ["30%", "50%", 50, 75], ["50%", "100%", 25, 75]),

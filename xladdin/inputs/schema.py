@@ -145,6 +145,7 @@ LAYOUTS = {
             _signed(_term("Withdrawal rate")),
         ),
         typed_only=(Column("Fill to", kinds.SHARE), Column("Inventory to", kinds.VOLUME)),
+        passed_over=("Tier", "Stufe"),
     ),
     "calendar": Layout(
         (

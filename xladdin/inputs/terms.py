@@ -1,11 +1,12 @@
 """Every term's name, help, default and choices, declared once."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from xladdin.inputs.cells import kinds
 from xladdin.inputs.cells.kinds import Kind
-from xladdin.inputs.cells.words import key, label_key, split_units
+from xladdin.inputs.cells.words import key, label_key, split_unit, split_units
 from xladdin.model.case import NAMING_TERMS
 
 
@@ -336,4 +337,6 @@ def _named(label: str) -> Term | None:
     if label.startswith("#"):
         return None
     names = (key(label), label_key(label), key(split_units(label)[0]))
-    return next((_BY_KEY[name] for name in names if name in _BY_KEY), None)
+    twice = {_BY_KEY.get(key(name)) for name in re.split(r" [-\u2013/] ", split_unit(label)[0])}
+    both_names = twice.pop() if len(twice) == 1 else None  # As in "MSQ - Max storage quantity".
+    return next((_BY_KEY[name] for name in names if name in _BY_KEY), both_names)

@@ -41,7 +41,9 @@ _COUNTED = {
     "gy|gasyear": (10, 12),
 }
 """Each with a month in which one starts, and its length."""
-_NUMBERED = re.compile(rf"(?P<stem>(?:{ROOTS})?(?:m|month)|(?:{ROOTS})c?)(?P<n>\d\d?)(?:comdty)?")
+_NUMBERED = re.compile(
+    rf"(?P<stem>(?:{ROOTS})?(?:m|month)|(?:{ROOTS})c?|c|contract)(?P<n>\d\d?)(?:comdty)?"
+)
 
 
 @lru_cache(maxsize=8192)
@@ -85,7 +87,9 @@ def _is_label(text: str) -> bool:
         return False
     text = _without_gloss(text)
     today, label = date(2000, 1, 1), squeezed(text)
-    if _NUMBERED.fullmatch(label) or re.match(r"bom|bal(ance)?(of)?(?=[a-z]{3}-?\d)", label):
+    if _NUMBERED.fullmatch(label) or re.match(
+        r"[jknuvx]\d$|bom|bal(ance)?(of)?(?=[a-z]{3}-?\d)", label
+    ):
         return True
     try:
         return bool(_relative(label, today) or read_product(text, True, today))
@@ -99,10 +103,15 @@ def _without_gloss(text: str) -> str:
     return name if gloss and is_delivery(name) and is_delivery(gloss) else text
 
 
+def _has_codes(column: frozenset[str]) -> bool:
+    """Whether there are bare futures codes that can be nothing else, as Q1, H1 and M1 can."""
+    return any(re.fullmatch(r"[fgjknuvxz]\d\d?|[hq]\d\d", label) for label in column)
+
+
 def _settled(text: str, column: frozenset[str]) -> str:
     """Respells a label that has two meanings, by the labels around it."""
     label = squeezed(text)
-    if found := _NUMBERED.fullmatch(label):
+    if (found := _NUMBERED.fullmatch(label)) and not (len(label) == 2 and _has_codes(column)):
         n = int(found["n"])
         next_to = {
             f"{found['stem']}{other:{width}}" for other in (n - 1, n + 1) for width in ("", "02")
@@ -111,11 +120,13 @@ def _settled(text: str, column: frozenset[str]) -> str:
         code = label.replace("m", "", 1) if found["stem"] == "m" else ""
         if in_series or not found["stem"].endswith("m") or (code and n <= 12):
             return f"m+{n}"
-        if code and not any(re.fullmatch(r"[fghjknquvxz]\d\d", other) for other in column):
+        if code and not _has_codes(column):
             raise UnreadableError(
                 f"{show(text)} could be June 20{n} or the month {n} months ahead. "
                 f"Type Jun-{n} or M+{n}."
             )
+    if re.fullmatch(r"[fghjkmnquvxz]\d", label) and _has_codes(column):
+        return f"NG{text}"
     if found := re.fullmatch(r"w-?(\d\d)", label):
         if any(re.fullmatch(r"s-?\d\d", other) for other in column):
             return f"win-{found[1]}"
@@ -132,6 +143,7 @@ def _settled(text: str, column: frozenset[str]) -> str:
 
 def _relative(label: str, today: date) -> Span | None:
     label = re.sub(rf"^(?:{ROOTS})-?", "", label)
+    label = re.sub(r"^(\d\d?)m$", r"m+\1", label)
     label = next((name for names, name in _NAMED.items() if re.fullmatch(names, label)), label)
     if found := re.fullmatch(r"(?:bom|balance|bal)(?:of)?([a-z]+)-?(\d*)", label):
         this_month = MONTHS.get(found[1]) == today.month and str(today.year).endswith(found[2])

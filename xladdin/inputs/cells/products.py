@@ -54,7 +54,7 @@ _BETWEEN = re.compile(r" (?:to|bis|thru|through|until) | ?(?:[-/\u2014]|\.\.+) ?
 def read_product(typed: str, day_first: bool | None, today: date | None) -> Span | None:
     """A product that is no plain date, month, quarter, season or year. `today` dates NGJ7."""
     text = typed.casefold().removeprefix("'").replace("\u2013", "-").replace("\u2019", "'")
-    text = re.sub(rf"^(?:{ROOTS})[- _](?=.*\d)", "", text)
+    text = re.sub(rf"^(?:{ROOTS})[- _](?=.*\d)| strip$", "", text)
 
     def plain(part: str) -> Span | None:
         return text_span(part, day_first, False)

@@ -21,6 +21,7 @@ _SHORT_FORMS = {
     "minimum": "min",
     "maximum": "max",
     "inj": "injection",
+    "qty": "quantity",
     "inject": "injection",
     "wd": "withdrawal",
     "wdr": "withdrawal",
@@ -81,7 +82,8 @@ def split_units(label: str) -> tuple[str, str]:
     """Likewise for a label that may have two, as "Maximum Storage Quantity (MSQ), Dth" has."""
     name, unit = split_unit(label)
     name, inner = split_unit(name)
-    return name, f"{inner} {unit}".strip()
+    name, hourly = re.subn(r"\bhourly ", "", name, flags=re.I)
+    return name, f"{inner} {unit}{' per hour' * hourly}".strip()
 
 
 def web_address(path: object) -> str | None:

@@ -22,12 +22,14 @@ _NAMES = {
     "bid": "bid, best bid, bid price, px bid, geld",
     "ask": "ask, offer, best ask, best offer, ask price, offer price, px ask, brief",
     "Start": "start, start date, from, valid from, delivery start, delivery from, start of "
-    "delivery, delivery start date, period start, begin, first day, von, lieferbeginn",
+    "delivery, delivery start date, period start, begin, first day, first gas day, von, "
+    "lieferbeginn",
     "End": "end, end date, to, valid to, until, delivery end, delivery to, end of delivery, "
-    "delivery end date, period end, last day, bis, lieferende",
+    "delivery end date, period end, last day, last gas day, bis, lieferende",
     "Trade date": "trade date, trading date, trading day, trade day, as of, as of date, curve "
     "date, business date, settlement date, quote date, price date, valuation date, handelstag",
-    "Hub": "hub, hub name, market, location, market area, point, curve, curve name, marktgebiet",
+    "Hub": "hub, hub name, market, location, market area, area, point, curve, curve name, "
+    "marktgebiet",
     "Delivery": "strip, contract month, contract name, maturity, tenor, symbol, ticker, code, "
     "instrument, gastag, datum, lieferzeitraum, lieferperiode, liefermonat, monat, produkt",
 }
@@ -35,7 +37,8 @@ _ROLES = dict.fromkeys(LAYOUTS["curves"].by_key, "Delivery")
 _ROLES |= {key(name): role for role, names in _NAMES.items() for name in names.split(", ")}
 _STATISTICS = re.compile(
     r"\b(open|high|low|change|chg|volume|vol|oi|prior|prev|size|qty|quantity|lots|trades|time"
-    r"|strike|efp|efs|block|spread|expiry|expiration|id|type|hoch|tief|volumen|umsatz)\b",
+    r"|strike|efp|efs|block|spread|last trad\w+"
+    r"|expiry|expiration|id|type|hoch|tief|volumen|umsatz)\b",
     re.I,
 )
 

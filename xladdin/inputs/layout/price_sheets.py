@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from xladdin.inputs.cells.labels import is_delivery
-from xladdin.inputs.cells.values import is_data, is_figure
+from xladdin.inputs.cells.values import is_data
 from xladdin.inputs.cells.words import key, label_key
 from xladdin.inputs.layout.asides import is_label, is_remark
 from xladdin.inputs.layout.headers import hub_name
@@ -141,7 +141,7 @@ def _find_groups(sheet: PriceSheet, named: NamedHubs) -> None:
 
 def _find_prices(sheet: PriceSheet, body: list[Line], named: NamedHubs) -> None:
     taken = {*sheet.dates.values(), sheet.hub}
-    figures = {p for line in body for p, cell in line.items() if is_figure(cell.value)} - taken
+    figures = {p for line in body for p, cell in line.items() if is_data(cell.value)} - taken
     latest = ""
     for position, cell in sheet.header.line.items():
         role, hub = heading(label := str(cell.value))

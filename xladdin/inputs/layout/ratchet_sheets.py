@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xladdin.inputs.cells.dates import is_date
 from xladdin.inputs.cells.grid import Percentage
 from xladdin.inputs.cells.numerals import numeral
-from xladdin.inputs.cells.units import parse_unit, split_figure
+from xladdin.inputs.cells.units import is_unit, parse_unit, split_figure
 from xladdin.inputs.cells.values import is_figure
 from xladdin.inputs.cells.words import LONGEST_LABEL, key, split_units
 from xladdin.inputs.layout.asides import is_remark
@@ -28,7 +28,9 @@ _BAND = re.compile(
     r"(?:from )?[<>=≤≥ ]*(.*?\d[^-\u2013<>≤]*?) ?(?:-|\u2013|to|bis)[<=≤ ]*(\d.*)", re.I
 )
 _ABOVE = re.compile(
-    r"(?:[>≥]=?|above|over|from|ab|über) ?(.+)|(.+?) ?(?:\+|and above|or more)", re.I
+    r"(?:[>≥]=?|above|over|from|(?:greater|more) than|ab|über) ?(.+)"
+    r"|(.+?) ?(?:\+|and above|or more)",
+    re.I,
 )
 _BELOW = re.compile(r"(?:[<≤]=?|below|under|up to|less than|bis|unter) ?(.+)|(.+?) or less", re.I)
 
@@ -66,14 +68,13 @@ def find_ratchet_sheet(lines: list[Line]) -> Header | None:
         for at, line in enumerate(view[:MAX_TITLE_ROWS]):
             if len(line) < 2 or not all(isinstance(cell.value, str) for cell in line.values()):
                 continue
-            header, body = _by_direction(line, view[at + 1 :])
+            header, body = _with_units(*_by_direction(line, view[at + 1 :]))
             columns = [c for p in header if (c := _column(header, p, body))]
             if any(c.bound for c in columns) and not all(c.bound for c in columns):
                 if header is line and _is_standard(header, columns, body):
                     return None
-                return Header(
-                    len(line), at, [*view[:at], *_unfold(header, columns, body)], sideways
-                )
+                unfolded = [*view[:at], *_unfold(header, columns, body)]
+                return Header(len(line), at, unfolded, sideways)
     return None
 
 
@@ -81,6 +82,19 @@ def find_ratchet_sheet(lines: list[Line]) -> Header | None:
 def _meanings(label: str) -> tuple[str, ...]:
     words = re.findall(r"[^\W_]+", split_units(label)[0].casefold())
     return tuple(next((m for m in _WORDS if re.fullmatch(_WORDS[m], w)), "") for w in words)
+
+
+def _with_units(header: Line, body: list[Line]) -> tuple[Line, list[Line]]:
+    """Moves a row of units into the header, where it stays with its column."""
+    units = {p: str(cell.value) for line in body[:1] for p, cell in line.items()}
+    if not units or not all(is_unit(text) or not key(text) for text in units.values()):
+        return header, body
+    named = {
+        p: cell._replace(value=f"{cell.value} ({units[p]})")
+        for p, cell in header.items()
+        if is_unit(units.get(p, ""))
+    }
+    return header | named, body[1:]
 
 
 def _by_direction(header: Line, body: list[Line]) -> tuple[Line, list[Line]]:
@@ -141,6 +155,8 @@ def _is_amount(value: object) -> bool:
 
 def _is_standard(header: Line, columns: list[_Column], body: list[Line]) -> bool:
     """A column of bands in words beside one of levels only describes them."""
+    if any(_is_dash(line[c.position]) for line in body for c in columns if c.position in line):
+        return False
     plain = [
         column
         for column in columns
@@ -176,7 +192,7 @@ def _unfold(header: Line, columns: list[_Column], body: list[Line]) -> list[Line
         for limit in [each for each in limits if each.position in line] or limits[:1]:
             row = {p: cell for p, cell in line.items() if p in rest or p not in header}
             for column in [*own[limit], *unused, limit]:
-                if cell := line.get(column.position):
+                if (cell := line.get(column.position)) and not _is_dash(cell):
                     for bound, end in _ends(cell, column).items():
                         row[column.position if column in unused else place(column, bound)] = end
             rows.append(line if is_remark(line) else row)
@@ -193,6 +209,10 @@ def _levels_of(limit: _Column, levels: list[_Column], limits: list[_Column]) -> 
         if not level.side and (level.position < limit.position) == leftward:
             nearest.setdefault(level.bound, level)
     return list(nearest.values()) or [level for level in levels if not level.side][:2]
+
+
+def _is_dash(cell: Cell) -> bool:
+    return cell.value in ("-", "\u2013")
 
 
 def _ends(cell: Cell, column: _Column) -> dict[str, Cell]:

@@ -112,7 +112,7 @@ def _by_standard_headers(lines: list[Line]) -> str | None:
     if (frame := find_frame(lines)) and (is_square(frame) or frame.corner == "factor"):
         return "correlation"
     header, names = find_header(LAYOUTS["curves"], lines), find_names(lines)
-    if header.score > names.known:
+    if header.score > names.known and names.known < 3:
         return _by_hub(header.line, header.lines[header.at + 1 :])
     return "terms" if names.known or _is_pairs(lines) else None
 

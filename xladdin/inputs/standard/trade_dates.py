@@ -1,7 +1,7 @@
 """Curves of several trade dates to those of the valuation date."""
 
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 
 from xladdin.inputs.cells.dates import day_comes_first, day_name, read_span
 from xladdin.inputs.cells.words import UnreadableError
@@ -37,7 +37,10 @@ def pick_trade_date(table: Table, reader: Reader) -> None:
         table.rows.clear()
         return
     chosen = min(dates, key=lambda day: abs(day - today))
-    if chosen != today and (chosen > today or len(set(dates)) > 1):
+    friday = today - timedelta(max(today.weekday() - 4, 0))
+    if today not in dates and friday in dates:
+        chosen = friday
+    if chosen not in (today, friday) and (chosen > today or len(set(dates)) > 1):
         table.refuse(
             head.cell,
             f"no prices are of the trade date {day_name(today)}, which is the Valuation date. "
