@@ -3,6 +3,8 @@
 On each path, find the best schedule with perfect foresight, less the value function's surprise on
 each day at that schedule's stock. Surprises cost a policy nothing on average, so no policy earns
 more than the mean. The recursion is rounded upward, so it holds between the grid's nodes too.
+
+A cap on throughput is relaxed: each unit injected pays today's toll, and the cap is refunded.
 """
 
 from functools import lru_cache
@@ -10,11 +12,20 @@ from functools import lru_cache
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.grid import StockGrid, crossings
+from xladdin.engines.dynamic.grid import StockGrid, crossings, stock_grids
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.step import Step
 from xladdin.engines.dynamic.workers import Workers
+from xladdin.model.reach import DailyFlows
 from xladdin.model.window import Window
+
+STEPS_FINER = 2.5
+
+
+def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
+    """A step in a rate makes the value jump. Rounding jumps up costs least on a fine, even grid."""
+    steps = any(len(window.ramps) for window in flows.windows)
+    return stock_grids(flows, fineness * (STEPS_FINER if steps else 1), all_kinks=not steps)
 
 
 def foresight(
@@ -39,17 +50,15 @@ def foresight(
 
     closing = grids[-1]
     best = np.zeros((len(closing), len(states[0])))
-    for day in reversed(range(len(states))):
+    for day, state in reversed(list(enumerate(states))):
         team.check()
-        curve = storage.curve(
-            day, model.spot(day, states[day]), values.charges(day, states[day])[toll]
-        )
+        curve = storage.curve(day, model.spot(day, state), values.charges(day, state)[toll])
         window, levels = storage.flows.windows[day], curve.levels()
         opening = straightened(grids[day], window, levels.tobytes())
         best += storage.stock_cash[day] * closing.nodes[:, None]
         best = step(opening, closing, window, levels.tobytes()).cover(best, curve.at(levels).T)
-        forecast = values.forecast(day, states[day - 1] if day else 0 * states[0])
-        surprise = values.coefficients[day][toll] @ (values.bases[day].at(states[day]) - forecast)
+        forecast = values.forecast(day, states[day - 1] if day else 0 * state)
+        surprise = values.coefficients[day][toll] @ (values.bases[day].at(state) - forecast)
         best -= values.grids[day].interpolate(surprise, opening.nodes)
         closing = opening
     return closing.interpolate(best, start.stock)[0] + values.tolls[toll] * start.allowance

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+YEAR = 365
 USUAL_PATHS = 1000
 MOST_PATHS = 16000
 """When Paths is blank, the usual number is added again until the error is small, up to this."""
@@ -23,16 +24,19 @@ class Effort:
     """Of the grid of stocks: see `lattice_spacing`."""
     bound_fineness: float
     bound_blocks: int
+    tolls: int
+    """The value functions that are fitted under a cap on throughput."""
 
     @classmethod
-    def for_paths(cls, paths: int | None) -> "Effort":
-        """No part of the work grows faster than the number of paths."""
+    def for_paths(cls, paths: int | None, days: int = YEAR) -> "Effort":
+        """No part of the work grows faster than the paths. A short term can afford finer grids."""
         ratio = (paths or USUAL_PATHS) / USUAL_PATHS
-        scale = min(ratio, 32) ** 0.2
+        scale, short = min(ratio, 32) ** 0.2, min(max(YEAR / days, 1) ** 0.5, 4)
         return cls(
             hinges=round(180 * scale),
             points_per_function=round(7 * scale),
-            fit_fineness=18 * scale,
-            bound_fineness=75 * scale,
+            fit_fineness=18 * scale * short,
+            bound_fineness=75 * scale * short,
             bound_blocks=max(round(2 * ratio**0.6), 1),
+            tolls=round(8 * scale * short**0.5),
         )

@@ -9,7 +9,7 @@ from xladdin.arrays import Floats
 from xladdin.engines import threads
 from xladdin.engines.clock import Clock
 from xladdin.engines.dynamic import today
-from xladdin.engines.dynamic.bound import foresight
+from xladdin.engines.dynamic.bound import bound_grids, foresight
 from xladdin.engines.dynamic.certain import certain_paths
 from xladdin.engines.dynamic.effort import (
     BLOCK_PAIRS,
@@ -20,7 +20,7 @@ from xladdin.engines.dynamic.effort import (
     Effort,
 )
 from xladdin.engines.dynamic.fit import fit_values
-from xladdin.engines.dynamic.grid import StockGrid, stock_grids
+from xladdin.engines.dynamic.grid import StockGrid
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.result import DynamicValue, Tally
@@ -88,17 +88,17 @@ def _certain(case: Case, progress: Listener | None) -> DynamicValue:
 def _fit(case: Case, model: PriceModel, team: Workers) -> Policy:
     team.clock.begin("Fitting the daily policy")
     check_feasible(case)
-    storage, effort = Storage(case), Effort.for_paths(case.settings.paths)
+    storage, effort = Storage(case), Effort.for_paths(case.settings.paths, len(model.days))
     reserve = Reserve(storage) if cap_can_bind(storage) else None
-    tolls = tolls_for(model, storage, team) if reserve else np.zeros(1)
+    tolls = tolls_for(model, storage, effort.tolls, team) if reserve else np.zeros(1)
     return Policy(fit_values(model, storage, tolls, effort, team), reserve)
 
 
 def _evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers) -> Tally:
     """Simulates block after block. Once Time limit has passed, no more are begun."""
     storage, clock, tally = policy.storage, team.clock, Tally()
-    effort = Effort.for_paths(storage.case.settings.paths)
-    grids = stock_grids(storage.flows, effort.bound_fineness) if with_bound else None
+    effort = Effort.for_paths(storage.case.settings.paths, len(storage.contract.days))
+    grids = bound_grids(storage.flows, effort.bound_fineness) if with_bound else None
     pairs = _pairs(paths or MOST_PATHS)
     run = partial(_block, policy, pairs, grids, effort.bound_blocks, team)
     blocks, at_once = range(-(-pairs // BLOCK_PAIRS)), threads.THREADS

@@ -107,7 +107,9 @@ def _thinned(levels: Floats) -> Floats:
     """A network of three hubs has more levels of flow than a fit has use for."""
     if len(levels) <= MOST_LEVELS:
         return levels
-    return np.union1d(levels[np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_LEVELS))], 0)
+    return np.union1d(
+        levels[np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_LEVELS))], 0
+    )
 
 
 def _spans(model: PriceModel) -> list[range]:

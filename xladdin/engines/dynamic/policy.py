@@ -1,6 +1,6 @@
 """The day's decision: the flows with the most cash now plus expected value later."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,39 +39,50 @@ class Policy:
         toll = np.argmin(self.values.today() + self.values.tolls * allowance)
         return Position(*(np.full(paths, x) for x in (contract.initial_inventory, allowance, toll)))
 
-    def priced(self, day: int, state: Floats, worth: Singles, at: Position) -> tuple[Ints, Floats]:
-        """Each path's toll for the day, and what that charges on a unit injected."""
+    def toll(self, day: int, worth: Singles, charges: Floats, at: Position) -> Ints:
+        """Each path's toll if it were to nominate nothing."""
         if not self.reserve:
-            return at.toll, np.zeros(len(state))
-        grid, path = self.values.grids[day + 1], np.arange(len(state))
-        charges = self.values.charges(day, state)
-        below, above, share = grid.locate(self.storage.contract.closing_stock(day, at.stock, 0.0))
-        idle = worth[:, below, path] * (1 - share) + worth[:, above, path] * share
-        toll = np.argmin(idle + charges * at.allowance, axis=0)
-        return toll, charges[toll, path]
+            return at.toll
+        idle = self.storage.contract.closing_stock(day, at.stock, 0.0)[:, None]
+        return np.argmin(self._worth_at(day, worth, idle)[..., 0] + charges * at.allowance, axis=0)
 
     def decide(
         self, day: int, state: Floats, forecast: Singles, spot: Floats, at: Position
     ) -> tuple[Floats, Position]:
         """The flows [path, route], and where they lead. `forecast` is of the next day's basis."""
-        worth, injects = self.values.worth(day, forecast), self.storage.routes.direction > 0
-        toll, charge = self.priced(day, state, worth, at)
-        at = Position(at.stock, at.allowance, toll)
-        flows, closing = self._best(self.storage, day, worth, spot, charge, at)
+        worth, charges = self.values.worth(day, forecast), self.values.charges(day, state)
+        at = replace(at, toll=self.toll(day, worth, charges, at))
+        flows, closing, toll = self._best(self.storage, day, worth, spot, charges, at)
         if not self.reserve:
-            return flows, Position(closing, at.allowance, toll)
+            return flows, replace(at, stock=closing)
+        injects = self.storage.routes.direction > 0
         if self.reserve.one_way is not self.storage:
             overrun = self.reserve.overrun(day, closing, at.allowance - flows @ injects)
             if (over := overrun > self.storage.flows.rounding).any():
-                one_way = self._best(self.reserve.one_way, day, worth, spot, charge, at)
-                flows[over], closing[over] = (figure[over] for figure in one_way)
+                one_way = self._best(self.reserve.one_way, day, worth, spot, charges, at)
+                flows[over], closing[over], toll[over] = (figure[over] for figure in one_way)
         return flows, Position(closing, at.allowance - flows @ injects, toll)
 
+    def _worth_at(self, day: int, worth: Singles, closing: Floats) -> Floats:
+        """[toll, path, k], at closing stocks [path, k]."""
+        below, above, share = self.values.grids[day + 1].locate(closing)
+        path, table = np.arange(len(closing))[:, None], worth.reshape(len(worth), -1)
+        low, high = (table.take(node * len(closing) + path, axis=1) for node in (below, above))
+        return low + share * (high - low)
+
     def _best(
-        self, storage: Storage, day: int, worth: Singles, spot: Floats, charge: Floats, at: Position
-    ) -> tuple[Floats, Floats]:
+        self,
+        storage: Storage,
+        day: int,
+        worth: Singles,
+        spot: Floats,
+        charges: Floats,
+        at: Position,
+    ) -> tuple[Floats, Floats, Ints]:
         """The best closing stock is a node, a limit, or a corner of the day's cash."""
         grid, rounding = self.values.grids[day + 1], storage.flows.rounding
+        path = np.arange(len(spot))
+        charge = charges[at.toll, path]
         curve = storage.curve(day, spot, charge, at.stock)
         idle = storage.contract.closing_stock(day, at.stock, 0.0)[:, None]
         least, most = (limit[:, None] for limit in storage.flows.windows[day].at(at.stock))
@@ -93,10 +104,11 @@ class Policy:
                 f"The daily policy found no flow within the limits on {storage.contract.days[day]}."
                 " This is a fault in xladdin: please report it with the inputs."
             )
-        below, above, share = grid.locate(closing)
-        path = np.arange(len(closing))
-        low, high = (worth[at.toll[:, None], node, path[:, None]] for node in (below, above))
-        value = curve.at(change) + low + share * (high - low)
+        later = self._worth_at(day, worth, closing)
+        if self.reserve:
+            # The curve has charged the day's injection already, at the path's own toll.
+            later += (charges - charge)[..., None] * left
+        value = curve.at(change) + later.min(axis=0)
         value[miss > np.maximum(closest, rounding)] = -np.inf
         best = value.argmax(axis=1)
-        return curve.flows(change[path, best]), closing[path, best]
+        return curve.flows(change[path, best]), closing[path, best], later[:, path, best].argmin(0)

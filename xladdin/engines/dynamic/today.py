@@ -26,7 +26,8 @@ def triggers(policy: Policy) -> pd.DataFrame:
     stocks = np.union1d(tenths, contract.initial_inventory)
     state = values.model.unmoved_state()
     worth = values.worth(0, values.forecast(1, state))
-    toll, charge = policy.priced(0, state, worth, policy.opening(1))
+    charges = values.charges(0, state)
+    toll = policy.toll(0, worth, charges, policy.opening(1))[0]
     forced = np.clip(0, *storage.flows.windows[0].at(stocks))
     here = grid.nearest(contract.closing_stock(0, stocks, forced))
     # A slope over a sliver of a cell would be mostly rounding.
@@ -34,10 +35,12 @@ def triggers(policy: Policy) -> pd.DataFrame:
 
     def slope(node: Ints) -> Floats:
         there = grid.nodes[np.clip(node, 0, len(grid) - 1)]
-        start, end = grid.interpolate(worth[toll[0]], np.r_[here, there]).reshape(2, -1)
+        start, end = grid.interpolate(worth[toll], np.r_[here, there]).reshape(2, -1)
         allowed = np.abs(there - here) > storage.flows.rounding
         return np.divide(end - start, there - here, out=np.full(len(here), np.nan), where=allowed)
 
-    one_more = slope(np.searchsorted(grid.nodes, here + sliver)) - charge / storage.cash.added[0]
+    one_more = (
+        slope(np.searchsorted(grid.nodes, here + sliver)) - charges[toll] / storage.cash.added[0]
+    )
     one_less = slope(np.searchsorted(grid.nodes, here - sliver) - 1)
     return trigger_table(storage.case, stocks, one_more, one_less)
