@@ -13,8 +13,6 @@ from xladdin.model.tapers import find_tapers
 from xladdin.model.throughput import lean_schedule
 from xladdin.model.wording import day_text, volume_text
 
-__all__ = ["HEADLINE", "check_feasible", "stock_limits"]
-
 HEADLINE = "The contract cannot be honoured."
 
 

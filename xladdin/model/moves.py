@@ -43,7 +43,7 @@ def daily_moves(cash: DailyCash, unit: Floats) -> list[Moves]:
 
     @cache
     def clipped(window: Window, corners: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
-        stocks = _with_crossings(window.stocks, (window.least, window.most), np.array(corners))
+        stocks = with_crossings(window.stocks, (window.least, window.most), np.array(corners))
         least, most = window.read(stocks, window.least, window.most)
         change = np.clip(np.array(corners)[:, None], least, most)
         return stocks, change, change + np.interp(stocks, window.stocks, window.idle)
@@ -86,7 +86,7 @@ def _curve_by_stock(cash: DailyCash, days: Ints, unit: Floats) -> dict[int, Move
         for day in np.unique(days).tolist():
             window, known = windows[day], moves[day].stocks
             lines = window.least_net, window.most_net
-            new = _with_crossings(window.stocks, lines, np.unique(nets[days == day]))
+            new = with_crossings(window.stocks, lines, np.unique(nets[days == day]))
             stocks[day] = np.union1d(known, new[window.settled(new) == new])
     return moves
 
@@ -134,7 +134,7 @@ def _join(
     return joined, slopes[missed > rounding]
 
 
-def _with_crossings(stocks: Floats, lines: tuple[Floats, Floats], levels: Floats) -> Floats:
+def with_crossings(stocks: Floats, lines: tuple[Floats, Floats], levels: Floats) -> Floats:
     """These stocks, and those between them at which either line passes a level."""
     found = [stocks]
     for line in lines:

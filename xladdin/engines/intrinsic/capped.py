@@ -11,13 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.clock import Clock
 from xladdin.engines.intrinsic.schedule import TARGET_GAP, Schedule, Scheduler
 from xladdin.model.case import Case
 from xladdin.model.reach import daily_flows, inventory_limits
 from xladdin.model.throughput import lean_schedule
 
-BRANCHING_DAYS = 4000
-"""Branching stops after this many gas days have been searched, over all branches."""
+BRANCHING_DAYS = 10_000
+"""No branch is begun after this many steps of a gas day, over all tolls and branches."""
 _TOLLS = 40
 
 
@@ -33,12 +34,19 @@ class Branch:
     """A day and a closing stock that part the two schedules that were mixed."""
 
 
-def best_capped(case: Case, pulse: Callable[[], None]) -> tuple[Schedule, float]:
+def best_capped(case: Case, clock: Clock) -> tuple[Schedule, float]:
     """The schedule and a bound. The contract must be feasible."""
+    steps = 0
+
+    def pulse() -> None:
+        nonlocal steps
+        steps += 1
+        clock.pulse()
+
     root = _search_toll(_within_cap(case), pulse) or _search_toll(case, pulse)
     assert root
-    best, branches = root.best, [root]
-    for _ in range(max(2, BRANCHING_DAYS // (2 * len(case.contract.days)))):
+    best, branches, steps = root.best, [root], 0
+    while branches and steps < BRANCHING_DAYS and not clock.expired():
         worst = max(branches, key=lambda branch: branch.bound)
         if worst.split is None or worst.bound - best.value <= TARGET_GAP * abs(best.value):
             break
@@ -46,7 +54,7 @@ def best_capped(case: Case, pulse: Callable[[], None]) -> tuple[Schedule, float]
         branches.remove(worst)
         branches += [replace(half, bound=min(half.bound, worst.bound)) for half in halves if half]
         best = max([best, *(branch.best for branch in branches)], key=lambda each: each.value)
-    return best, max(branch.bound for branch in branches)
+    return best, max((branch.bound for branch in branches), default=best.value)
 
 
 def marginal_toll(case: Case) -> float:
@@ -71,7 +79,6 @@ def _search_toll(case: Case, pulse: Callable[[], None]) -> Branch | None:
         return Branch(case, over, bound)
     best = under
     for _ in range(_TOLLS):
-        pulse()
         toll = max((over.value - under.value) / (over.throughput - under.throughput), 0.0)
         found, tolled = scheduler.best(toll)
         bound = min(bound, tolled + toll * cap)

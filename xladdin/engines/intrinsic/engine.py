@@ -88,8 +88,11 @@ class DailyIntrinsic:
 
 
 def daily_intrinsic(case: Case, progress: Listener | None = None) -> DailyIntrinsic:
-    """Raises InfeasibleError, with the reason, for a contract that cannot be honoured."""
-    clock = Clock(None, progress)
+    """Raises InfeasibleError, with the reason, for a contract that cannot be honoured.
+
+    Time limit stops only the branching that a cap on throughput may need.
+    """
+    clock = Clock(case.settings.time_limit, progress)
     clock.stage = "Daily intrinsic"
     try:
         daily = _solve(case, clock)
@@ -117,7 +120,7 @@ def _solve(case: Case, clock: Clock) -> DailyIntrinsic:
     check_feasible(case)
     scheduler = Scheduler(case, clock.pulse)
     capped = np.isfinite(case.contract.max_throughput)
-    best, bound = best_capped(case, clock.pulse) if capped else scheduler.best()
+    best, bound = best_capped(case, clock) if capped else scheduler.best()
     if bound < best.value - 1e3 * scheduler.rounding:
         raise SolverError(
             f"The daily schedule is worth {best.value:,.2f}, which is above its own bound of "

@@ -48,6 +48,7 @@ class Scheduler:
 
     def best(self, toll: float = 0.0) -> tuple[Schedule, float]:
         """The best schedule after the toll, and a bound on any schedule's value after the toll."""
+        self.pulse()
         relaxed = relaxed_path(self.cash, self._tolled(toll), self.held)
         stock = self.cash.flows.nearest_path(relaxed.stock) if self.ratcheted else relaxed.stock
         found, bound = self.along(stock, toll), relaxed.bound
