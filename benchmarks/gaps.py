@@ -29,12 +29,13 @@ def measure(repeats: int) -> Iterator[tuple[str, str, str]]:
         ("four steps each way", with_four_steps()),
         ("ten linear rows", with_ten_rows()),
     ):
-        for granularity in ("Monthly", "Daily"):
+        for granularity in ("Monthly", "Auto", "Daily"):
             result = xladdin.value(build_case(tables, {"Granularity": granularity}))
             intrinsic = 1 - result.intrinsic / result.replication.intrinsic_bound
             seconds = result.replication.seconds
             reached = f"gap {result.gap:.2%}, on intrinsic {intrinsic:.2%}; {seconds:.0f} s"
-            yield f"one hub, ratchets of {name}, {granularity}", "none", reached
+            periods = f"{granularity} ({len(result.replication.periods)} periods)"
+            yield f"one hub, ratchets of {name}, {periods}", "none", reached
 
 
 def _varied(tables: Tables, seed: int) -> Tables:

@@ -159,11 +159,6 @@ class Replication:
         np.add.at(totals, self.legs.period, per_leg)
         return np.repeat(totals / days[:, None], days, axis=0)
 
-    def baskets(self) -> tuple[Floats, Floats, Floats, Floats] | None:
-        """The options' positions, lognormal terms, constants and covariances, if any is held."""
-        held = self.payoffs() if self.options_held else None
-        return (self.portfolio.held, held.terms, held.constant, held.covariance) if held else None
-
     def payoffs(self) -> Payoffs | None:
         """Of the options held, or None when the case has no options."""
         if self.surface is None:
