@@ -272,8 +272,12 @@ def test_damaged_or_missing_addin_fails(installed):
 def test_doctor_reports_when_packages_fail_to_import_or_crash_python(tmp_path):
     (tmp_path / "numpy.py").write_text("raise ImportError('DLL load failed')")
     (tmp_path / "openpyxl.py").write_text("import os; os._exit(5)")
+    script = (
+        "from xladdin.install import windows; windows.this_desk = lambda: None; "
+        "import xladdin.cli.main; raise SystemExit(xladdin.cli.main.main(['doctor']))"
+    )
     done = subprocess.run(
-        [sys.executable, "-m", "xladdin", "doctor"],
+        [sys.executable, "-c", script],
         env={**os.environ, "PYTHONPATH": str(tmp_path)},
         capture_output=True,
         text=True,

@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -80,7 +81,7 @@ def test_path_outside_the_code_page_needs_a_short_name(desk, change, capsys):
     change(code_page="cp1251")
     assert main(["install"]) == 1
     assert "outside this machine's code page" in capsys.readouterr().err
-    change(code_page="cp1251", short_path=lambda _: desk.home.with_name("JRGENL~1"))
+    change(code_page="cp1251", short_path=lambda _: Path("C:/Users/JRGENL~1/python.exe"))
     assert main(["install"]) == 0
 
 

@@ -24,6 +24,7 @@ from xladdin.addin.build import addin_bytes
 from xladdin.cli.main import main
 
 PACKAGES = "python/Lib/site-packages"
+MONTHLY = "--set", "Granularity=Monthly"
 # The fault handler would print a stack for each COM error that is expected and handled.
 OVER_COM = "tests/windows/over_com.py", "--capture=no", "--tb=short", "-p", "no:faulthandler"
 CLOSE_TO_WINDOWS = (
@@ -90,9 +91,7 @@ def run_tests(wine, release):
     suite.prepare(wine, release.archive, wine.default_folder / "python")
 
     def run(*arguments):
-        status, output = wine.capture(*suite.pytest_command(wine, "-q", *arguments), cwd=ROOT)
-        assert status == 0, output
-        return output.splitlines()
+        return wine.output(*suite.pytest_command(wine, "-q", *arguments), cwd=ROOT).splitlines()
 
     return run
 
@@ -112,9 +111,7 @@ def xladdin(wine, desk):
 
     def run(*words, status=0):
         launcher = wine.spell(wine.default_folder / "xladdin.cmd")
-        found, output = wine.capture("cmd", "/c", "call", launcher, *words, cwd=desk)
-        assert found == status, output
-        return output
+        return wine.output("cmd", "/c", "call", launcher, *words, cwd=desk, status=status)
 
     return run
 
@@ -182,7 +179,7 @@ def test_the_addin_values_the_two_hub_workbook_over_com(run_tests, record_proper
 
 def test_value_reads_the_example_workbook(wine, xladdin, record_property):
     example = wine.spell(wine.default_folder / "examples" / "two_hubs.xlsm")
-    printed = xladdin("value", example, "--set", "Granularity=Monthly")
+    printed = xladdin("value", example, *MONTHLY)
     assert f"Total {TOTAL:,.2f}" in " ".join(printed.split())
     record_property(SHOWN, f"xladdin.cmd value prints a two-hub total of {TOTAL:,.2f}")
 
@@ -198,7 +195,9 @@ def test_cbc_solves_with_a_space_in_temp_and_leaves_no_file(wine, desk, xladdin)
     assert " " in wine.spell(temp)
     before = set(temp.rglob("*"))
     shutil.copy(CASES / "two_hubs.json", desk)
-    result = json.loads(xladdin("value", "two_hubs.json", "--set", "Solver=CBC", "--json"))
+    result = json.loads(
+        xladdin("value", "two_hubs.json", *MONTHLY, "--set", "Solver=CBC", "--json")
+    )
     assert result["total"] == pytest.approx(TOTAL)
     audit = {row["item"]: row["value"] for row in result["audit"]}
     assert audit["Solver version"].startswith("2.")
@@ -209,7 +208,7 @@ def test_cbc_solves_with_a_space_in_temp_and_leaves_no_file(wine, desk, xladdin)
 def test_book_values_two_storages_on_two_workers(desk, xladdin):
     for name in ("north.json", "south.json"):
         shutil.copy(CASES / "two_hubs.json", desk / name)
-    printed = xladdin("book", "*.json", "--workers", "2", "-o", "my book.xlsx")
+    printed = xladdin("book", "*.json", *MONTHLY, "--workers", "2", "-o", "my book.xlsx")
     assert f"{2 * TOTAL:,.0f}" in printed
     assert (desk / "my book.xlsx").is_file()
 
@@ -219,6 +218,7 @@ def test_a_snapshot_saved_on_linux_verifies(desk, xladdin, record_property, gran
     words = ["--set", f"Granularity={granularity}", "--snapshot", str(desk / "saved.json")]
     assert main(["value", str(CASES / "two_hubs.json"), *words]) == 0
     verdict = xladdin("verify", "saved.json").splitlines()[0]
+    assert verdict.startswith("Reproduced")
     record_property(SHOWN, f"A {granularity} snapshot saved on Linux: {verdict}")
 
 

@@ -75,28 +75,30 @@ class Wine:
     def run(self, *command):
         return self._call(*_launcher(), *command)
 
-    def capture(self, *command, cwd):
-        """The exit status, and both streams as UTF-8."""
-        with self._piped(command, cwd) as program:
-            try:
-                output, _ = program.communicate(timeout=TIME_LIMIT)
-            finally:
-                program.kill()
-        return program.returncode, output.decode("utf-8", "replace").replace("\r\n", "\n")
+    def output(self, *command, cwd, status=0):
+        """Standard output, as UTF-8. Windows Python stops at once unless its streams are pipes."""
+        done = subprocess.run(
+            [*_launcher(), *command],
+            cwd=cwd,
+            env=self.environment,
+            input=b"",
+            capture_output=True,
+            timeout=TIME_LIMIT,
+        )
+        output, errors = (data.decode("utf-8", "replace") for data in (done.stdout, done.stderr))
+        assert done.returncode == status, f"Status {done.returncode}\n{output}{errors}"
+        return output.replace("\r\n", "\n")
 
     def show(self, *command, cwd):
         """The exit status. The output is passed on as it comes."""
-        with self._piped(command, cwd) as program:
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        words = [*_launcher(), *command]
+        with subprocess.Popen(words, cwd=cwd, env=self.environment, **pipes) as program:
             program.stdin.close()
             while chunk := program.stdout.read1():
                 sys.stdout.buffer.write(chunk)
                 sys.stdout.flush()
         return program.returncode
-
-    def _piped(self, command, cwd):
-        """Windows Python stops at once if its streams are Unix files."""
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        return subprocess.Popen([*_launcher(), *command], cwd=cwd, env=self.environment, **pipes)
 
     def spell(self, path):
         if path.is_relative_to(self.drive):
