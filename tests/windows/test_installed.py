@@ -34,6 +34,10 @@ CLOSE_TO_WINDOWS = (
     "tests/excel/test_launch.py",
     "tests/inputs/test_files.py",
     "tests/install",
+    "tests/replication/test_solving.py::"
+    "test_a_solver_program_works_in_any_temp_folder_and_leaves_nothing",
+    "tests/replication/test_solving.py::"
+    "test_a_solver_program_that_fails_is_quoted_and_leaves_nothing",
     "tests/windows/test_desk.py",
     "tests/windows/test_wizard.py",
 )

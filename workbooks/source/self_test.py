@@ -194,7 +194,7 @@ def _calibration_checks() -> list[Check]:
     reversion = 100
     deviation = (1 - exp(-reversion / 365)) / sqrt(2 * reversion)
     price = 10 * _margrabe(20, 20, deviation)[0]
-    terms = {
+    terms: dict[str, str | float] = {
         **{"Valuation date": "2026-03-31", "Start date": "2027-04-01", "End date": "2027-04-02"},
         **{"Capacity": 10, "Injection rate": 10, "Withdrawal rate": 10, "Max final inventory": 0},
         **{"Spot volatility": 0.8, "Spot mean reversion": reversion},

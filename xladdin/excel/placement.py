@@ -30,7 +30,7 @@ class Placement:
 def place(results: Sequence[Sheet], sheets: Reported, structure_protected: bool) -> Placement:
     present = {fact.name.casefold(): fact for fact in map(SheetFact._make, sheets)}
     placement = Placement()
-    locked, missing, left_out = [], [], []
+    locked, missing, left_out = list[str](), list[str](), list[str]()
     for result in results:
         is_reserved = result.name in RESERVED
         name = result.name if is_reserved else _free_name(result.name, present)
