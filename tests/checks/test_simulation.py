@@ -49,5 +49,10 @@ def test_an_option_too_remote_for_any_draw_still_has_an_error():
     assert estimate.value == 0 < black(30, 90, 0.2) < estimate.standard_error
 
 
+def test_rounding_at_the_money_does_not_change_the_draws():
+    up, down = (simulate(*spread(30, 30, strike, 0.5, 0.3, 0.8, 1)) for strike in (1e-14, -1e-14))
+    assert up.value == pytest.approx(down.value, rel=1e-9)
+
+
 def test_an_expired_option_is_its_payoff_with_no_error():
     assert simulate(*spread(30, 28, 0.5, 0.4, 0.4, 0.5, 0)) == (1.5, 0, 0)

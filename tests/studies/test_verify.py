@@ -84,6 +84,7 @@ def test_an_untouched_snapshot_is_reproduced(saved, verify):
 def test_a_snapshot_of_untidy_input_is_reproduced_though_the_readers_notes_are_gone(verify):
     tables = case_tables("one_hub")
     tables["curves"] = [["Forward curve"], [], *tables["curves"], ["Cal-30", "31,5"]]
+    tables["curves"][3][0] = "NGJ27"
     tables["rates"] = [["Date", "Rate"], ["01.04.2027", "3%"]]
     result = xladdin.value(build_case(tables))
     assert result.notes

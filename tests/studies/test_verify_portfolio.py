@@ -9,7 +9,7 @@ import pytest
 import xladdin
 from tests.support.needs import case_tables
 from tests.support.random_cases import random_tables
-from tests.support.small_storage import small_storage
+from tests.support.small_storage import shifts, small_storage
 from xladdin.checks.replay import Replay
 from xladdin.engines.replication.engine import replicate
 from xladdin.engines.replication.restore import holding, read_portfolio
@@ -134,7 +134,7 @@ def missed_edits(text, verify, cover=lambda content: content):
         row = content["results"]["tables"][name][number]
         row[column] = 1.01 * row[column] or 1
         if not verify(cover(content)).differences:
-            missed.add(row.get("item", name))
+            missed.add(row.get("item", row.get("check", name)))
     return missed
 
 
@@ -142,8 +142,8 @@ def test_an_edit_of_any_column_is_caught_even_with_new_fingerprints(verify):
     assert missed_edits(two_hubs(), verify, fingerprinted_again) == {"limits"}
 
 
-def test_an_edit_of_any_column_of_the_first_release_is_caught_but_for_shadow_prices(verify):
-    assert missed_edits(FIRST_RELEASE.read_bytes(), verify) == {"limits"}
+def test_an_edit_of_the_first_release_is_caught_but_for_shadow_prices_and_draws(verify):
+    assert missed_edits(FIRST_RELEASE.read_bytes(), verify) == {"limits", "Monte Carlo repricing"}
 
 
 def test_an_edited_shadow_price_of_the_first_release_is_at_least_pointed_out(verify):
@@ -203,3 +203,37 @@ def test_a_damaged_cell_is_a_difference_and_no_crash(table, column, cell, verify
 def test_a_snapshot_under_the_further_terms_is_reproduced(seed, verify):
     tables = random_tables(seed, further=True, calendar=False, ratchets=None, final=1000)
     assert verify(saved(xladdin.value(build_case(tables)))).differences == ()
+
+
+@cache
+def simulated():
+    """A storage in operation, with every table that can be asked for."""
+    terms = {"Valuation date": "2027-04-20", "End date": "2027-05-10", "Paths": 100, "Lot size": 1}
+    tables = small_storage(terms | {"Fixed fee": 50}, volatility=0.5, TTF=(20, 21))
+    tables["scenarios"] = shifts({"Scenario": "Up", "Price shift": 1})
+    tables["trades"] = [["Start", "End", "Volume", "Price"], ["2027-05-01", "2027-05-10", -30, 22]]
+    costly = [name for name, spec in Result.catalogue.items() if spec.costly]
+    return snapshot_bytes(xladdin.value(build_case(tables)).asking_for(costly))
+
+
+def test_a_snapshot_holds_every_table_asked_for_but_explain_and_is_reproduced(verify):
+    content = json.loads(simulated())
+    left_out = Result.catalogue.keys() - content["results"]["tables"].keys()
+    assert left_out == {"audit", "explain", "model_volatility"}
+    assert content["results"]["daily_intrinsic"] >= content["results"]["intrinsic"]
+    assert verify(content).differences == ()
+
+
+@pytest.mark.parametrize("table", ["dynamic", "rolling", "ladder"])
+def test_a_simulated_figure_may_differ_within_its_error_unless_it_was_edited(table, verify):
+    def moved(errors):
+        content = json.loads(simulated())
+        row = content["results"]["tables"][table][-1]
+        row["value"] += errors * row["error"]
+        return content
+
+    elsewhere = verify(fingerprinted_again(moved(0.5)))
+    assert elsewhere.differences == ()
+    assert "each machine's rounding" in " ".join(elsewhere.remarks)
+    assert f"{table} was edited" in verify(moved(0.5)).differences[0]
+    assert f"{table}, row" in verify(fingerprinted_again(moved(1.5))).differences[0]

@@ -27,9 +27,11 @@ def simulate(terms: Floats, constant: Floats, covariance: Floats) -> SimulatedVa
     is large and the standard error can be trusted at any volatility.
     """
     forward = terms.sum(axis=1) + constant
-    certain = float(np.maximum(forward, 0).sum())
+    # At the money either side will do, and rounding must not be what chooses.
+    in_the_money = forward > 1e-9 * np.abs(terms).sum(axis=1)
+    certain = float(forward[in_the_money].sum())
     # The constant becomes a last term that never moves, and the side out of the money is kept.
-    amounts = np.column_stack([terms, constant]) * np.where(forward > 0, -1, 1)[:, None]
+    amounts = np.column_stack([terms, constant]) * np.where(in_the_money, -1, 1)[:, None]
     covariance = np.pad(covariance, ((0, 0), (0, 1), (0, 1)))
     gross = np.abs(amounts).sum(axis=1)
     variance = np.einsum("oi,oij,oj->o", amounts, np.expm1(covariance), amounts)

@@ -63,7 +63,7 @@ def verify(path: Path, progress: Listener | None = None) -> Verdict:
             else "The inputs are as saved. Install the snapshot's versions to rule those out."
         )
     if not (results or inputs):
-        remarks += compared.remarks
+        remarks += compared.remarks()
         if not agree(result.total, fresh.total, SOLVER_ROUNDING * abs(fresh.total)):
             remarks.append(
                 f"A fresh search finds a total of {fresh.total:,.12g}. Where a search stops, and "

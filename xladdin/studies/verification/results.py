@@ -1,5 +1,8 @@
 """A snapshot's figures and tables, held against the valuation of its own portfolio."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import (
     FURTHER_FIGURES,
@@ -15,14 +18,17 @@ from xladdin.studies.snapshot import (
 from xladdin.studies.verification.tables import Mismatch, agree, contrast, excuse, mismatches
 from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, Cell, Tolerances
 
-_NO_EDIT = "The fingerprint saved with it shows no edit."
-_CANNOT_TELL = "The first release saved no fingerprint of it, so an edit cannot be ruled out."
+_NO_EDIT = "The saved fingerprints show no edit."
+_ONLY_FIGURES = "has right figures but a wrong fingerprint: rows or words may have changed."
+_CANNOT_TELL = "The first release saved no fingerprints of results, so an edit cannot be ruled out."
 
 
 class Comparison:
     def __init__(self, saved: Saved, result: Valuation, same_release: bool) -> None:
         self.differences: list[str] = []
-        self.remarks: list[str] = []
+        self._doubts: list[str] = []
+        self._excused: dict[str | None, dict[str, str]] = defaultdict(dict)
+        """By reason and then by table: the first difference that is no sign of an edit."""
         self._saved, self._result = saved, result
         self._allowed = Tolerances(result, same_release)
 
@@ -72,6 +78,15 @@ class Comparison:
             if row["unit"] in ("energy", "rows") or row["check"] not in stated:
                 self.differences.append(f'The check "{row["check"]}" fails. {row["detail"]}')
 
+    def remarks(self) -> Iterator[str]:
+        """One for each reason, however many tables it touches."""
+        yield from self._doubts
+        edits = _NO_EDIT if self._saved.fingerprints else _CANNOT_TELL
+        for reason, tables in self._excused.items():
+            first, *others = tables
+            also = f" The same goes for {', '.join(others)}." if others else ""
+            yield f"{tables[first]} {reason}{also} {edits}"
+
     def _now(self, name: str) -> list[Row]:
         """The first release had no warnings: it called them failures."""
         rows = records(self._result.table(name))
@@ -93,9 +108,11 @@ class Comparison:
             if excused or self._allowed.same_release:
                 where = f": {_first(excused)}" if excused else ""
                 self.differences.append(f"{subject} was edited after it was saved{where}.")
-        elif excused:
-            edits = _NO_EDIT if fingerprints else _CANNOT_TELL
-            self.remarks.append(f"{subject}, {_first(excused)}. {excused[0].reason} {edits}")
+            else:
+                self._doubts.append(f"{subject} {_ONLY_FIGURES}")
+        else:
+            for where, reason in excused:
+                self._excused[reason].setdefault(name, f"{subject}, {where}.")
 
 
 def _first(found: list[Mismatch]) -> str:

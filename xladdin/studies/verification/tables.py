@@ -7,6 +7,9 @@ from typing import NamedTuple
 from xladdin.studies.snapshot import Row, is_figure
 from xladdin.studies.verification.tolerances import Cell, Leeway, Tolerances
 
+_NOT_COMPARED = (("checks", "detail"), ("dynamic_checks", "detail"), ("daily_curve", "quote"))
+"""Words that repeat a figure, rounded or as it was typed. Only the fingerprints guard them."""
+
 
 class Mismatch(NamedTuple):
     where: str
@@ -35,9 +38,9 @@ def _cells(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> 
         column: max((abs(row[column]) for row in now if is_figure(row.get(column))), default=0)
         for column in columns
     }
+    compared = [column for column in columns if (name, column) not in _NOT_COMPARED]
     for number, (before, after) in enumerate(zip(saved, now, strict=True), 1):
-        # A check's detail only puts its figure into words.
-        for column in (each for each in columns if each != "detail" or "check" not in after):
+        for column in compared:
             stated, found = before.get(column), after.get(column)
             if stated == found:
                 continue

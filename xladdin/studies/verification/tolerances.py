@@ -33,6 +33,7 @@ _DAILY_GAP = "The daily intrinsic is proven only to 0.1%."
 _SEARCHED = "A further search or a simulation follows each machine's rounding."
 _TIME_LIMIT = "How much is done in a given time depends on the machine."
 _HALF_A_LOT = "Half a lot can round either way."
+_OTHER_DRAWS = "Another release may make other draws."
 _REWORDED = "Another release may word things differently."
 
 
@@ -90,9 +91,7 @@ class Tolerances:
         if cell.column in _WORDS and not self.same_release:
             return Leeway(inf, _REWORDED)
         if "check" in cell.row:
-            # These replay flows that are not saved, so only their results are held to.
-            reason = {"Daily": _DAILY_TIE, "Dynamic": _SEARCHED}.get(cell.label.split()[0])
-            return Leeway(inf, reason) if reason and cell.column != "result" else None
+            return self._of_a_check(cell)
         if cell.label == NOMINATION:
             return Leeway(inf, _DAILY_TIE)
         if cell.column == "lots_per_day":
@@ -100,6 +99,15 @@ class Tolerances:
         leeway = self._of_a_value(cell) or self._of_a_revaluation(cell)
         timed = leeway and leeway.reason == _SEARCHED and self._result.case.settings.time_limit
         return Leeway(inf, _TIME_LIMIT) if timed or cell.label.startswith("Solve time") else leeway
+
+    def _of_a_check(self, cell: Cell) -> Leeway | None:
+        """Of a check on flows that are not saved, only the result is held to."""
+        if cell.column == "result":
+            return None
+        if cell.label.startswith("Monte Carlo") and not self.same_release:
+            return Leeway(cell.row["threshold"], _OTHER_DRAWS)
+        reason = {"Daily": _DAILY_TIE, "Dynamic": _SEARCHED}.get(cell.label.split()[0])
+        return Leeway(inf, reason) if reason else None
 
     def _of_a_value(self, cell: Cell) -> Leeway | None:
         """Wherever it is shown: also net of the fee, per unit of capacity, and as its error."""
