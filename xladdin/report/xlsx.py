@@ -26,8 +26,8 @@ _LINE_POINTS = 15
 _TEXT_FIT = 1.15
 """Characters of prose in one unit of column width, which is that of a digit."""
 _FIXED_DATE = datetime(2000, 1, 1)
-_ADDIN_CALL = re.compile(r"\b(CALIBRATE|[A-Z]+_[A-Z_]+)\(")
-"""None of Excel's own functions has an underscore in its name."""
+_MAY_SPILL = re.compile(r"\b(?!STORAGE_VALUE|XLADDIN_ERROR)(CALIBRATE|[A-Z]+_[A-Z_]+)\(")
+"""A call of an add-in function that can give several answers. Excel's own have no underscore."""
 
 
 def workbook_bytes(sheets: Sequence[Sheet | Page], vba_project: bytes | None = None) -> bytes:
@@ -98,7 +98,7 @@ class _Writer:
             # The quote prefix keeps text from turning into a formula when its cell is edited.
             quoted = cell.startswith(("=", "+", "-", "@"))
             worksheet.write_string(row, column, cell, self._format(style, quoted=quoted))
-        elif isinstance(cell, Formula) and _ADDIN_CALL.search(cell.text):
+        elif isinstance(cell, Formula) and _MAY_SPILL.search(cell.text):
             # Excel shows a plain formula as =@KIRK_SPREAD(...), which keeps only the first answer.
             place = row, column, row, column
             look = self._format(style)
