@@ -79,16 +79,29 @@ def test_no_schedule_in_whole_units_beats_the_bound_and_the_best_is_matched():
     assert value[0] - 1e-3 <= daily.bound <= 1.001 * value[0]
 
 
-def test_the_bound_still_holds_when_value_functions_are_thinned(monkeypatch):
-    case = load("inputs/monthly_9_percent_low")
+@pytest.mark.parametrize(("most_points", "gap"), [(10_000, 1e-4), (15, 0.5)])
+def test_the_bound_still_holds_when_value_functions_are_thinned(monkeypatch, most_points, gap):
     monkeypatch.setattr(recursion, "POINTS", 10)
-    daily, best = replayed(case), EXPECTED["monthly_9_percent_low"]["daily_intrinsic"]
-    assert daily.value <= best + 0.1 < daily.bound <= 1.001 * daily.value
+    monkeypatch.setattr(recursion, "MOST_POINTS", most_points)
+    daily = replayed(load("inputs/monthly_9_percent_low"))
+    best = EXPECTED["monthly_9_percent_low"]["daily_intrinsic"]
+    assert daily.value <= best + 0.1 < daily.bound <= (1 + gap) * daily.value
+
+
+def test_twenty_steps_up_and_down_are_proven():
+    # The best schedule runs along the brink of many jumps in value.
+    factors = np.random.default_rng(0).uniform(0.2, 1, (21, 2)).round(3).tolist()
+    rows = [["Fill", "Injection", "Withdrawal"], *([n / 20, *row] for n, row in enumerate(factors))]
+    terms = {"Injection rate": 13.37, "Withdrawal rate": 17.11, "Max final inventory": 0}
+    terms |= {"Interest rate": 0.03, "Injection cost": 0.1, "Ratchet shape": "Step"}
+    daily = replayed(make_case(30 - 3 * np.sin(np.arange(365) / 58), terms, ratchets=rows))
+    assert daily.bound <= 1.0001 * daily.value
 
 
 @pytest.mark.parametrize(
     "name",
     [
+        "bid_ask_columns",
         "cycle_limit",
         "inventory_loss",
         "fuel_in_kind",
@@ -133,6 +146,11 @@ def test_a_network_with_no_way_into_the_store_is_valued():
     network = [["From", "To", "Capacity"], ["Storage", "A", 100], ["A", "B", 30]]
     daily = replayed(make_case([[20, 22], [21, 21]], {"Initial inventory": 100}, network=network))
     assert daily.value == pytest.approx(100 * 21 + 30 * 2)
+
+
+def test_with_no_network_the_stock_is_only_held():
+    case = make_case([20, 30], {"Initial inventory": 100, "Final price": 25, "Holding cost": 1})
+    assert daily_intrinsic(replace(case, network=())).value == pytest.approx(2300)
 
 
 def test_triggers_by_hand():

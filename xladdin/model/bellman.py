@@ -54,7 +54,7 @@ def step_back(
 
 
 def best_closing(
-    closing: Floats, cash: Floats, after: Piecewise, idle: float, rounding: float, noise: float
+    closing: Floats, cash: Floats, after: Piecewise, stock: float, idle: float, rounding: float, noise: float
 ) -> float:
     """The best closing stock on a cash curve with these corners. Of equals, the nearest to `idle`."""
     low, high = closing[0], closing[-1]
@@ -62,7 +62,11 @@ def best_closing(
     corners = [y for y in corners if low - rounding <= y <= high + rounding] or [
         min(corners, key=lambda y: max(low - y, y - high))
     ]
-    between = after.stocks[after.stocks.searchsorted(low) : after.stocks.searchsorted(high)]
+    # The best stock is often on the brink of a jump, which a move must not miss by its last digit.
+    # A stock that cannot move gets no such help, or it could escape from a rate of zero.
+    low -= min(rounding / 100, 1e-6 * abs(low - stock))
+    high += min(rounding / 100, 1e-6 * abs(high - stock))
+    between = after.stocks[after.stocks.searchsorted(low) : after.stocks.searchsorted(high, "right")]
     choices = np.concatenate([corners, between])
     worth = np.interp(choices, closing, cash) + after.at(choices)
     # Nor is a nomination made for the gain of moving the stock by rounding.

@@ -17,6 +17,8 @@ from xladdin.model.piecewise import Piecewise
 
 POINTS = 400
 """A value function with no more points than this is kept whole."""
+MOST_POINTS = 20_000
+"""Beyond this it is thinned whatever that adds to the bound, so that the work is limited."""
 NOISE = 1e-12
 """Values closer than this share of `turnover` are equal."""
 
@@ -46,7 +48,7 @@ def best_path(
 ) -> BestPath:
     """For the cash of a unit on each route [day, route], and of a unit of closing stock [day].
 
-    Thinning may add at most `allowance` to the bound. The contract must be feasible.
+    Thinning is to add at most `allowance` to the bound. The contract must be feasible.
     """
     flows, contract = cash.flows, cash.flows.contract
     moves, noise = daily_moves(cash, unit), NOISE * turnover(cash, unit, held)
@@ -58,7 +60,7 @@ def best_path(
         value, rounded = value.simplified(noise)
         saved += allowance / len(moves)
         if len(value.stocks) > crowded:
-            value, thinned = value.simplified(max(saved, noise))
+            value, thinned = _thinned(value, max(saved, noise))
             lost, saved, crowded = lost + thinned, 0.0, max(POINTS, len(value.stocks) * 4 // 3)
         lost += rounded + moves[day].missed
         value = value.plus(held[day])
@@ -72,5 +74,13 @@ def best_path(
         closing, earned = moves[day].at(settled)
         if settled != stocks[-1]:
             closing += idle - contract.closing_stock(day, settled, 0.0)
-        stocks.append(best_closing(closing, earned, after, idle, flows.rounding, noise))
+        stocks.append(best_closing(closing, earned, after, stocks[-1], idle, flows.rounding, noise))
     return BestPath(np.array(stocks[1:]), float(value.at(stocks[0])) + lost, closing_values[-1])
+
+
+def _thinned(value: Piecewise, tolerance: float) -> tuple[Piecewise, float]:
+    while True:
+        thinner, lost = value.simplified(tolerance)
+        if len(thinner.stocks) <= MOST_POINTS + len(value.ends):
+            return thinner, lost
+        tolerance *= 4

@@ -24,9 +24,11 @@ class _ConcaveValue:
         self.low, self.value = low, 0.0
         self.costs, self.lengths = [0.0], [high - low]
 
-    def stock_at(self, cost: float) -> float:
-        """The stock up to which one more unit costs less than this."""
-        return self.low + sum(self.lengths[: bisect_left(self.costs, cost)])
+    def stocks_at(self, cost: float, tie: float) -> tuple[float, float]:
+        """The stocks between which one more unit costs this, to within `tie`."""
+        first, last = bisect_left(self.costs, cost - tie), bisect_left(self.costs, cost + tie)
+        low = self.low + sum(self.lengths[:first])
+        return low, low + sum(self.lengths[first:last])
 
     def merge(self, cost: float, length: float) -> None:
         place = bisect_left(self.costs, cost)
@@ -85,13 +87,7 @@ def relaxed_path(cash: DailyCash, unit: Floats, held: Floats) -> BestPath:
     for day, per_unit in reversed(list(enumerate([0.0, *held[:-1].tolist()]))):
         if day == 0:
             first_day = value.piecewise()
-        # A tie is settled in favour of doing less.
-        targets.append(
-            [
-                (value.stock_at(slope + tie), value.stock_at(slope - tie))
-                for _, _, slope in days[day]
-            ]
-        )
+        targets.append([value.stocks_at(slope, tie) for _, _, slope in days[day]])
         for start, end, slope in days[day]:
             value.merge(slope, end - start)
         value.low -= shift[day]
@@ -104,7 +100,8 @@ def relaxed_path(cash: DailyCash, unit: Floats, held: Floats) -> BestPath:
     for day, lowest in enumerate(least[:, 0].tolist()):
         idle = contract.closing_stock(day, stocks[-1], 0.0)
         stock = idle + lowest
-        for (start, end, _), (high, low) in zip(days[day], targets.pop(), strict=True):
+        for (start, end, _), (low, high) in zip(days[day], targets.pop(), strict=True):
+            # Of equally good stocks, the one that moves the least gas.
             if (target := min(max(idle, low), high)) > idle + start:
                 stock = min(target, idle + end)
         stocks.append(min(max(stock, limits[day + 1][0]), limits[day + 1][1]))
