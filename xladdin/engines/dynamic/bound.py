@@ -14,7 +14,7 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import StockGrid, crossings, stock_grids
 from xladdin.engines.dynamic.policy import Policy
-from xladdin.engines.dynamic.step import Step
+from xladdin.engines.dynamic.step import cached_steps
 from xladdin.engines.dynamic.workers import Workers
 from xladdin.model.reach import DailyFlows
 from xladdin.model.window import Window
@@ -28,6 +28,12 @@ def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
     return stock_grids(flows, fineness * (STEPS_FINER if steps else 1), all_kinks=not steps)
 
 
+def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: float) -> StockGrid:
+    """With a node wherever a ratchet passes a level of flow, as `Step.cover` needs."""
+    passes = [crossings(window.stocks, limit, levels) for limit in (window.least, window.most)]
+    return grid.with_nodes(np.concatenate(passes), rounding)
+
+
 def foresight(
     policy: Policy, grids: list[StockGrid], states: list[Floats], team: Workers
 ) -> Floats:
@@ -38,23 +44,17 @@ def foresight(
     rounding = storage.flows.rounding
 
     @lru_cache(maxsize=8)
-    def straightened(grid: StockGrid, window: Window, levels: bytes) -> StockGrid:
-        """With a node wherever a ratchet passes a level of flow, as the rounding needs."""
-        limits = window.least, window.most
-        passes = [crossings(window.stocks, limit, np.frombuffer(levels)) for limit in limits]
-        return grid.with_nodes(np.concatenate(passes), rounding)
+    def opening_grid(grid: StockGrid, window: Window, levels: bytes) -> StockGrid:
+        return straightened(grid, window, np.frombuffer(levels), rounding)
 
-    @lru_cache(maxsize=8)
-    def step(opening: StockGrid, closing: StockGrid, window: Window, levels: bytes) -> Step:
-        return Step(opening, closing, window, np.frombuffer(levels), rounding)
-
+    step = cached_steps(rounding, np.float64)
     closing = grids[-1]
     best = np.zeros((len(closing), len(states[0])))
     for day, state in reversed(list(enumerate(states))):
         team.check()
         curve = storage.curve(day, model.spot(day, state), values.charges(day, state)[toll])
         window, levels = storage.flows.windows[day], curve.levels()
-        opening = straightened(grids[day], window, levels.tobytes())
+        opening = opening_grid(grids[day], window, levels.tobytes())
         best += storage.stock_cash[day] * closing.nodes[:, None]
         best = step(opening, closing, window, levels.tobytes()).cover(best, curve.at(levels).T)
         forecast = values.forecast(day, states[day - 1] if day else 0 * state)

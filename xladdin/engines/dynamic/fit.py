@@ -6,7 +6,7 @@ out. This is Glasserman and Yu's regression later.
 """
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,14 +16,13 @@ from scipy.special import ndtri
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis, Singles
 from xladdin.engines.dynamic.effort import Effort
-from xladdin.engines.dynamic.grid import StockGrid, stock_grids
+from xladdin.engines.dynamic.grid import stock_grids
 from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
 from xladdin.engines.dynamic.size import refuse_beyond_memory
-from xladdin.engines.dynamic.step import Step
+from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
-from xladdin.model.window import Window
 
 WIDER = 1.15
 """States are drawn this much wider than the model, so that the fit holds in the tails."""
@@ -48,11 +47,7 @@ def fit_values(
     nothing = np.zeros((len(tolls), len(grids[-1]), 0), np.float32)
     values = ValueFunction(model, storage, grids, tolls, daily, [nothing] * len(grids))
 
-    @lru_cache(maxsize=8)
-    def step(opening: StockGrid, closing: StockGrid, window: Window, levels: bytes) -> Step:
-        rounding = storage.flows.rounding
-        return Step(opening, closing, window, np.frombuffer(levels), rounding, np.float32)
-
+    step = cached_steps(storage.flows.rounding, np.float32)
     for span in reversed(spans):
         regression = _Regression(values, span, effort, step)
         for day in reversed(span):

@@ -7,7 +7,8 @@ y is a node, or lies at one of those levels or limits. Each such choice is a fix
 few rows of W and the cash, and all of them together are one sparse matrix.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -168,6 +169,16 @@ class Step:
         )
         matrix.eliminate_zeros()
         return matrix
+
+
+def cached_steps(rounding: float, dtype: type) -> Callable[..., Step]:
+    """Most days have the same step as the day after. The levels are given as their bytes."""
+
+    @lru_cache(maxsize=8)
+    def step(opening: StockGrid, closing: StockGrid, window: Window, levels: bytes) -> Step:
+        return Step(opening, closing, window, np.frombuffer(levels), rounding, dtype)
+
+    return step
 
 
 def _interpolated(grid: StockGrid, stock: Floats) -> Terms:
