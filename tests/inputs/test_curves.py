@@ -86,6 +86,13 @@ def test_one_hubs_dates_do_not_change_anothers_products():
     assert build_case(tables).market.forwards[:2].tolist() == [[22, 23], [28, 23]]
 
 
+def test_a_date_stays_one_day_when_another_hubs_next_date_becomes_one():
+    rows = [["2027-04-15", 22, 23], ["2027-04-16", None, 24], ["Apr-27", 28, 29]]
+    tables = spring(start="2027-04-15", end="2027-04-30")
+    tables |= {"curves": [["Delivery", "TTF", "THE"], *rows], "network": NETWORK}
+    assert build_case(tables).market.forwards[:3].tolist() == [[22, 23], [28, 24], [28, 29]]
+
+
 @pytest.mark.parametrize(
     "dates",
     [

@@ -89,6 +89,10 @@ def test_every_table_is_converted():
         ({"Injection rate": None, "Injection rate ($/Dth)": 0.02}, "an amount of gas"),
         ({"Injection cost (p/MWh)": 3}, "money is in pence here, but in EUR"),
         ({"Capacity": "60 GWh", "Initial inventory": 30}, "could be 30 or 30,000 MWh"),
+        (
+            {"Capacity": 6e7, "Injection rate": "50000 kWh/h", "Withdrawal rate": "75000 kWh/h"},
+            "could be 60,000,000 or 60,000 MWh",
+        ),
         ({"Fixed fee (EUR/MWh)": 2}, "one sum of money"),
         ({"Max cycles (per year)": 2}, "not per year"),
         ({"Spot volatility": 1, "Spot mean reversion (per day)": 0.2}, "per year"),
@@ -278,6 +282,7 @@ def test_each_sets_date_may_be_typed_once():
     [
         ([["0-30%", 1, 1], ["40-100%", 1, 1]], "leaves a gap above the one in row 2"),
         ([["0-50%", 1, 1], ["40-100%", 1, 1]], "overlaps the one in row 2"),
+        ([["<20%", 1, 0.8]], "leave out 80% of Capacity"),
         ([[0, 1, -0.5], [1, 1, 1]], "one sign"),
         ([[0.5, 1, 1], [0, 1, 1], [0.5, 0.5, 1]], "appears twice"),
         ([[0, 1, 1], [0.5, None, None]], "no limit"),

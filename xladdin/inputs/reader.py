@@ -4,20 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from xladdin.arrays import Dates
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import is_note, show
 from xladdin.inputs.contract import read_contract, tidy_calendar
-from xladdin.inputs.curves import read_forwards
 from xladdin.inputs.days import gas_days
-from xladdin.inputs.factors import read_factors, read_spot_factor, tidy_factors
+from xladdin.inputs.factors import tidy_factors
 from xladdin.inputs.gather import Inputs, gather, gather_terms
 from xladdin.inputs.hubs import hubs_of
 from xladdin.inputs.limits import FORMAT
-from xladdin.inputs.matrices import CorrelationTable, read_matrix
+from xladdin.inputs.market import read_market, read_matrices
+from xladdin.inputs.matrices import CorrelationTable
 from xladdin.inputs.network import read_network, tidy_network
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
@@ -30,13 +28,7 @@ from xladdin.inputs.standard.steps import read_tables
 from xladdin.inputs.standard.trades import tidy_trades
 from xladdin.inputs.standard.volatility import tidy_volatility
 from xladdin.inputs.trades import read_trades
-from xladdin.inputs.volatility import (
-    hub_correlation,
-    month_correlation,
-    read_volatility,
-)
-from xladdin.model.case import Case, CleanTables, PriceSources, Settings, Trade, Units
-from xladdin.model.market import Market, Volatility
+from xladdin.model.case import Case, CleanTables, Settings, Trade, Units
 from xladdin.model.network import direct_connection
 
 _NOT_TABLES = ("format", "results", "audit")
@@ -106,9 +98,9 @@ def _read(inputs: Inputs, settings: Mapping[str, object], folder: Path | None) -
     tables, notes = inputs.tables, list[str]()
     hubs, days = _hubs(inputs, terms), gas_days(terms, notes)
     _tidy(inputs, terms, hubs, days)
-    matrices = _matrices(inputs, hubs, notes)
+    matrices = read_matrices(inputs, hubs, notes)
     contract = read_contract(terms, tables.get("calendar"), tables.get("ratchets"), days, notes)
-    market, sources = _market(inputs, terms, hubs, days, matrices, notes)
+    market, sources = read_market(inputs, terms, hubs, days, matrices, notes)
     network = None
     if hubs and days is not None and "network" in tables and tables["network"].sound:
         network = read_network(tables["network"], days, notes)
@@ -173,80 +165,6 @@ def _tidy(inputs: Inputs, terms: Terms, hubs: tuple[str, ...], days: Dates | Non
                 table.sort_and_merge(lambda row: row.values["Date"], lambda _: "this date")
             case "swaption":
                 table.sort_and_merge(lambda row: row.values["Days early"], lambda _: "Days early")
-
-
-def _matrices(
-    inputs: Inputs, hubs: tuple[str, ...], notes: list[str]
-) -> dict[str, CorrelationTable | None]:
-    matrices = {}
-    for name, frame in sorted(inputs.frames.items()):
-        table, names = inputs.tables[name], hubs
-        if name == "factor_correlation":
-            factors = inputs.tables.get("factors")
-            names = tuple(factors.column("Factor")) if factors and factors.sound else ()
-            if factors is None:
-                table.refuse(None, "there is no factors table for it to apply to. Add one.")
-        if names or name == "correlation":
-            matrices[name] = read_matrix(table, frame, names, inputs.around, notes)
-    return matrices
-
-
-def _market(
-    inputs: Inputs,
-    terms: Terms,
-    hubs: tuple[str, ...],
-    days: Dates | None,
-    matrices: Mapping[str, CorrelationTable | None],
-    notes: list[str],
-) -> tuple[Market | None, PriceSources]:
-    volatility = _volatility(inputs, terms, hubs, days, matrices, notes)
-    factors = inputs.tables.get("factors")
-    spot = read_spot_factor(terms, factors is not None, notes)
-    if days is None or not hubs or not inputs.tables["curves"].sound:
-        return None, ()
-    lognormal = bool(factors or "volatility" in inputs.tables) and terms["Options"] == "All"
-    forwards = read_forwards(inputs.tables["curves"], hubs, days, terms, lognormal, notes)
-    today, rates = terms["Valuation date"], inputs.tables.get("rates")
-    if rates and terms["Interest rate"]:
-        notes.append("The rates table is used, and Interest rate is not.")
-    market = Market(
-        valuation_date=np.datetime64(today, "D"),
-        hubs=hubs,
-        forwards=forwards.prices,
-        rate_dates=np.array(rates.column("Date") if rates else [today], dtype="datetime64[D]"),
-        rates=np.array(rates.column("Rate") if rates else [terms["Interest rate"]]),
-        settlement_day=int(terms["Settlement day"]) if terms["Settlement day"] else None,
-        bid_ask=forwards.bid_ask,
-        volatility=volatility,
-        price_floor=terms["Price floor"],
-        spot=spot,
-        factors=read_factors(factors, matrices.get("factor_correlation")) if factors else None,
-    )
-    return market, forwards.sources
-
-
-def _volatility(
-    inputs: Inputs,
-    terms: Terms,
-    hubs: tuple[str, ...],
-    days: Dates | None,
-    matrices: Mapping[str, CorrelationTable | None],
-    notes: list[str],
-) -> Volatility | None:
-    tables = inputs.tables
-    if "volatility" not in tables:
-        return None
-    months = None if days is None else np.unique(days.astype("datetime64[M]"))
-    by_month = by_hub = None
-    if "correlation" not in tables or matrices.get("correlation"):
-        by_month = month_correlation(terms, matrices.get("correlation"), months, notes)
-    if hubs and ("hub_correlation" not in tables or matrices.get("hub_correlation")):
-        by_hub = hub_correlation(terms, matrices.get("hub_correlation"), hubs, notes)
-    if months is None or not hubs or not tables["volatility"].sound:
-        return None
-    swaption = tables.get("swaption")
-    today = terms["Valuation date"]
-    return read_volatility(tables["volatility"], swaption, hubs, months, today, (by_month, by_hub))
 
 
 def _settings(terms: Terms) -> Settings:

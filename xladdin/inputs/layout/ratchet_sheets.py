@@ -4,12 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from xladdin.inputs.cells.band_text import band
 from xladdin.inputs.cells.dates import is_date
 from xladdin.inputs.cells.grid import Percentage
 from xladdin.inputs.cells.numerals import numeral
 from xladdin.inputs.cells.units import is_unit, parse_unit, split_figure
 from xladdin.inputs.cells.values import is_figure
-from xladdin.inputs.cells.words import LONGEST_LABEL, key, split_units
+from xladdin.inputs.cells.words import key, split_units
 from xladdin.inputs.layout.asides import is_remark
 from xladdin.inputs.layout.table import Cell, Header, Line, turned
 from xladdin.inputs.limits import MAX_TITLE_ROWS
@@ -24,15 +25,6 @@ _WORDS = {
     "to": r"to|max|maximum|upper|high|bis|below|under",
     "filler": r"up|of|in|gas|storage|bound|limit|rate|factor|daily|day|quantity|available|at",
 }
-_BAND = re.compile(
-    r"(?:from )?[<>=≤≥ ]*(.*?\d[^-\u2013<>≤]*?) ?(?:-|\u2013|to|bis)[<=≤ ]*(\d.*)", re.I
-)
-_ABOVE = re.compile(
-    r"(?:[>≥]=?|above|over|from|(?:greater|more) than|ab|über) ?(.+)"
-    r"|(.+?) ?(?:\+|and above|or more)",
-    re.I,
-)
-_BELOW = re.compile(r"(?:[<≤]=?|below|under|up to|less than|bis|unter) ?(.+)|(.+?) or less", re.I)
 
 
 class _Column(NamedTuple):
@@ -43,22 +35,6 @@ class _Column(NamedTuple):
     """For a level, "from" or "to". Empty for a limit."""
     name: str
     """The standard header, with the unit as it was typed."""
-
-
-def band(value: object) -> tuple[str | None, str | None] | None:
-    """The two ends of "20% - 60%" as typed. That of "<20%" or ">60%" is open at one."""
-    if not isinstance(value, str) or len(value) > LONGEST_LABEL or is_figure(value):
-        return None
-    ends: tuple[str | None, str | None] | None = None
-    if found := _BAND.fullmatch(value):
-        unit = "%" if "%" in found[2] else split_figure(found[2])[1]
-        ends = found[1] + (unit if numeral(found[1]) and "%" not in found[1] else ""), found[2]
-    elif found := _ABOVE.fullmatch(value):
-        ends = found[1] or found[2], None
-    elif found := _BELOW.fullmatch(value):
-        ends = None, found[1] or found[2]
-    readable = ends and all(is_figure(split_figure(end)[0]) for end in ends if end)
-    return ends if readable else None
 
 
 def find_ratchet_sheet(lines: list[Line]) -> Header | None:
@@ -175,10 +151,9 @@ def _unfold(header: Line, columns: list[_Column], body: list[Line]) -> list[Line
     levels = [column for column in columns if column.bound]
     limits = [column for column in columns if not column.bound]
     own = {limit: _levels_of(limit, levels, limits) for limit in limits}
-    heads = {p: cell for p, cell in header.items() if p not in {c.position for c in columns}}
-    rest, places = set(heads), dict[str, int]()
-    if unused := [c for c in levels if not any(c in its for its in own.values())]:
-        heads |= {c.position: header[c.position] for c in unused}
+    used = {column.position for limit, its in own.items() for column in (limit, *its)}
+    heads = {p: cell for p, cell in header.items() if p not in used}
+    places: dict[str, int] = {}
 
     def place(column: _Column, bound: str) -> int:
         name, unit = split_units(column.name)
@@ -190,11 +165,11 @@ def _unfold(header: Line, columns: list[_Column], body: list[Line]) -> list[Line
     rows = []
     for line in body:
         for limit in [each for each in limits if each.position in line] or limits[:1]:
-            row = {p: cell for p, cell in line.items() if p in rest or p not in header}
-            for column in [*own[limit], *unused, limit]:
+            row = {p: cell for p, cell in line.items() if p not in used}
+            for column in [*own[limit], limit]:
                 if (cell := line.get(column.position)) and not _is_dash(cell):
                     for bound, end in _ends(cell, column).items():
-                        row[column.position if column in unused else place(column, bound)] = end
+                        row[place(column, bound)] = end
             rows.append(line if is_remark(line) else row)
     return [heads, *filter(None, rows)]
 

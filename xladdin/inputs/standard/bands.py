@@ -37,8 +37,10 @@ def bands_to_levels(table: Table, rows: list[Row], level: str, whole: float) -> 
                 "Start each band where the one below it ends.",
             )
     top = whole if bands[-1].high is None else bands[-1].high
-    if max(min(starts), whole - top) > _ROUNDING * whole:
-        table.notes.append("The ratchet bands do not cover every stock. The nearest one holds.")
+    for band, bare in ((bands[0], min(starts)), (bands[-1], whole - top)):
+        if bare > _ROUNDING * whole:
+            message = f"the bands leave out {bare / whole:.0%} of Capacity beyond this one."
+            table.refuse(table.cell(band.row, level), f"{message} Let them run from empty to full.")
     return starts
 
 

@@ -24,11 +24,14 @@ def tidy_curves(
         _mid_prices(table, hub)
     if table.sound and today and days is not None:
         day_ahead_then_month(table, today, days)
-        for hub in hubs:
-            quotes = HubQuotes(table, hub)
+        by_hub = [HubQuotes(table, hub) for hub in hubs]
+        for quotes in by_hub:
             place_prompt_quotes(quotes, table.trade_date or today, days)
             month_ends_to_months(quotes, days)
-            lone_dates_to_days(quotes, days)
+        # One hub's dated row also ends the others' dates, which run on once it is gone.
+        while any(lone_dates_to_days(quotes, days) for quotes in by_hub):
+            pass
+        for quotes in by_hub:
             price_opening_weekends(quotes, days)
         note_labels(table, "Delivery")
     table.rows = [row for row in table.rows if row.values.keys() & hubs or is_date(label(row))]

@@ -70,8 +70,8 @@ def month_ends_to_months(quotes: HubQuotes, days: Dates) -> None:
         quotes.note("Prices dated on the last day of a month are read as that whole month's.")
 
 
-def lone_dates_to_days(quotes: HubQuotes, days: Dates) -> None:
-    """Where a product prices the rest of the month, a date does not run on."""
+def lone_dates_to_days(quotes: HubQuotes, days: Dates) -> bool:
+    """Where a product prices the rest of the month, a date does not run on. True if any did."""
     own = quotes.all()
     products = [quote for quote in own if quote.span.product]
     moves: list[Move] = []
@@ -88,6 +88,7 @@ def lone_dates_to_days(quotes: HubQuotes, days: Dates) -> None:
         quotes.move(moves)
         if names:
             quotes.note(f"A date within a quoted product is read as that one day: {names}.")
+    return bool(moves)
 
 
 def _last_days(dated: list[Quote], cover: list[Quote], hub: str) -> list[date]:

@@ -20,6 +20,8 @@ from xladdin.inputs.standard.price_unit import (
 _NOT_SECONDS = re.compile(r"ms|m|mins?|minutes?|h|hrs?|hours?", re.I)
 _LOTS = re.compile(r"\b(lots?|contracts)\b", re.I)
 _DAYS_IN = {"week": 7, "month": 365 / 12, "year": 365}
+_MOST_DAYS = 2000
+"""No store takes longer than this to fill or to empty."""
 _OVER_THE_TERM = ("Max cycles", "Max throughput")
 
 
@@ -35,7 +37,7 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
             price.table.measured.add(price.table.heads[price.name].hub)
     amounts = [f for f in every if f.kind.form == "volume" and not _is_share(f)]
     bare = [figure for figure in amounts if not stated(figure, "energy")]
-    powers, notes = set(), dict[tuple[str, object], str]()
+    converted, notes = [], dict[tuple[str, object], str]()
     for figure in (f for f in every if isinstance(f.value, Measured) and not _is_share(f)):
         typed = figure.value
         if fault := _fault(figure, bases, terms):
@@ -46,7 +48,7 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
         daily, how = _per_day(figure, parse_unit(str(typed.unit.value)), bases)
         figure.values[figure.name] = scaled(daily, power)
         if figure.kind.form == "volume" and power:
-            powers.add(power)
+            converted.append((figure, power))
         if figure.value != typed:
             notes.setdefault(
                 (figure.title, typed.unit.value),
@@ -54,8 +56,8 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
                 f"{show(figure.value)}{how}.",
             )
     terms.notes += notes.values()
-    if powers:
-        _query_bare(bare, powers, bases["energy"], terms)
+    if converted:
+        _query_bare(bare, converted, bases["energy"].measure.name, terms)
 
 
 def _is_share(figure: Figure) -> bool:
@@ -131,21 +133,29 @@ def _per_day(figure: Figure, unit: Unit, bases: dict[str, Base]) -> tuple[float,
     return daily, f"{words} a day"
 
 
-def _query_bare(bare: list[Figure], powers: set[int], base: Base, terms: Terms) -> None:
-    """An amount with no unit is in the prices', unless it would suit the store in another."""
-    capacity, name = terms["Capacity"] or 0.0, base.measure.name
-    given = [figure for figure in bare if figure.value]
-    for figure in given:
-        for other in (scaled(figure.value, power) for power in sorted(powers)):
-            if figure.row is None and figure.name == "Capacity":
-                continue
-            if capacity / 2000 <= abs(other) <= capacity:
+def _query_bare(
+    bare: list[Figure], converted: list[tuple[Figure, int]], unit: str, terms: Terms
+) -> None:
+    """An amount with no unit is in the prices', unless it suits the store in another."""
+    powers = {(id(figure.table) if figure.row else None, power) for figure, power in converted}
+    capacity = terms["Capacity"] or 0.0
+    rate = max(terms["Injection rate"] or 0.0, terms["Withdrawal rate"] or 0.0)
+    titles: dict[str, None] = {}
+    for figure in (figure for figure in bare if figure.value):
+        is_capacity = figure.row is None and figure.name == "Capacity"
+        low, high = (rate, rate * _MOST_DAYS) if is_capacity else (capacity / _MOST_DAYS, capacity)
+        for power in sorted(
+            {power for place, power in powers if place in (None, id(figure.table))}
+        ):
+            titles[figure.title] = None
+            if low <= abs(other := scaled(figure.value, power)) <= high:
                 figure.table.refuse(
                     figure.cell,
                     f"{figure.name} has no unit of energy, and other amounts are not in the "
-                    f"prices' {name}. It could be {show(figure.value)} or {show(other)} {name}. "
+                    f"prices' {unit}. It could be {show(figure.value)} or {show(other)} {unit}. "
                     "Put its unit in brackets after its name.",
                 )
-    if given:
-        titles = ", ".join(dict.fromkeys(figure.title for figure in given))
-        terms.notes.append(f"These have no unit, and are taken to be in {name}: {titles}.")
+    if titles:
+        terms.notes.append(
+            f"These have no unit, and are taken to be in {unit}: {', '.join(titles)}."
+        )
