@@ -38,9 +38,7 @@ _TERMS: dict[str, object] = {
     "Currency": "USD",
     "Energy unit": "MMBtu",
     "Lot size": 2_500,
-    "Extra tables": ", ".join(
-        name for name in EXTRA_TABLES if name not in ("hubs", "explain", "rolling")
-    ),
+    "Extra tables": ", ".join(name for name in EXTRA_TABLES if name not in ("hubs", "explain")),
 }
 _TABLES: dict[str, Any] = {
     "curves": [

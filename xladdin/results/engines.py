@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from xladdin.engines.dynamic.engine import DynamicValue, value_dynamic
+from xladdin.engines.dynamic.rolling import rolling_intrinsic
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
@@ -24,8 +25,6 @@ class Engines:
         return self.once(value_dynamic, progress)
 
     def rolling(self, progress: Listener | None = None) -> Estimate:
-        from xladdin.engines.dynamic.rolling import rolling_intrinsic
-
         return self.once(rolling_intrinsic, progress)
 
     def once(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from xladdin.engines.dynamic.engine import estimate_dynamic
+from xladdin.engines.dynamic.rolling import rolling_intrinsic
 from xladdin.errors import CancelledError, InputError, Problem, XladdinError
 from xladdin.estimate import Estimate
 from xladdin.model.case import BASE, Case, Scenario
@@ -20,7 +21,7 @@ from xladdin.studies.shocks import shocked, touches, what_misses
 ERROR = "error"
 """The status of a row that has no figures."""
 COLUMNS = ("intrinsic", "time_value", "total", "change", "bound", "gap", "status", "note")
-_ESTIMATORS = {"dynamic": estimate_dynamic}
+_ESTIMATORS = {"dynamic": estimate_dynamic, "rolling": rolling_intrinsic}
 
 
 @dataclass(frozen=True)
