@@ -18,7 +18,7 @@ from xladdin.engines.dynamic.fit import fit_values
 from xladdin.engines.dynamic.prices import PriceModel, Stream
 from xladdin.engines.dynamic.rolling_cap import best_within
 from xladdin.engines.dynamic.rolling_plan import Plan, Planner
-from xladdin.engines.dynamic.size import MOST_HUBS, refuse_beyond_memory
+from xladdin.engines.dynamic.size import MOST_HUBS, refuse_beyond_memory, refuse_too_large
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import workers
@@ -28,12 +28,14 @@ from xladdin.model.case import Case
 from xladdin.model.periods import A_MONDAY
 from xladdin.progress import Listener
 
-BLOCK_PAIRS = 64
+BLOCK_PAIRS = 48
 """Paths are drawn in blocks of this many antithetic pairs, however many cores there are."""
 BLOCKS_AT_ONCE = 2
 SMALL_ERROR = 0.005
-MOST_PATHS = 2048
+MOST_PATHS = 1920
 """When Paths is blank, blocks are added until the error is that share of the value, up to this."""
+MOST_CAPPED_PATHS = 384
+"""Fewer, because a plan under a cap on throughput takes about ten times the work."""
 CONTROL_PATHS = 100
 """The control variate is fitted as the dynamic value would be for this many Paths."""
 
@@ -58,12 +60,12 @@ def rolling_intrinsic(
     Time limit then does not apply. Otherwise no more blocks are begun once it has passed.
     """
     clock = Clock(None if paths else case.settings.time_limit, progress)
-    daily, model, paths = (
-        daily_intrinsic(case, progress),
-        PriceModel(case),
-        paths or case.settings.paths,
-    )
-    pairs = ((paths or MOST_PATHS) + 1) // 2
+    paths, controlled = paths or case.settings.paths, len(case.market.hubs) <= MOST_HUBS
+    if controlled:
+        refuse_too_large(case)
+    daily, model = daily_intrinsic(case, progress), PriceModel(case)
+    capped = np.isfinite(case.contract.max_throughput)
+    pairs = ((paths or (MOST_CAPPED_PATHS if capped else MOST_PATHS)) + 1) // 2
     if not model.is_random:
         return Estimate(np.full(pairs if paths else BLOCK_PAIRS, daily.value))
     with workers(clock) as team:
@@ -71,7 +73,7 @@ def rolling_intrinsic(
         planner, values = Planner(Storage(case), team.check), None
         numbers = sum(map(len, planner.grids)) / 2 + 20 * daily.flows.size
         refuse_beyond_memory(case, 16 * BLOCK_PAIRS * BLOCKS_AT_ONCE * numbers)
-        if len(case.market.hubs) <= MOST_HUBS:
+        if controlled:
             effort = Effort.for_paths(CONTROL_PATHS)
             values = fit_values(model, planner.storage, np.zeros(1), effort, team)
         clock.begin("Rolling intrinsic")
@@ -81,9 +83,8 @@ def rolling_intrinsic(
             samples += team.map(run, blocks[first : first + BLOCKS_AT_ONCE])
             estimate = _controlled(*np.hstack(samples))
             clock.rounds, clock.value = len(samples), estimate.value
-            if clock.expired() or (
-                not paths and estimate.error <= SMALL_ERROR * abs(estimate.value)
-            ):
+            exact_enough = not paths and estimate.error <= SMALL_ERROR * abs(estimate.value)
+            if exact_enough or clock.expired():
                 break
     return estimate
 
@@ -173,5 +174,7 @@ def _pair_means(
 def _controlled(hedged: Floats, control: Floats) -> Estimate:
     """Takes off the multiple of the control that leaves the least variance."""
     spread = control - control.mean()
-    weight = np.clip(spread @ hedged / (spread @ spread), 0, 1) if spread.any() else 0.0
-    return Estimate(hedged - weight * control)
+    # On very few pairs the fit would hide the error.
+    if len(spread) < 20 or not spread.any():
+        return Estimate(hedged)
+    return Estimate(hedged - np.clip(spread @ hedged / (spread @ spread), 0, 1) * control)
