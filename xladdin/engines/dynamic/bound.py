@@ -23,9 +23,9 @@ STEPS_FINER = 2.5
 
 
 def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
-    """A step in a rate makes the value jump. Rounding jumps up costs least on a fine, even grid."""
+    """A step in a rate makes the value jump. Rounding that up needs a finer grid."""
     steps = any(len(window.ramps) for window in flows.windows)
-    return stock_grids(flows, fineness * (STEPS_FINER if steps else 1), all_kinks=not steps)
+    return stock_grids(flows, fineness * (STEPS_FINER if steps else 1))
 
 
 def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: float) -> StockGrid:

@@ -19,9 +19,6 @@ SEARCH = 1.35
 """The spacing may be this much finer than asked for, to be a whole part of the rates."""
 MOST_SPARE_NODES = 150
 
-Kinks = tuple[tuple[float, ...], ...]
-"""Those that withdrawal leads to the lower limit, and those that injection leads to the upper."""
-
 
 @dataclass(frozen=True, eq=False)
 class StockGrid:
@@ -98,9 +95,7 @@ def lattice_spacing(flows: DailyFlows, fineness: float) -> float:
     return float(spacing[np.argmin(miss * spacing)])
 
 
-def stock_grids(
-    flows: DailyFlows, fineness: float, any_stock: bool = False, all_kinks: bool = False
-) -> list[StockGrid]:
+def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> list[StockGrid]:
     """For the start of each gas day, and the end of the term.
 
     They span the stocks that can be reached on some day. With `any_stock` they also span the
@@ -124,29 +119,17 @@ def stock_grids(
         return ends.with_nodes(lattice, flows.rounding)
 
     grids = list(map(grid, flows.viable, [*flows.windows, None]))
-    return _with_kinks(grids, flows, all_kinks)
-
-
-def _with_kinks(grids: list[StockGrid], flows: DailyFlows, every_day: bool) -> list[StockGrid]:
-    """Adds the stocks from which full rate, day after day, leads exactly to a limit.
-
-    The value has its sharpest kinks there, such as where gas can no longer all be sold in time.
-    The limits are those at the end of the term, or else those of every day.
-    """
-
-    @cache
-    def day_before(grid: StockGrid, window: Window, after: Kinks) -> tuple[StockGrid, Kinks]:
-        kinks = []
-        for rate, later, limit in zip((window.least, window.most), after, (0, -1), strict=True):
-            stocks = crossings(window.stocks, window.idle + rate, np.array(later))
-            stocks = np.sort(np.r_[stocks, grid.nodes[limit]] if every_day else stocks)
-            apart = np.diff(stocks, prepend=-np.inf) > 1e4 * flows.rounding
-            kinks.append(tuple(stocks[apart & (grid.nearest(stocks) == stocks)].tolist()))
-        return grid.with_nodes(np.concatenate(kinks), flows.rounding), tuple(kinks)
-
-    kinks: Kinks = (grids[-1].nodes[0],), (grids[-1].nodes[-1],)
-    for day in reversed(range(len(flows.windows))):
-        grids[day], kinks = day_before(grids[day], flows.windows[day], kinks)
+    for limit, way in ((0, "least"), (-1, "most")):
+        # The value has a sharp kink where full rate just reaches a final limit, such as where the
+        # gas can only just all be sold in time.
+        kinks = grids[-1].nodes[[limit]]
+        for day, window in reversed(list(enumerate(flows.windows))):
+            kinks = crossings(window.stocks, window.idle + getattr(window, way), kinks)
+            kinks = kinks[grids[day].nearest(kinks) == kinks]
+            if not len(kinks):
+                break
+            kinks = np.unique([kinks.min(), kinks.max()])
+            grids[day] = grids[day].with_nodes(kinks, flows.rounding)
     return grids
 
 

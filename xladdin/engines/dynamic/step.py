@@ -83,14 +83,10 @@ class Step:
         if self._between is None:
             return best
         cells, objective, share = self._between
-        rise = best[cells + 1] - best[cells]
         excess = (objective @ table).reshape(len(share), len(cells), -1)
         excess -= best[cells]
-        excess -= share * rise
-        lift, highest = np.zeros_like(best), excess.max(axis=0, initial=0)
-        lift[cells] = highest
-        lift[cells + 1] = np.maximum(lift[cells + 1], highest)
-        return best + lift
+        excess -= share * (best[cells + 1] - best[cells])
+        return best + _lifts(self.opening.nodes, best, cells, share, excess)
 
     def _best(self, table: Floats) -> Floats:
         return (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1]).max(axis=0)
@@ -179,6 +175,28 @@ def cached_steps(rounding: float, dtype: type) -> Callable[..., Step]:
         return Step(opening, closing, window, np.frombuffer(levels), rounding, dtype)
 
     return step
+
+
+def _lifts(nodes: Floats, values: Floats, cells: Ints, share: Floats, excess: Floats) -> Floats:
+    """What to add at the nodes so that each cell's chord rises by `excess` at each `share` of it.
+
+    Both ends rise alike where the function is smooth. In a cell that is steeper than both of its
+    neighbours, such as at a jump, the foot rises first. Raising the top would make a spike, and a
+    spike can grow by a factor each day.
+    """
+    width = np.diff(nodes)[:, None]
+    slope = np.diff(values, axis=0) / width
+    before, after = slope[np.maximum(cells - 1, 0)], slope[np.minimum(cells + 1, len(slope) - 1)]
+    usual = np.clip(slope[cells], np.minimum(before, after), np.maximum(before, after))
+    jump = (slope[cells] - usual) * width[cells]
+    from_foot = np.where(jump > 0, share, 1 - share)
+    foot_alone = excess / np.maximum(1 - from_foot, 1e-12)
+    foot = np.minimum(foot_alone, excess + from_foot * np.abs(jump)).max(axis=0, initial=0)
+    top = np.maximum(foot - np.abs(jump), 0)
+    lifts = np.zeros_like(values)
+    lifts[cells] = np.where(jump > 0, foot, top)
+    lifts[cells + 1] = np.maximum(lifts[cells + 1], np.where(jump > 0, top, foot))
+    return lifts
 
 
 def _interpolated(grid: StockGrid, stock: Floats) -> Terms:
