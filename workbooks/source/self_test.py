@@ -277,7 +277,7 @@ def pages() -> list[Page]:
     checks.sort(key=lambda check: check.after_macro)
     notes = [
         "Enable editing and macros, then press Value storage. The verdict should turn to PASS.",
-        "If it does not, press Diagnostics on the xladdin tab. Change the other sheets only as told.",
+        "If it does not, press Diagnostics on the xladdin tab. Change no other sheet unless told.",
     ]
     page = Page.titled(NAME, "Self-test of the xladdin add-in", notes, (32, 14, 14, 11, 11, 72))
     _table(page, checks)
