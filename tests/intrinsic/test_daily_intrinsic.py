@@ -148,6 +148,16 @@ def test_a_network_with_no_way_into_the_store_is_valued():
     assert daily.value == pytest.approx(100 * 21 + 30 * 2)
 
 
+def test_transfers_that_dwarf_the_store_leave_its_value_whole():
+    def with_pipeline(capacity):
+        network = [["From", "To", "Capacity"], ["A", "Storage", 90], ["Storage", "A", 90]]
+        prices = np.c_[30 + np.sin(np.arange(40) / 3), np.full(40, 35.1)]
+        case = make_case(prices, {}, network=[*network, ["A", "B", capacity]], **CONCAVE)
+        return replayed(case).value - capacity * np.diff(prices).sum()
+
+    assert with_pipeline(1e9) == pytest.approx(with_pipeline(1e3), rel=1e-3)
+
+
 def test_with_no_network_the_stock_is_only_held():
     case = make_case([20, 30], {"Initial inventory": 100, "Final price": 25, "Holding cost": 1})
     assert daily_intrinsic(replace(case, network=())).value == pytest.approx(2300)

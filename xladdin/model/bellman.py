@@ -54,9 +54,18 @@ def step_back(
 
 
 def best_closing(
-    closing: Floats, cash: Floats, after: Piecewise, stock: float, idle: float, rounding: float, noise: float
+    closing: Floats,
+    cash: Floats,
+    after: Piecewise,
+    stock: float,
+    idle: float,
+    rounding: float,
+    noise: float,
 ) -> float:
-    """The best closing stock on a cash curve with these corners. Of equals, the nearest to `idle`."""
+    """The best closing stock on a cash curve with these corners, from the opening `stock`.
+
+    Of equals it is the nearest to `idle`, the closing stock with no nomination.
+    """
     low, high = closing[0], closing[-1]
     corners = [nearest(after.domain, y) for y in (*closing.tolist(), min(max(idle, low), high))]
     corners = [y for y in corners if low - rounding <= y <= high + rounding] or [
@@ -66,10 +75,12 @@ def best_closing(
     # A stock that cannot move gets no such help, or it could escape from a rate of zero.
     low -= min(rounding / 100, 1e-6 * abs(low - stock))
     high += min(rounding / 100, 1e-6 * abs(high - stock))
-    between = after.stocks[after.stocks.searchsorted(low) : after.stocks.searchsorted(high, "right")]
+    between = after.stocks[
+        after.stocks.searchsorted(low) : after.stocks.searchsorted(high, "right")
+    ]
     choices = np.concatenate([corners, between])
     worth = np.interp(choices, closing, cash) + after.at(choices)
-    # Nor is a nomination made for the gain of moving the stock by rounding.
+    # No nomination is made just to move the stock by rounding, as to the edge of a ramp.
     good = worth >= worth.max() - np.where(choices == idle, 1e3 * noise, noise)
     choices = choices[good]
     return float(choices[np.abs(choices - idle).argmin()])
@@ -152,7 +163,9 @@ def _feet(
             width = stocks[cell + 1] - stocks[cell]
             share = np.minimum(rounding / width, 0.25)
             share = share if at_start else 1 - share
-            points.append((stocks[cell] + share * width, first[cell] + share * (last - first)[cell]))
+            points.append(
+                (stocks[cell] + share * width, first[cell] + share * (last - first)[cell])
+            )
     return points
 
 

@@ -34,9 +34,13 @@ class BestPath:
 
 
 def turnover(cash: DailyCash, unit: Floats, held: Floats) -> float:
-    """The size of the sums of money involved: the capacity at the highest price."""
+    """The size of the sums of money, by which rounding is judged.
+
+    It is the capacity at the highest price, and a part of what is earned without moving the stock.
+    """
     price = np.abs(unit).max(initial=0) + np.abs(held).sum()
-    return float(price * cash.flows.contract.capacity)
+    standing = np.abs(cash.curve(np.arange(len(unit)), unit).at(np.zeros(1))).sum()
+    return float(price * cash.flows.contract.capacity + standing / 100)
 
 
 def best_path(

@@ -70,7 +70,8 @@ def _tapers(case: Case, direction: Direction) -> Iterator[Taper]:
         furthest = (
             _furthest(flows.windows[earlier[-1]], sign, limit.stock) if earlier.size else None
         )
-        if furthest is None:
+        # A loss takes the stock past any level but zero.
+        if furthest is None or (contract.inventory_loss and limit.stock and not injecting):
             continue
         outcome = f"{'rise above' if injecting else 'fall below'} {volume_text(furthest)}"
         if furthest == limit.stock:

@@ -14,6 +14,7 @@ from xladdin.errors import InfeasibleError, SolverError
 from xladdin.model.case import Case
 from xladdin.model.feasibility import check_feasible
 from xladdin.model.gap import relative_gap
+from xladdin.model.piecewise import Piecewise
 from xladdin.model.reach import daily_flows
 from xladdin.model.tapers import Taper, find_tapers, with_allowances
 from xladdin.model.wording import volume_text
@@ -58,6 +59,8 @@ class DailyIntrinsic:
     """At the end of each gas day."""
     purchases: Floats
     """[gas day, hub]: bought less sold."""
+    first_day: Piecewise | None = None
+    """The value of the next gas day's closing stock, if the search has already found it."""
     allowance: Allowance | None = None
     """Given when a ratchet that falls to zero puts a limit out of reach, and that costs value."""
 
@@ -74,7 +77,9 @@ class DailyIntrinsic:
         """
         case, contract = self.case, self.case.contract
         toll = marginal_toll(case) if np.isfinite(contract.max_throughput) else 0.0
-        closing_value = Scheduler(case, lambda: None).first_day(toll, abs(self.value))
+        closing_value = self.first_day or Scheduler(case, lambda: None).first_day(
+            toll, abs(self.value)
+        )
         tenths = [
             stock
             for stock in np.linspace(0, contract.capacity, 11)
@@ -135,4 +140,5 @@ def _solve(case: Case, clock: Clock) -> DailyIntrinsic:
         flows=best.flows,
         stock=best.stock,
         purchases=best.flows @ (routes.bought - routes.sold),
+        first_day=scheduler.first_days.get(0.0),
     )

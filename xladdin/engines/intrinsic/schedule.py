@@ -37,6 +37,8 @@ class Scheduler:
         self.ratcheted = any(window.ratcheted for window in self.cash.flows.windows)
         self.rounding = 1e-9 * turnover(self.cash, self.unit, self.held)
         """A sum of money that is no more than rounding."""
+        self.first_days: dict[float, Piecewise] = {}
+        """By toll: what `first_day` would give, where `best` has found it on the way."""
 
     def schedule(self, stock: Floats, flows: Floats) -> Schedule:
         value = float((flows * self.unit).sum() + stock @ self.held)
@@ -62,6 +64,7 @@ class Scheduler:
             if gap() <= enough:
                 break
             path = best_path(self.cash, self._tolled(toll), self.held, THINNING * size, self.pulse)
+            self.first_days[toll] = path.first_day
             both = found, self.along(path.stock, toll)
             found = max(both, key=lambda each: each.value - toll * each.throughput)
             bound, size = min(bound, path.bound), abs(found.value)
