@@ -8,7 +8,6 @@ import pytest
 
 import xladdin
 from tests.support.needs import ROOT, case_tables
-from xladdin.inputs import reader
 from xladdin.inputs.reader import build_case
 from xladdin.model import surface
 from xladdin.model.market import Market
@@ -76,12 +75,12 @@ def test_a_fault_in_the_model_fails_a_check_of_the_options(fault, make, monkeypa
 @pytest.mark.parametrize(
     "name", ["standard", "forward", "swaption_days", "month_correlation", "hub_correlation"]
 )
-def test_a_quote_misread_from_its_table_fails_option_prices(name, monkeypatch):
-    def misread(quoted):
-        return replace(quoted, **{name: getattr(quoted, name) ** 1.01})
-
-    alter(monkeypatch, reader, "Market", lambda m: replace(m, volatility=misread(m.volatility)))
-    assert "Option prices" in xladdin.value(storage()).failed_checks
+def test_a_quote_misread_from_its_table_fails_option_prices(name):
+    case = storage()
+    quoted = case.market.volatility
+    misread = replace(quoted, **{name: getattr(quoted, name) ** 1.01})
+    wrong = replace(case, market=replace(case.market, volatility=misread)).read_from(case.tables)
+    assert "Option prices" in xladdin.value(wrong).failed_checks
 
 
 def test_tables_of_rates_and_correlations_are_followed():

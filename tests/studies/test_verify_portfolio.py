@@ -229,7 +229,7 @@ def test_a_simulated_figure_may_differ_within_its_error_unless_it_was_edited(tab
     def moved(errors):
         content = json.loads(simulated())
         row = content["results"]["tables"][table][-1]
-        row["value"] += errors * row["error"]
+        row["value"] += errors * max(row["error"], 1e-4 * row["value"])
         return content
 
     elsewhere = verify(fingerprinted_again(moved(0.5)))
