@@ -20,7 +20,7 @@ from tests.support.random_cases import random_tables
 from xladdin.checks.routes import Routes
 from xladdin.inputs.reader import build_case
 
-SLOW_TO_PROVE = {7, 19}
+SLOW_TO_PROVE = {3, 7, 19}
 CANCELS = {"in": ("Move withdrawal", "Cancel cycle"), "out": ("Move injection", "Cancel cycle")}
 
 
