@@ -23,7 +23,8 @@ FOLDER = CACHE / "xladdin" / f"windows-{hashlib.sha256(bytes(ROOT)).hexdigest()[
 def main(arguments):
     if not shutil.which("wine"):
         sys.exit("wine is not installed. On Debian: apt-get install wine wine64")
-    pins = lock.LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
+    sources = lock.LOCK, ROOT / "pyproject.toml", Path(suite.__file__), Path(downloads.__file__)
+    pins = b"".join(map(Path.read_bytes, sources))
     ready = FOLDER / f"ready-{hashlib.sha256(pins).hexdigest()[:16]}"
     wine = Wine(FOLDER / "prefix")
     try:
