@@ -22,7 +22,15 @@ ROUNDING = 0.5
 """A hinge is rounded over this share of the way to the next knot. A day's diffusion then turns it
 into something that the same hinges can still represent."""
 COMPONENTS = 8
-NEAR = 4
+LEVEL_STRIPS = 13
+"""L is the geometric mean of the spot and the first twelve months."""
+BASIS_STRIPS = (0, 1, 2, 3, 5, 8)
+"""The strips in which each hub is set against each other hub."""
+AGAINST_PROMPT = ((1, 1), (2, 2), (3, 3), (1, 2), (1, 3), (2, 4), (1, 5), (1, 12))
+"""The runs of later months, first and last, against which the spot and this month are set."""
+AGAINST_NEAR = ((1, 1), (2, 2), (1, 3), (3, 5))
+"""The same for each of the next few months, counted from that month."""
+NEAR_MONTHS = 4
 NEGLIGIBLE = 1e-14
 """A variance of log prices below this is no variance."""
 ALIKE = 0.995
@@ -36,7 +44,8 @@ class Basis:
         self.live = model.live(day)
         self.covariance = covariance = model.covariance(day)[self.live, self.live]
         strips = _strips(model, day)[..., self.live]
-        self._level = level = strips.mean(axis=(0, 1))
+        level = strips[:LEVEL_STRIPS].mean(axis=(0, 1))
+        self._whole_curve = strips.mean(axis=(0, 1))
         shapes = np.vstack(list(strips)) - level
         ratios = _varying(np.vstack([-level, shapes]), covariance)
         self._exponents = np.vstack([level, level + ratios])
@@ -50,38 +59,44 @@ class Basis:
         knots, gap = np.linspace(-reach, reach, count, retstep=True)
         self._knots, self._rounding = np.abs(knots[:, None]).astype(np.float32), ROUNDING * gap
         self._outward = np.where(knots < 0, -1, 1)[:, None].astype(np.float32)
+        self._rows = np.vstack([self._exponents, self._components, self._spreads])
         self.hinges = count * len(self._spreads)
         """How many of the functions are hinges. They come last."""
         self.size = len(self._exponents) + len(self._components) + len(self._pairs[0]) + self.hinges
 
+    def scale(self, state: Floats) -> Floats:
+        """[path]: about how large values are, as the mean of L and the whole curve's level."""
+        rows = np.array([self._exponents[0], self._whole_curve])
+        return np.exp(state[:, self.live] @ rows.T - variances(rows, self.covariance) / 2).mean(1)
+
     def at(self, state: Floats) -> Singles:
         """[function, path]. The first function is L."""
-        return self.expected(state, np.zeros((state.shape[1],) * 2))
+        return self.expected(state, None)
 
-    def expected(self, mean: Floats, covariance: Floats) -> Singles:
+    def expected(self, mean: Floats, covariance: Floats | None) -> Singles:
         """[function, path]: the expectation at a Gaussian state with this mean[path, driver]."""
-        centre, covariance = mean[:, self.live].T, covariance[self.live, self.live]
+        rows, count = self._rows, len(self._exponent_variance)
+        middle = count + len(self._components)
+        moved = 0 * rows if covariance is None else rows @ covariance[self.live, self.live]
+        variance, centre = np.vecdot(moved, rows), rows @ mean[:, self.live].T
+        centre[:count] += (variance[:count] - self._exponent_variance)[:, None] / 2
+        centre[count:] += (moved[count:] @ rows[0])[:, None]  # The shift that weighting by L makes.
+
         table = np.empty((self.size, len(mean)), np.float32)
-        first, second = self._pairs
-        ends = np.cumsum([len(self._exponents), len(self._components), len(first)])
-        forwards, components, products, hinges = np.split(table, ends)
+        prices = np.exp(centre[:count])
+        table[0], table[1:count] = prices[0], (prices[1:] - prices[0]) / self._ratio_deviation
+        table[count:middle] = centre[count:middle]
 
-        drift = (variances(self._exponents, covariance) - self._exponent_variance) / 2
-        prices = np.exp(self._exponents @ centre + drift[:, None])
-        forwards[0], forwards[1:] = prices[0], (prices[1:] - prices[0]) / self._ratio_deviation
-
-        tilted = centre + (covariance @ self._level)[:, None]
-        components[:] = self._components @ tilted
-        np.multiply(components[first], components[second], out=products)
-        between = self._components @ covariance @ self._components.T
+        (first, second), products = self._pairs, table[middle : self.size - self.hinges]
+        np.multiply(table[count + first], table[count + second], out=products)
+        between = moved[count:middle] @ self._components.T
         products += between[first, second, None].astype(np.float32)
 
-        deviation = np.sqrt(variances(self._spreads, covariance) + self._rounding**2)
-        spread = (self._spreads @ tilted).astype(np.float32)
-        moneyness = spread[:, None] * self._outward
+        deviation = np.sqrt(variance[middle:] + self._rounding**2).astype(np.float32)
+        moneyness = centre[middle:, None].astype(np.float32) * self._outward
         moneyness -= self._knots
-        _bachelier(moneyness, deviation.astype(np.float32)[:, None, None], hinges)
-        table[ends[0] :] *= table[0]
+        _bachelier(moneyness, deviation[:, None, None], table[self.size - self.hinges :])
+        table[count:] *= table[0]
         return table
 
 
@@ -111,7 +126,10 @@ def _bachelier(moneyness: Singles, deviation: Singles, out: Singles) -> None:
 
 
 def _strips(model: PriceModel, day: int) -> Floats:
-    """[strip, hub, driver]: mean loadings of the spot, the rest of the month and later months."""
+    """[strip, hub, driver]: the mean loadings of the spot, then of each month from this one on.
+
+    After a year they are of quarters.
+    """
     loadings = model.loadings(day)
     months = model.days[day:].astype("datetime64[M]")
     firsts = np.flatnonzero(months[1:] != months[:-1]) + 1
@@ -121,22 +139,23 @@ def _strips(model: PriceModel, day: int) -> Floats:
 
 
 def _spreads(strips: Floats) -> Floats:
+    """[spread, driver]: the differences of log prices on which decisions turn, now or soon."""
     spot, months = strips[0].mean(axis=0), strips[1:].mean(axis=1)
-    hubs = strips.shape[1]
     rows = [spot, spot - months[0]]
-    for a, b in combinations(range(hubs), 2):
-        rows += [strips[s, a] - strips[s, b] for s in (0, 1, 2, 3, 5, 8) if s < len(strips)]
-    for first, last in ((1, 2), (2, 3), (3, 4), (1, 3), (1, 4), (2, 5), (1, 6), (1, 13)):
-        if first < len(months):
-            rows += [front - months[first:last].mean(axis=0) for front in (spot, months[0])]
-    for m in range(1, min(len(months), NEAR + 1)):
-        for first, last in ((1, 2), (2, 3), (1, 4), (3, 6)):
-            if m + first < len(months):
-                rows.append(months[m] - months[m + first : m + last].mean(axis=0))
-    for m in (1, 2):
-        if m + 1 < len(months):
-            rows.append(months[m] - (months[m - 1] + months[m + 1]) / 2)
-            rows.append((months[m] + months[m - 1]) / 2 - months[m + 1 : m + 3].mean(axis=0))
+    for one, other in combinations(range(strips.shape[1]), 2):
+        rows += [strips[s, one] - strips[s, other] for s in BASIS_STRIPS if s < len(strips)]
+
+    def against(front: Floats, month: int, runs: tuple[tuple[int, int], ...]) -> list[Floats]:
+        later = (months[month + first : month + last + 1] for first, last in runs)
+        return [front - run.mean(axis=0) for run in later if len(run)]
+
+    rows += against(spot, 0, AGAINST_PROMPT) + against(months[0], 0, AGAINST_PROMPT)
+    for month in range(1, min(len(months), NEAR_MONTHS + 1)):
+        rows += against(months[month], month, AGAINST_NEAR)
+    for before, month, after in zip(months[:2], months[1:], months[2:], strict=False):
+        rows.append(month - (before + after) / 2)
+    for month in range(1, min(len(months), 3)):
+        rows += against(months[month - 1 : month + 1].mean(axis=0), month, ((1, 2),))
     return np.array(rows)
 
 

@@ -19,13 +19,16 @@ from xladdin.engines.dynamic.workers import Workers
 from xladdin.model.reach import DailyFlows
 from xladdin.model.window import Window
 
-STEPS_FINER = 2.5
+RATCHETS_FINER, STEPS_FINER = 1.5, 2.5
 
 
 def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
-    """A step in a rate makes the value jump. Rounding that up needs a finer grid."""
-    steps = any(len(window.ramps) for window in flows.windows)
-    return stock_grids(flows, fineness * (STEPS_FINER if steps else 1))
+    """Ratchets put kinks between the nodes, and steps put jumps. Rounding those up costs more."""
+    if any(len(window.ramps) for window in flows.windows):
+        fineness *= STEPS_FINER
+    elif any(window.ratcheted for window in flows.windows):
+        fineness *= RATCHETS_FINER
+    return stock_grids(flows, fineness)
 
 
 def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: float) -> StockGrid:

@@ -6,37 +6,43 @@ YEAR = 365
 USUAL_PATHS = 1000
 MOST_PATHS = 16000
 """When Paths is blank, the usual number is added again until the error is small, up to this."""
-SMALL_ERROR = 0.002
+SMALL_ERROR = 0.0025
 """As a share of the value."""
 BLOCK_PAIRS = 250
 """Paths are drawn in blocks of this many antithetic pairs, however many cores there are."""
-BOUND_PAIRS = 32
-"""The bound uses this many pairs from each of the first few blocks."""
 
 
 @dataclass(frozen=True)
 class Effort:
     hinges: int
     """About this many functions of the basis are hinges."""
-    points_per_function: int
+    points_per_function: float
     """Sampled states in each regression."""
     fit_fineness: float
     """Of the grid of stocks: see `lattice_spacing`."""
     bound_fineness: float
     bound_blocks: int
+    bound_pairs: int
+    """The bound uses this many pairs from each of the first `bound_blocks` blocks."""
     tolls: int
     """The value functions that are fitted under a cap on throughput."""
 
     @classmethod
     def for_paths(cls, paths: int | None, days: int = YEAR) -> "Effort":
-        """No part of the work grows faster than the paths. A short term can afford finer grids."""
+        """No part of the work grows faster than the paths, or than the days.
+
+        A short term can afford finer grids. A long one has more functions, so fewer points to each,
+        and its years average out the gap to the bound, so that needs fewer paths.
+        """
         ratio = (paths or USUAL_PATHS) / USUAL_PATHS
         scale, short = min(ratio, 32) ** 0.2, min(max(YEAR / days, 1) ** 0.5, 4)
+        long = max(days / YEAR, 1)
         return cls(
             hinges=round(180 * scale),
-            points_per_function=round(7 * scale),
+            points_per_function=7 * scale / long**0.2,
             fit_fineness=18 * scale * short,
             bound_fineness=75 * scale * short,
             bound_blocks=max(round(2 * ratio**0.6), 1),
+            bound_pairs=round(32 / long**0.4),
             tolls=round(8 * scale * short**0.5),
         )

@@ -13,7 +13,6 @@ from xladdin.engines.dynamic.bound import bound_grids, foresight
 from xladdin.engines.dynamic.certain import certain_paths
 from xladdin.engines.dynamic.effort import (
     BLOCK_PAIRS,
-    BOUND_PAIRS,
     MOST_PATHS,
     SMALL_ERROR,
     USUAL_PATHS,
@@ -34,7 +33,11 @@ from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.feasibility import check_feasible
+from xladdin.model.gap import relative_gap
 from xladdin.progress import Listener
+
+WIDE = 0.01
+"""A bracket wider than this is explained, where a cap on throughput is its cause."""
 
 
 def value_dynamic(case: Case, progress: Listener | None = None) -> DynamicValue:
@@ -100,7 +103,7 @@ def _evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers
     effort = Effort.for_paths(storage.case.settings.paths, len(storage.contract.days))
     grids = bound_grids(storage.flows, effort.bound_fineness) if with_bound else None
     pairs = _pairs(paths or MOST_PATHS)
-    run = partial(_block, policy, pairs, grids, effort.bound_blocks, team)
+    run = partial(_block, policy, pairs, grids, effort, team)
     blocks, at_once = range(-(-pairs // BLOCK_PAIRS)), threads.THREADS
     clock.begin("Simulating the daily policy")
     for first in blocks[::at_once]:
@@ -120,12 +123,12 @@ def _block(
     policy: Policy,
     all_pairs: int,
     grids: list[StockGrid] | None,
-    bound_blocks: int,
+    effort: Effort,
     team: Workers,
     block: int,
 ) -> tuple[Simulated, Floats | None]:
     pairs = min(BLOCK_PAIRS, all_pairs - block * BLOCK_PAIRS)
-    bounded = min(pairs, BOUND_PAIRS) if grids and block < bound_blocks else 0
+    bounded = min(pairs, effort.bound_pairs) if grids and block < effort.bound_blocks else 0
     simulated = simulate(policy, block, pairs, bounded, team)
     bound = foresight(policy, grids, simulated.states, team) if grids and bounded else None
     return replace(simulated, states=[]), bound
@@ -137,6 +140,14 @@ def _notes(case: Case, tally: Tally, clock: Clock) -> tuple[str, ...]:
         notes.append(
             "The dynamic value leaves out spot optionality: the days of a month move together."
             " Give Spot volatility and Spot mean reversion to include it."
+        )
+    if (
+        np.isfinite(case.contract.max_throughput)
+        and relative_gap(tally.value().value, tally.bound().value) > WIDE
+    ):
+        notes.append(
+            "The upper bound keeps the cap on throughput only on average, not on every path. So it"
+            " is loose, and more Paths will not close the bracket."
         )
     if clock.ran_out:
         notes.append(f"Time limit stopped the dynamic value after {tally.paths:,} paths.")

@@ -29,7 +29,7 @@ WIDER = 1.15
 RIDGE = 1e-5
 """The penalty on the hinges' coefficients, which keeps the fit tame beyond the sample."""
 SMOOTH_RIDGE = 1e-8
-LONGEST_SPAN = 16
+SPAN_DAYS = 16
 FEWEST_POINTS = 512
 BLOCK_POINTS = 1024
 MOST_LEVELS = 20
@@ -40,7 +40,7 @@ def fit_values(
 ) -> ValueFunction:
     grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
     spans = _spans(model)
-    bases = [Basis(model, span[len(span) // 2], effort.hinges) for span in spans]
+    bases = team.map(lambda span: Basis(model, span[len(span) // 2], effort.hinges), spans)
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
     numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
     refuse_beyond_memory(storage.case, 4 * len(tolls) * numbers)
@@ -68,12 +68,12 @@ class _Regression:
     ) -> None:
         self.values, self.span, self.step = values, span, step
         basis = values.bases[span[0]]
-        pairs = max(effort.points_per_function * basis.size, FEWEST_POINTS) // 2
+        pairs = max(round(effort.points_per_function * basis.size), FEWEST_POINTS) // 2
         self.states = states = _sample(values.model, basis, span[0], pairs)
         count = 2 * -(-pairs // BLOCK_POINTS)
         self.blocks = [slice(*ends) for ends in pairwise(np.arange(count + 1) * 2 * pairs // count)]
         design = basis.at(states).astype(float)
-        weight = 1 / design[0]
+        weight = 1 / basis.scale(states)
         design *= weight
         penalty = np.repeat([SMOOTH_RIDGE, RIDGE], [basis.size - basis.hinges, basis.hinges])
         root = np.linalg.cholesky(design @ design.T + np.diag(penalty * len(states)))
@@ -112,7 +112,8 @@ def _spans(model: PriceModel) -> list[range]:
     months = model.days.astype("datetime64[M]")
     spans, first = [], 0
     for day in range(1, len(months)):
-        longest = min(LONGEST_SPAN, (model.lead + first) // 2 + 1)
+        elapsed = model.lead + first
+        longest = min(elapsed // 2 + 1, SPAN_DAYS)
         if months[day] != months[first] or day - first >= longest:
             spans.append(range(first, day))
             first = day

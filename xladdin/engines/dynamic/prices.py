@@ -65,14 +65,18 @@ class PriceModel:
 
         The draws depend on the seed and the arguments, and on no price or volatility.
         """
-        state = (self._opening_root @ self.normals(pairs, stream, block, 0)).T
-        yield np.vstack([state, -state])
-        for day in range(1, len(self.days)):
-            first = self._first_live[day]
-            step = self._step_roots[first] @ self.normals(pairs, stream, block, day)
-            state = state * self.decay
-            state[:, first:] += step.T * self.drivers.volatility[self.lead + day - 1, first:]
-            yield np.vstack([state, -state])
+        half = np.zeros((self.size, pairs))
+        for day, first in enumerate(self._first_live):
+            root = self._opening_root
+            if day:
+                volatility = self.drivers.volatility[self.lead + day - 1, first:, None]
+                root = volatility * self._step_roots[first]
+            half[first:] *= self.decay[first:, None]
+            half[first:] += root @ self.normals(pairs, stream, block, day)
+            state = np.zeros((self.size, 2 * pairs))
+            state[first:, :pairs] = half[first:]
+            np.negative(half[first:], out=state[first:, pairs:])
+            yield state.T
 
     def normals(self, count: int, stream: Stream, block: int, day: int) -> Floats:
         """[driver, draw], for the drivers that are live on this day."""
@@ -80,7 +84,7 @@ class PriceModel:
         return generator.standard_normal((self.size - self._first_live[day], count))
 
     def live(self, day: int) -> slice:
-        """The drivers that still move a price. The others are no longer stepped."""
+        """The drivers that still move a price. The others are set to zero."""
         return slice(self._first_live[day], self.size)
 
     def spot(self, day: int, state: Floats) -> Floats:
@@ -89,7 +93,9 @@ class PriceModel:
 
     def growth(self, day: int, state: Floats) -> Floats:
         """[path, hub]: the change in the spot price per unit change in today's forward."""
-        return np.exp(state @ self.drivers.weight[day].T - self._spot_variance[day] / 2)
+        weight = self.drivers.weight[day]
+        moving = weight.any(axis=0)
+        return np.exp(state[:, moving] @ weight[:, moving].T - self._spot_variance[day] / 2)
 
     def level(self, day: int, state: Floats) -> Floats:
         """[path]: a martingale that starts at 1 and moves as the last gas day's forwards do."""
