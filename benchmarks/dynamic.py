@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import xladdin
 from benchmarks.cases import ROOT, Tables, repeated
+from xladdin.engines.dynamic.effort import USUAL_PATHS
 from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
@@ -67,8 +68,8 @@ def _sizes(repeats: int) -> Iterator[Row]:
         f"{seconds:.1f} s, {megabytes:.0f} MB",
     )
     for name, larger, times in (
-        ("ten times the paths", tables | {"settings": [["Paths", 10_000]]}, 10),
-        ("a five-year term", repeated(tables, 5), 5),
+        ("ten times the paths", tables | {"settings": [["Paths", 10 * USUAL_PATHS]]}, 10),
+        ("a five-year term", repeated(tables | {"settings": [["Paths", USUAL_PATHS]]}, 5), 5),
     ):
         _, longer, more = _process(larger, "dynamic", 1)
         reached = (

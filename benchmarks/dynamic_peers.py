@@ -4,7 +4,7 @@ import numpy as np
 import pystopt
 import QuantLib as ql
 
-from xladdin.arrays import Floats
+from xladdin.arrays import Floats, Ints
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.market import DAYS_PER_YEAR
@@ -27,7 +27,7 @@ def stopt_value(case: Case, pairs: int) -> Estimate:
     moves = np.arange(-rates[0] // step, rates[1] // step + 1)
     costs = np.where(moves > 0, contract.injection_cost[0], -contract.withdrawal_cost[0])
 
-    def best(node: Floats, spot: Floats, later: Floats) -> tuple[Floats, Floats]:
+    def best(node: Ints, spot: Floats, later: Floats) -> tuple[Ints, Floats]:
         """Each path's next node and its cash, given the continuation [path, node]."""
         to = node[:, None] + moves
         cash = -step * moves * (spot[:, None] + costs)

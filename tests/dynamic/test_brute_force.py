@@ -54,6 +54,7 @@ CASES = {
     ),
     "forced flows": ({}, calendar(Min_injection=(2, 17), Min_withdrawal=(1, 29)), 1),
     "delivery": ({}, calendar(Delivery=(2, 43)), 1),
+    "no limit on rates": ({"Injection rate": 1e9, "Withdrawal rate": 1e9}, {}, 10),
     "bid-ask": ({"Bid-ask": 1.2}, {}, 1),
     "holding cost": ({"Holding cost": 0.4}, {}, 1),
     "final price": ({"Final price": 33}, {}, 1),

@@ -104,7 +104,7 @@ def test_with_paths_blank_more_are_added_until_the_error_is_small(monkeypatch):
     case = with_settings(tiny_case(), paths=None)
     usual = estimate_dynamic(case)
     target = usual.error / usual.value / 1.6
-    monkeypatch.setattr("xladdin.engines.dynamic.engine.SMALL_ERROR", target)
+    monkeypatch.setattr("xladdin.engines.dynamic.evaluation.SMALL_ERROR", target)
     more = estimate_dynamic(case)
     assert (2 * len(usual.samples), more.error <= target * more.value) == (1000, True)
     assert np.array_equal(estimate_dynamic(case, paths=2 * len(more.samples)).samples, more.samples)
@@ -146,6 +146,12 @@ def test_a_case_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(size, "MOST_BYTES", 1e4)
     with pytest.raises(InputError, match=r"End date: .* of 5 gas days would take about"):
         value_dynamic(tiny_case())
+
+
+def test_prices_too_volatile_to_simulate_are_refused():
+    wild = [["Factor", "Volatility"], ["Level", 3]]
+    with pytest.raises(InputError, match=r"TTF on 2027-04-02 has a standard deviation of 3\.0"):
+        value_dynamic(tiny_case({"Valuation date": "2026-04-02"}, factors=wild))
 
 
 def test_a_contract_that_cannot_be_honoured_is_refused():

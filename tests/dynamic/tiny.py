@@ -134,7 +134,7 @@ def moves(case, day, step, spot):
         if set(pairwise(route)) <= set(edges) and (len(route) == 2 or "Storage" in route[::2])
     ]
     use = np.array([[pair in pairwise(route) for pair in edges] for route in routes])
-    capacity = np.array([edge.capacity[day] for edge in edges.values()])
+    capacity = np.minimum([edge.capacity[day] for edge in edges.values()], case.contract.capacity)
     flows = np.array(list(product(*(np.arange(0, capacity[u].min() + 1e-9, step) for u in use))))
     flows = flows[(flows @ use <= capacity + 1e-9).all(axis=1)]
     bought, sold = (flows @ [route[end] == "Storage" for route in routes] for end in (-1, 0))

@@ -44,7 +44,8 @@ class Basis:
         self.live = model.live(day)
         self.covariance = covariance = model.covariance(day)[self.live, self.live]
         strips = _strips(model, day)[..., self.live]
-        level = strips[:LEVEL_STRIPS].mean(axis=(0, 1))
+        self.level = level = strips[:LEVEL_STRIPS].mean(axis=(0, 1))
+        """The loading of log L."""
         self._whole_curve = strips.mean(axis=(0, 1))
         shapes = np.vstack(list(strips)) - level
         ratios = _varying(np.vstack([-level, shapes]), covariance)
@@ -66,7 +67,7 @@ class Basis:
 
     def scale(self, state: Floats) -> Floats:
         """[path]: about how large values are, as the mean of L and the whole curve's level."""
-        rows = np.array([self._exponents[0], self._whole_curve])
+        rows = np.array([self.level, self._whole_curve])
         return np.exp(state[:, self.live] @ rows.T - variances(rows, self.covariance) / 2).mean(1)
 
     def at(self, state: Floats) -> Singles:

@@ -56,7 +56,7 @@ def foresight(
     for day, state in reversed(list(enumerate(states))):
         team.check()
         curve = storage.curve(day, model.spot(day, state), values.charges(day, state)[toll])
-        window, levels = storage.flows.windows[day], curve.levels()
+        window, levels = storage.flows.windows[day], storage.levels(day, [curve])
         opening = opening_grid(grids[day], window, levels.tobytes())
         best += storage.stock_cash[day] * closing.nodes[:, None]
         best = step(opening, closing, window, levels.tobytes()).cover(best, curve.at(levels).T)

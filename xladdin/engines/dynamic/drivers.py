@@ -69,7 +69,7 @@ def _from_quotes(market: Market, days: Dates, quotes: Volatility) -> Drivers:
     return Drivers(
         volatility=volatility.reshape(-1, count),
         mean_reversion=np.zeros(count),
-        correlation=np.kron(quotes.month_correlation, quotes.hub_correlation),
+        correlation=np.kron(quotes.month_correlation, quotes.hub_correlation).astype(float),
         weight=np.eye(count).reshape(-1, hubs, count)[month],
         last_day=np.searchsorted(month, np.arange(count) // hubs, side="right") - 1,
     )

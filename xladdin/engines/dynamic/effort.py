@@ -46,3 +46,8 @@ class Effort:
             bound_pairs=round(32 / long**0.4),
             tolls=round(8 * scale * short**0.5),
         )
+
+
+def pairs_in(paths: int) -> int:
+    """An odd number of paths is rounded up."""
+    return (paths + 1) // 2

@@ -1,29 +1,21 @@
 """The dynamic value: what an operator earns who decides every day, and a bound on the best."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 
-from xladdin.arrays import Floats
-from xladdin.engines import threads
 from xladdin.engines.clock import Clock
 from xladdin.engines.dynamic import today
-from xladdin.engines.dynamic.bound import bound_grids, foresight
 from xladdin.engines.dynamic.certain import certain_paths
 from xladdin.engines.dynamic.effort import (
     BLOCK_PAIRS,
-    MOST_PATHS,
-    SMALL_ERROR,
     USUAL_PATHS,
     Effort,
+    pairs_in,
 )
+from xladdin.engines.dynamic.evaluation import evaluate
 from xladdin.engines.dynamic.fit import fit_values
-from xladdin.engines.dynamic.grid import StockGrid
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.result import DynamicValue, Tally
-from xladdin.engines.dynamic.simulation import Simulated, simulate
 from xladdin.engines.dynamic.size import refuse_too_large
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.throughput import Reserve, cap_can_bind
@@ -47,7 +39,7 @@ def value_dynamic(case: Case, progress: Listener | None = None) -> DynamicValue:
         return _certain(case, progress)
     with workers(Clock(case.settings.time_limit, progress)) as team:
         policy = _fit(case, model, team)
-        tally = _evaluate(policy, case.settings.paths, True, team)
+        tally = evaluate(policy, case.settings.paths, True, team)
         notes = _notes(case, tally, team.clock)
         return tally.result(case, notes, today.nomination(policy), today.triggers(policy))
 
@@ -63,10 +55,10 @@ def estimate_dynamic(
     model, count = _price_model(case), paths or case.settings.paths
     if not model.is_random:
         return Estimate(
-            np.full(_pairs(count or USUAL_PATHS), daily_intrinsic(case, progress).value)
+            np.full(pairs_in(count or USUAL_PATHS), daily_intrinsic(case, progress).value)
         )
     with workers(Clock(None if paths else case.settings.time_limit, progress)) as team:
-        return _evaluate(_fit(case, model, team), count, False, team).value()
+        return evaluate(_fit(case, model, team), count, False, team).value()
 
 
 def _price_model(case: Case) -> PriceModel:
@@ -74,13 +66,9 @@ def _price_model(case: Case) -> PriceModel:
     return PriceModel(case)
 
 
-def _pairs(paths: int) -> int:
-    return (paths + 1) // 2
-
-
 def _certain(case: Case, progress: Listener | None) -> DynamicValue:
     daily, tally = daily_intrinsic(case, progress), Tally()
-    paths = 2 * _pairs(case.settings.paths or USUAL_PATHS)
+    paths = 2 * pairs_in(case.settings.paths or USUAL_PATHS)
     for first in range(0, paths, 2 * BLOCK_PAIRS):
         block = certain_paths(daily, min(2 * BLOCK_PAIRS, paths - first))
         tally.add(block, np.full(2, daily.bound))
@@ -95,43 +83,6 @@ def _fit(case: Case, model: PriceModel, team: Workers) -> Policy:
     reserve = Reserve(storage) if cap_can_bind(storage) else None
     tolls = tolls_for(model, storage, effort.tolls, team) if reserve else np.zeros(1)
     return Policy(fit_values(model, storage, tolls, effort, team), reserve)
-
-
-def _evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers) -> Tally:
-    """Simulates block after block. Once Time limit has passed, no more are begun."""
-    storage, clock, tally = policy.storage, team.clock, Tally()
-    effort = Effort.for_paths(storage.case.settings.paths, len(storage.contract.days))
-    grids = bound_grids(storage.flows, effort.bound_fineness) if with_bound else None
-    pairs = _pairs(paths or MOST_PATHS)
-    run = partial(_block, policy, pairs, grids, effort, team)
-    blocks, at_once = range(-(-pairs // BLOCK_PAIRS)), threads.THREADS
-    clock.begin("Simulating the daily policy")
-    for first in blocks[::at_once]:
-        if first and clock.expired():
-            break
-        for simulated, bound in team.map(run, blocks[first : first + at_once]):
-            tally.add(simulated, bound)
-            value = tally.value()
-            clock.rounds, clock.value = clock.rounds + 1, value.value
-            small = value.error <= SMALL_ERROR * abs(value.value)
-            if paths is None and tally.paths % USUAL_PATHS == 0 and small:
-                return tally
-    return tally
-
-
-def _block(
-    policy: Policy,
-    all_pairs: int,
-    grids: list[StockGrid] | None,
-    effort: Effort,
-    team: Workers,
-    block: int,
-) -> tuple[Simulated, Floats | None]:
-    pairs = min(BLOCK_PAIRS, all_pairs - block * BLOCK_PAIRS)
-    bounded = min(pairs, effort.bound_pairs) if grids and block < effort.bound_blocks else 0
-    simulated = simulate(policy, block, pairs, bounded, team)
-    bound = foresight(policy, grids, simulated.states, team) if grids and bounded else None
-    return replace(simulated, states=[]), bound
 
 
 def _notes(case: Case, tally: Tally, clock: Clock) -> tuple[str, ...]:

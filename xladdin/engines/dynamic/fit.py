@@ -18,7 +18,7 @@ from xladdin.engines.dynamic.basis import Basis, Singles
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import stock_grids
 from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
-from xladdin.engines.dynamic.size import refuse_beyond_memory
+from xladdin.engines.dynamic.size import refuse_beyond_memory, refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
@@ -38,6 +38,7 @@ MOST_LEVELS = 20
 def fit_values(
     model: PriceModel, storage: Storage, tolls: Floats, effort: Effort, team: Workers
 ) -> ValueFunction:
+    refuse_too_volatile(model)
     grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
     spans = _spans(model)
     bases = team.map(lambda span: Basis(model, span[len(span) // 2], effort.hinges), spans)
@@ -89,7 +90,7 @@ class _Regression:
         ahead = values.forecast(day + 1, states) if day == self.span[-1] else self.within[:, block]
         worth = values.worth(day, ahead)
         curves = [storage.curve(day, spot, charge) for charge in values.charges(day, states)]
-        levels = _thinned(np.unique(np.concatenate([curve.levels() for curve in curves])))
+        levels = _thinned(storage.levels(day, curves))
         step = self.step(*values.grids[day : day + 2], storage.flows.windows[day], levels.tobytes())
         best = (step.best(w, curve.at(levels).T) for w, curve in zip(worth, curves, strict=True))
         return np.array([each @ self.projection[block] for each in best])
@@ -121,10 +122,11 @@ def _spans(model: PriceModel) -> list[range]:
 
 
 def _sample(model: PriceModel, basis: Basis, day: int, pairs: int) -> Floats:
-    """Antithetic states, stratified along each driver."""
+    """Stratified along each driver, and centred where the value lies: at high price levels."""
     draws = model.normals(pairs, Stream.FIT, 0, day)
     ranks = np.hstack([draws, -draws]).argsort(axis=1).argsort(axis=1)
     normals = ndtri((np.arange(2 * pairs) + 0.5) / (2 * pairs))[ranks]
     states = np.zeros((2 * pairs, model.size))
     states[:, basis.live] = WIDER * (matrix_root(basis.covariance) @ normals).T
+    states[:, basis.live] += basis.covariance @ basis.level
     return states

@@ -18,6 +18,7 @@ from xladdin.model.window import Window
 SEARCH = 1.35
 """The spacing may be this much finer than asked for, to be a whole part of the rates."""
 MOST_SPARE_NODES = 150
+"""For the stocks that cannot be reached."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,26 +71,20 @@ def lattice_spacing(flows: DailyFlows, fineness: float) -> float:
     work, however fast the storage. Near that size, the spacing is the one on which full-rate
     moves end closest to nodes.
     """
-    contract, reach = flows.contract, flows.reach
-    span = float(reach.high.max() - reach.low.min())
-    moves, weights = [np.array([reach.high.max()])], [np.array([len(contract.days) / 4])]
-    for window, days in Counter(flows.windows).items():
-        stocks = np.linspace(reach.low.min(), reach.high.max(), 16)
-        rates = np.minimum(np.abs(np.ravel(window.at(stocks))), span)
-        moves.append(rates)
-        weights.append(np.full(len(rates), days / len(stocks)))
-    move, which = np.unique(np.concatenate(moves), return_inverse=True)
-    weight = np.bincount(which, np.concatenate(weights))
-    daily = float(np.concatenate(moves[1:]) @ np.concatenate(weights[1:])) / len(contract.days)
-    if not span:
-        return contract.capacity
-    widest = np.sqrt(span * max(min(daily, span), span / 400)) / fineness
+    contract, low, high = flows.contract, flows.reach.low.min(), flows.reach.high.max()
+    span = float(max(high - low, 1e-4 * contract.capacity))
+    stocks, days = np.linspace(low, high, 16), Counter(flows.windows)
+    moves = np.minimum(np.abs([window.at(stocks) for window in days]), span).ravel()
+    weights = np.repeat(list(days.values()), 2 * len(stocks)) / len(stocks) / len(contract.days)
+    widest = np.sqrt(span * np.clip(moves @ weights, span / 400, span)) / fineness
+
+    # The highest stock should be a node too, but that matters on fewer days.
+    move, which = np.unique(np.r_[moves, high], return_inverse=True)
+    weight = np.bincount(which, np.r_[weights, 0.25])
     common = move[np.argsort(-weight * (move > 0), kind="stable")[:4]]
-    parts = [
-        rate / np.arange(np.ceil(rate / widest), np.floor(rate / widest * SEARCH) + 1)
-        for rate in common[common > 0]
-    ]
-    spacing = np.concatenate([[widest], *parts])
+    common = common[common > 0, None]
+    spacing = np.r_[widest, np.ravel(common / (np.ceil(common / widest) + np.arange(100)))]
+    spacing = spacing[spacing * SEARCH >= widest]
     share = move / spacing[:, None] % 1
     miss = (share * (1 - share) + 0.02) @ weight
     return float(spacing[np.argmin(miss * spacing)])
@@ -119,18 +114,25 @@ def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> 
         return ends.with_nodes(lattice, flows.rounding)
 
     grids = list(map(grid, flows.viable, [*flows.windows, None]))
-    for limit, way in ((0, "least"), (-1, "most")):
-        # The value has a sharp kink where full rate just reaches a final limit, such as where the
-        # gas can only just all be sold in time.
-        kinks = grids[-1].nodes[[limit]]
-        for day, window in reversed(list(enumerate(flows.windows))):
-            kinks = crossings(window.stocks, window.idle + getattr(window, way), kinks)
-            kinks = kinks[grids[day].nearest(kinks) == kinks]
-            if not len(kinks):
-                break
-            kinks = np.unique([kinks.min(), kinks.max()])
-            grids[day] = grids[day].with_nodes(kinks, flows.rounding)
+    for withdrawing in (True, False):
+        _add_final_kink(grids, flows, withdrawing)
     return grids
+
+
+def _add_final_kink(grids: list[StockGrid], flows: DailyFlows, withdrawing: bool) -> None:
+    """Gives each day the stock from which full rate just reaches a limit at the end of the term.
+
+    The value has its sharpest kink there. With more gas than that, say, some cannot be sold.
+    """
+    kinks = grids[-1].nodes[[0 if withdrawing else -1]]
+    for day, window in reversed(list(enumerate(flows.windows))):
+        closing = window.idle + (window.least if withdrawing else window.most)
+        kinks = crossings(window.stocks, closing, kinks)
+        kinks = kinks[grids[day].nearest(kinks) == kinks]
+        if not len(kinks):
+            return
+        kinks = np.unique([kinks.min(), kinks.max()])  # A step can make it fork.
+        grids[day] = grids[day].with_nodes(kinks, flows.rounding)
 
 
 def crossings(stocks: Floats, figures: Floats, levels: Floats) -> Floats:

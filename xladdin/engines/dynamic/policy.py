@@ -68,7 +68,7 @@ class Policy:
         below, above, share = self.values.grids[day + 1].locate(closing)
         path, table = np.arange(len(closing))[:, None], worth.reshape(len(worth), -1)
         low, high = (table.take(node * len(closing) + path, axis=1) for node in (below, above))
-        return low + share * (high - low)
+        return share * (high - low) + low
 
     def _best(
         self,

@@ -56,9 +56,10 @@ class PriceModel:
         for end in range(CHECKPOINT_DAYS, len(drivers.volatility) + 1, CHECKPOINT_DAYS):
             self._checkpoints.append(self._stepped(end // CHECKPOINT_DAYS - 1, end))
         self._opening_root = matrix_root(self.covariance(0))
-        self._spot_variance = np.array(
+        self.spot_variance = np.array(
             [variances(drivers.weight[day], self.covariance(day)) for day in range(len(self.days))]
         )
+        """[gas day, hub]: of the log of the spot price less the floor."""
 
     def states(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[Floats]:
         """The state of 2 x `pairs` paths on each gas day. Path i + pairs mirrors path i.
@@ -95,7 +96,7 @@ class PriceModel:
         """[path, hub]: the change in the spot price per unit change in today's forward."""
         weight = self.drivers.weight[day]
         moving = weight.any(axis=0)
-        return np.exp(state[:, moving] @ weight[:, moving].T - self._spot_variance[day] / 2)
+        return np.exp(state[:, moving] @ weight[:, moving].T - self.spot_variance[day] / 2)
 
     def level(self, day: int, state: Floats) -> Floats:
         """[path]: a martingale that starts at 1 and moves as the last gas day's forwards do."""

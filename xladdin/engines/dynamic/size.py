@@ -3,12 +3,15 @@
 import numpy as np
 
 from xladdin.arrays import DAY
-from xladdin.engines.dynamic.prices import CHECKPOINT_DAYS
+from xladdin.engines.dynamic.prices import CHECKPOINT_DAYS, PriceModel
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 
 MOST_HUBS = 3
 MOST_BYTES = 4e9
+WIDEST_DEVIATION = 2.5
+"""Of a log price. Beyond it the mean comes from paths too rare to draw, and the standard error
+would not show it."""
 
 
 def refuse_too_large(case: Case) -> None:
@@ -26,6 +29,19 @@ def refuse_too_large(case: Case) -> None:
         refuse_beyond_memory(
             case, 8 * drivers * (drivers * (checkpoints + months) + 256 * len(days))
         )
+
+
+def refuse_too_volatile(model: PriceModel) -> None:
+    deviation = np.sqrt(np.maximum(model.spot_variance, 0))
+    day, hub = np.unravel_index(deviation.argmax(), deviation.shape)
+    if deviation[day, hub] > WIDEST_DEVIATION:
+        message = (
+            f"the log price of {model.hubs[hub]} on {model.days[day]} has a standard deviation of"
+            f" {deviation[day, hub]:.1f}, and a simulation can be trusted only up to"
+            f" {WIDEST_DEVIATION:g}. Check that volatilities are fractions a year (0.45 for 45%)"
+            " and that mean reversion is per year, or shorten the term."
+        )
+        raise InputError(Problem("volatility, factors or Spot volatility", message))
 
 
 def refuse_beyond_memory(case: Case, needed: float) -> None:

@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from xladdin.arrays import Floats, Ints
+from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.dynamic.grid import StockGrid
 from xladdin.model.window import Window
 
@@ -93,7 +93,7 @@ class Step:
 
     def _table(self, worth: Floats, cash: Floats) -> Floats:
         count, levels = len(self.closing), len(self.levels)
-        table = np.empty((self.height, worth.shape[1]), self.dtype)
+        table: Floats = np.empty((self.height, worth.shape[1]), self.dtype)
         table[:count], table[count : count + levels] = worth, cash
         slope, row = table[count + levels : count + 2 * levels], count + 2 * levels
         slope[:-1], slope[-1] = np.diff(cash, axis=0) / np.diff(self.levels)[:, None], 0
@@ -112,7 +112,7 @@ class Step:
         row = len(self.closing) + level
         return [(row, np.ones(change.shape)), (row + len(self.levels), change - self.levels[level])]
 
-    def _at_nodes(self) -> tuple[Terms, Floats]:
+    def _at_nodes(self) -> tuple[Terms, Bools]:
         """Two choices between each level and the next: the first and the last run of nodes.
 
         The runs are as long as the largest power of two that fits, so together they cover all.
@@ -129,9 +129,9 @@ class Step:
                 self.height += most * len(nodes)
         node = np.clip([first, first + count - 2**doublings], 0, len(nodes) - 1)
         row = node + np.where(doublings, offset, 0)
-        level = np.broadcast_to(np.arange(len(first))[:, None], node.shape)
+        below = np.broadcast_to(np.arange(len(first))[:, None], node.shape)
         change = np.where(doublings, 0, nodes[node]) - self.idle
-        terms = [(row, np.ones(row.shape)), (row, np.zeros(row.shape)), *self._cash(change, level)]
+        terms = [(row, np.ones(row.shape)), (row, np.zeros(row.shape)), *self._cash(change, below)]
         shape = -1, len(self.opening)
         exists = np.vstack([count > 0, count > 1])
         return [(rows.reshape(shape), weight.reshape(shape)) for rows, weight in terms], exists
@@ -204,7 +204,7 @@ def _interpolated(grid: StockGrid, stock: Floats) -> Terms:
     return [(below, 1 - share), (above, share)]
 
 
-def _packed(usable: Floats) -> Ints:
+def _packed(usable: Bools) -> Ints:
     """[rank, node]: flat indices of each node's usable choices, with the last repeated to fill."""
     count = usable.sum(axis=0)
     order = np.argsort(~usable, axis=0, kind="stable")

@@ -27,3 +27,11 @@ class Storage:
         unit = self.routes.cash(day, spot) - np.outer(charge, self.routes.direction > 0)
         net = None if stock is None else self.flows.windows[day].net_at(stock)
         return self.cash.curve(day, unit, net)
+
+    def levels(self, day: int, curves: list[CashCurve]) -> Floats:
+        """The changes in stock at which any of these curves has a corner.
+
+        A rate may be far larger than the store, and would then swamp the values in rounding.
+        """
+        most = self.flows.windows[day].stocks[-1] + abs(self.contract.delivery[day])
+        return np.unique(np.clip(np.concatenate([curve.levels() for curve in curves]), -most, most))

@@ -30,7 +30,7 @@ class ValueFunction:
         """[toll]: the fitted value of the opening stock, on the valuation date."""
         values = self.coefficients[0] @ self.forecast(0, np.zeros((1, self.model.size)))
         opening = np.array([self.storage.contract.initial_inventory])
-        return self.grids[0].interpolate(values[..., 0].T, opening)[0].astype(float)
+        return self.grids[0].interpolate(values[..., 0].T.astype(float), opening)[0]
 
     def charges(self, day: int, state: Floats) -> Floats:
         """[toll, path]: on a unit injected. Like the gain from a cycle, they move with prices."""

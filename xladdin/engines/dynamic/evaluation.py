@@ -1,0 +1,58 @@
+"""Runs the policy, and its bound, on as many blocks of paths as are called for."""
+
+from dataclasses import replace
+from functools import partial
+
+from xladdin.arrays import Floats
+from xladdin.engines import threads
+from xladdin.engines.dynamic.bound import bound_grids, foresight
+from xladdin.engines.dynamic.effort import (
+    BLOCK_PAIRS,
+    MOST_PATHS,
+    SMALL_ERROR,
+    USUAL_PATHS,
+    Effort,
+    pairs_in,
+)
+from xladdin.engines.dynamic.grid import StockGrid
+from xladdin.engines.dynamic.policy import Policy
+from xladdin.engines.dynamic.result import Tally
+from xladdin.engines.dynamic.simulation import Simulated, simulate
+from xladdin.engines.dynamic.workers import Workers
+
+
+def evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers) -> Tally:
+    """With no `paths`, until the error is small. After Time limit, no more blocks are begun."""
+    storage, clock, tally = policy.storage, team.clock, Tally()
+    effort = Effort.for_paths(storage.case.settings.paths, len(storage.contract.days))
+    grids = bound_grids(storage.flows, effort.bound_fineness) if with_bound else None
+    pairs = pairs_in(paths or MOST_PATHS)
+    run = partial(_block, policy, pairs, grids, effort, team)
+    blocks, at_once = range(-(-pairs // BLOCK_PAIRS)), threads.THREADS
+    clock.begin("Simulating the daily policy")
+    for first in blocks[::at_once]:
+        if first and clock.expired():
+            break
+        for simulated, bound in team.map(run, blocks[first : first + at_once]):
+            tally.add(simulated, bound)
+            value = tally.value()
+            clock.rounds, clock.value = clock.rounds + 1, value.value
+            small = value.error <= SMALL_ERROR * abs(value.value)
+            if paths is None and tally.paths % USUAL_PATHS == 0 and small:
+                return tally
+    return tally
+
+
+def _block(
+    policy: Policy,
+    all_pairs: int,
+    grids: list[StockGrid] | None,
+    effort: Effort,
+    team: Workers,
+    block: int,
+) -> tuple[Simulated, Floats | None]:
+    pairs = min(BLOCK_PAIRS, all_pairs - block * BLOCK_PAIRS)
+    bounded = min(pairs, effort.bound_pairs) if grids and block < effort.bound_blocks else 0
+    simulated = simulate(policy, block, pairs, bounded, team)
+    bound = foresight(policy, grids, simulated.states, team) if grids and bounded else None
+    return replace(simulated, states=[]), bound
