@@ -52,7 +52,7 @@ def install_test_tools(target):
     extras = project["optional-dependencies"]
     needs = lock.on_windows([*extras["test"], *extras["cluster"]])
     wanted = [str(need) for need in needs if need.name not in NOT_FOR_PYTEST]
-    pip("install", *lock.FOR_WINDOWS, "--no-compile", "--target", target, *wanted)
+    pip("install", *lock.FOR_WINDOWS, "--no-compile", "--target", target, "pip", *wanted)
 
 
 def _fetch(requirement, sha256, folder, *options):

@@ -132,19 +132,21 @@ def test_the_macro_values_the_two_hub_workbook(excel):
     print(f"\nOver COM: VALUE_STORAGE writes a two-hub total of {total:,.2f}")
 
 
-def test_cancel_ends_the_thread_of_a_run(excel):
-    set_term(excel, "Terms", "Injection cost", 0.51)
+def test_cancel_ends_the_thread_of_a_run_before_it_has_a_result(excel):
+    set_term(excel, "Settings", "Granularity", '"Daily"')
+    solved = "len(__import__('importlib').import_module('xladdin.results.cache')._results)"
+    before = excel.ask_python(solved)
     excel.meanwhile = lambda: excel.app.run("XladdinCancel")
     excel.app.run("VALUE_STORAGE")
     assert excel.entries == ["choose", "start", "poll", "cancel"]
     assert "STALE: the last valuation was cancelled." in summary(excel)
     runs = "[t for t in __import__('threading').enumerate() if '_run' in t.name]"
     excel.ask_python(f"len([t.join(120) for t in {runs}])")
-    assert excel.ask_python(f"len({runs})") == 0
+    assert (excel.ask_python(f"len({runs})"), excel.ask_python(solved)) == (0, before)
 
 
 def test_a_python_that_dies_in_a_run_is_reported_and_replaced(excel):
-    set_term(excel, "Terms", "Injection cost", 0.52)
+    set_term(excel, "Settings", "Granularity", '"Daily"')
     excel.meanwhile = lambda: excel.entries.count("poll") == 1 and kill_python(excel)
     excel.app.run("VALUE_STORAGE")
     assert [message[:29] for message in excel.messages] == ["Python stopped during the run"]

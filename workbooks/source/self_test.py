@@ -285,7 +285,7 @@ def pages() -> list[Page]:
     page.put(faulty_row, 0, [["An error on purpose"], ["XLADDIN_ERROR says"]], theme.NOTE)
     bad = Formula("=KIRK_SPREAD(22,20,0,-0.3,0.4,0,1)", NOT_RUN)
     page.put(faulty_row, 1, [[bad], [Formula(f"=XLADDIN_ERROR({faulty})", NOT_RUN)]], theme.NOTE)
-    page.put(faulty_row + 2, 0, [["A precedent", Formula("=2*11", 22)]], theme.NOTE)
+    page.put(faulty_row + 2, 0, [["A precedent", Formula("=2*11", NOT_RUN)]], theme.NOTE)
     _by_hand(page, faulty_row + 4)
     return [page, *inputs, _history()]
 
