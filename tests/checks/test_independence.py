@@ -105,5 +105,5 @@ def test_the_checks_take_only_plain_data_from_the_model():
         *("arrays", "estimate", "pricing.exact", "model.gap", "model.wording"),
         *("model.case", "model.contract", "model.market", "model.network"),
     }
-    methods = r"\.(?:discount|gas_discount|stock_per_unit|closing_stock|opening_stock)\("
+    methods = r"\.(?:discount|gas_discount|stock_per_unit|closing_stock)\("
     assert re.findall(methods, source) == []

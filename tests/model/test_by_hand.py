@@ -162,7 +162,6 @@ def test_the_loss_is_taken_from_the_opening_stock_before_flow_and_delivery():
     contract = storage({"Inventory loss": "5%"}, calendar=calendar).contract
     assert contract.closing_stock(0, 40, 9) == pytest.approx(38 + 9 + 3)
     assert contract.closing_stock(0, 40, 9, days=2) == pytest.approx(47.5 + 9 + 3)
-    assert contract.opening_stock(0, 50, 9) == pytest.approx(40)
 
 
 @pytest.mark.parametrize(("in_kind", "expected"), [("Yes", [0.98, 1.01]), ("No", [1, 1])])

@@ -97,10 +97,6 @@ class Contract:
         kept = (1 - loss) ** days
         return opening * kept + gained * ((1 - kept) / loss)
 
-    def opening_stock(self, day: int, closing: Any, flow: Any) -> Any:
-        """The stock from which one day's flow leads to `closing`."""
-        return (closing - float(self.delivery[day]) - flow) / (1 - self.inventory_loss)
-
 
 MARKS = {
     field.name: field.type.__metadata__  # type: ignore[union-attr]
