@@ -44,7 +44,7 @@ def offer(tmp_path, monkeypatch):
     """A folder of wheels that is all pip can see."""
     (tmp_path / "offer").mkdir()
     monkeypatch.setenv("PIP_NO_INDEX", "1")
-    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path / "offer"))
+    monkeypatch.setenv("PIP_FIND_LINKS", (tmp_path / "offer").as_uri())  # pip splits it at spaces.
     return tmp_path / "offer"
 
 
