@@ -20,6 +20,7 @@ PIPELINES = [
     ["Storage", "THE", 10, 0.2, 0.001],
     ["TTF", "THE", 10, 0.3, 0.003],
 ]
+AROUND_ZERO = {"curves": daily_curves(TTF=[-1, -2, 1, 0, 2])}
 HUBS = {"TTF": [29, 28, 31, 30, 32], "THE": [30, 27, 33, 30, 31]}
 TWO_HUBS = {"curves": daily_curves(**HUBS), "network": PIPELINES, "factors": BASIS}
 THREE_HUBS = TWO_HUBS | {
@@ -61,7 +62,7 @@ CASES = {
     "settlement": ({"Settlement day": 25}, {}, 1),
     "loss": ({"Inventory loss": "2%", "Final price": 29}, {}, 0.5),
     "fuel in kind": ({"Fuel in kind": "Yes", "Final price": 29}, {}, 0.5),
-    "floor": ({"Price floor": -40}, {"curves": daily_curves(TTF=[-1, -2, 1, 0, 2])}, 1),
+    "floor": ({"Price floor": -40}, AROUND_ZERO, 1),
     "inside the term": ({"Valuation date": DAYS[1]}, {}, 1),
     "two hubs": (ROUND_RATES, TWO_HUBS, 10),
     "same-day cycling": (ROUND_RATES | {"Same-day cycling": "Yes"}, TWO_HUBS, 10),
@@ -84,12 +85,12 @@ def test_the_value_and_its_bound_both_equal_the_optimum(terms, tables, step):
         ({"Max throughput": 60, "Min final inventory": 50}, {}),
         ({"Max throughput": 60, "Min final inventory": 80}, {}),
         ({"Max throughput": 60, "Same-day cycling": "Yes"}, TWO_HUBS),
+        ({"Max throughput": 40, "Final price": 0, "Price floor": -40}, AROUND_ZERO),
     ],
-    ids=["binding", "with an obligation", "all needed for it", "with cycling"],
+    ids=["binding", "with an obligation", "all needed for it", "with cycling", "on a flat curve"],
 )
-def test_a_cap_on_throughput_costs_the_policy_little_and_the_bound_holds(terms, tables):
-    case = tiny_case(ROUND_RATES | terms | {"Final price": 29}, **tables)
+def test_under_a_cap_on_throughput_the_value_is_the_optimum_and_the_bound_is_near(terms, tables):
+    case = tiny_case(ROUND_RATES | {"Final price": 29} | terms, **tables)
     best, result = optimum(case, 10), value_dynamic(case)
-    value, noise = result.value.value, 3 * result.value.error + 0.001 * best
-    assert 0.99 * best - noise <= value <= best + noise
-    assert best - noise <= result.bound.value <= 1.05 * best
+    assert result.value.value == pytest.approx(best, abs=0.002 * best + 3 * result.value.error)
+    assert best - 3 * result.bound.error - 0.001 * best <= result.bound.value <= 1.02 * best

@@ -3,8 +3,6 @@
 On each path, find the best schedule with perfect foresight, less the value function's surprise on
 each day at that schedule's stock. Surprises cost a policy nothing on average, so no policy earns
 more than the mean. The recursion is rounded upward, so it holds between the grid's nodes too.
-
-A cap on throughput is relaxed: each unit injected pays today's toll, and the cap is refunded.
 """
 
 from functools import lru_cache
@@ -12,13 +10,17 @@ from functools import lru_cache
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.dynamic.basis import Singles
+from xladdin.engines.dynamic.choices import Position
 from xladdin.engines.dynamic.grid import StockGrid, crossings, stock_grids
-from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.step import cached_steps
+from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
 from xladdin.model.reach import DailyFlows
 from xladdin.model.window import Window
 
+Days = list[tuple[Floats, Position]]
+"""For some of the policy's paths: each gas day's state and opening position."""
 RATCHETS_FINER, STEPS_FINER = 1.5, 2.5
 
 
@@ -37,31 +39,63 @@ def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: floa
     return grid.with_nodes(np.concatenate(passes), rounding)
 
 
-def foresight(
-    policy: Policy, grids: list[StockGrid], states: list[Floats], team: Workers
-) -> Floats:
+def foresight(values: ValueFunction, grids: list[StockGrid], days: Days, team: Workers) -> Floats:
     """[path]: at least the best that any schedule earns, less its surprises."""
-    values, model, storage = policy.values, policy.values.model, policy.storage
-    start = policy.opening(1)
-    toll = start.toll[0]
-    rounding = storage.flows.rounding
+    model, storage, reserve = values.model, values.storage, values.reserve
+    rounding, paths = storage.flows.rounding, len(days[0][0])
 
     @lru_cache(maxsize=8)
     def opening_grid(grid: StockGrid, window: Window, levels: bytes) -> StockGrid:
         return straightened(grid, window, np.frombuffer(levels), rounding)
 
-    step = cached_steps(rounding, np.float64)
-    closing = grids[-1]
-    best = np.zeros((len(closing), len(states[0])))
-    for day, state in reversed(list(enumerate(states))):
+    slopes, tolls, refund = (
+        np.zeros((len(days), paths)),
+        np.zeros((len(days), paths)),
+        np.zeros(paths),
+    )
+    if reserve:
+        slopes, tolls, refund = _priced_cap(values, days, team)
+    step, closing = cached_steps(rounding, np.float64), grids[-1]
+    best = np.zeros((len(closing), paths))
+    for day, (state, at) in reversed(list(enumerate(days))):
         team.check()
-        curve = storage.curve(day, model.spot(day, state), values.charges(day, state)[toll])
-        window, levels = storage.flows.windows[day], storage.levels(day, [curve])
+        curve = storage.curve(day, model.spot(day, state), tolls[day])
+        window, levels = storage.flows.windows[day], storage.levels(day, curve)
         opening = opening_grid(grids[day], window, levels.tobytes())
         best += storage.stock_cash[day] * closing.nodes[:, None]
         best = step(opening, closing, window, levels.tobytes()).cover(best, curve.at(levels).T)
-        forecast = values.forecast(day, states[day - 1] if day else 0 * state)
-        surprise = values.coefficients[day][toll] @ (values.bases[day].at(state) - forecast)
-        best -= values.grids[day].interpolate(surprise, opening.nodes)
+        surprise, grid = _surprises(values, days, day), values.grids[day]
+        if reserve:
+            every_stock = Position(*np.broadcast_arrays(grid.nodes, at.spare[:, None]))
+            surprise = values.on_paths(day, surprise, every_stock).T
+            best += np.outer(reserve.at(day, opening.nodes), slopes[day])
+        best -= grid.interpolate(surprise, opening.nodes)
         closing = opening
-    return closing.interpolate(best, start.stock)[0] + values.tolls[toll] * start.allowance
+    return closing.interpolate(best, values.opening(1).stock)[0] + refund
+
+
+def _priced_cap(values: ValueFunction, days: Days, team: Workers) -> tuple[Floats, Floats, Floats]:
+    """Each day's slope and toll [day, path], and a refund [path], that stand for the cap.
+
+    The penalty is made linear in the spare throughput, with the surprise's slope m(t) where the
+    policy itself stood. It still has a mean of zero. The cap then gets a multiplier u >= 0 on each
+    path, so a unit injected on day t pays u - the sum of the later m. With u = today's value of a
+    unit of throughput + the sum of all m, that toll is about the unit's value on day t.
+    """
+    slopes = np.zeros((len(days), len(days[0][0])))
+    for day, (_, at) in enumerate(days):
+        team.check()
+        slopes[day] = values.toll(day, _surprises(values, days, day), at)
+    state, start = days[0]
+    today = values.toll(0, values.coefficients[0] @ values.forecast(0, 0 * state), start)
+    multiplier = np.maximum(today + slopes.sum(axis=0), 0)
+    later = slopes.sum(axis=0) - slopes.cumsum(axis=0)
+    cap, spare = values.storage.contract.max_throughput, np.array([at.spare for _, at in days])
+    return slopes, multiplier - later, multiplier * cap - (slopes * (cap - spare)).sum(axis=0)
+
+
+def _surprises(values: ValueFunction, days: Days, day: int) -> Singles:
+    """[position, path]: the value function less its forecast."""
+    state = days[day][0]
+    forecast = values.forecast(day, days[day - 1][0] if day else 0 * state)
+    return values.coefficients[day] @ (values.bases[day].at(state) - forecast)

@@ -1,6 +1,6 @@
 """How finely the problem is resolved. More Paths buy a finer fit too, so a narrower bracket."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 YEAR = 365
 USUAL_PATHS = 1000
@@ -24,8 +24,8 @@ class Effort:
     bound_blocks: int
     bound_pairs: int
     """The bound uses this many pairs from each of the first `bound_blocks` blocks."""
-    tolls: int
-    """The value functions that are fitted under a cap on throughput."""
+    spares: int
+    """Under a cap on throughput, the amounts of it left at which values are kept."""
 
     @classmethod
     def for_paths(cls, paths: int | None, days: int = YEAR) -> "Effort":
@@ -44,8 +44,12 @@ class Effort:
             bound_fineness=75 * scale * short,
             bound_blocks=max(round(2 * ratio**0.6), 1),
             bound_pairs=round(32 / long**0.4),
-            tolls=round(8 * scale * short**0.5),
+            spares=round(12 * scale * short**0.5),
         )
+
+    def under_cap(self) -> "Effort":
+        """The grid has a second dimension, so it is coarser in the first."""
+        return replace(self, fit_fineness=self.fit_fineness * 0.6)
 
 
 def pairs_in(paths: int) -> int:

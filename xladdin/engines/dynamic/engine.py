@@ -13,23 +13,18 @@ from xladdin.engines.dynamic.effort import (
 )
 from xladdin.engines.dynamic.evaluation import evaluate
 from xladdin.engines.dynamic.fit import fit_values
-from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.result import DynamicValue, Tally
 from xladdin.engines.dynamic.size import refuse_too_large
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.throughput import Reserve, cap_can_bind
-from xladdin.engines.dynamic.tolls import tolls_for
+from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers, workers
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.feasibility import check_feasible
-from xladdin.model.gap import relative_gap
 from xladdin.progress import Listener
-
-WIDE = 0.01
-"""A bracket wider than this is explained, where a cap on throughput is its cause."""
 
 
 def value_dynamic(case: Case, progress: Listener | None = None) -> DynamicValue:
@@ -38,10 +33,10 @@ def value_dynamic(case: Case, progress: Listener | None = None) -> DynamicValue:
     if not model.is_random:
         return _certain(case, progress)
     with workers(Clock(case.settings.time_limit, progress)) as team:
-        policy = _fit(case, model, team)
-        tally = evaluate(policy, case.settings.paths, True, team)
+        values = _fit(case, model, team)
+        tally = evaluate(values, case.settings.paths, True, team)
         notes = _notes(case, tally, team.clock)
-        return tally.result(case, notes, today.nomination(policy), today.triggers(policy))
+        return tally.result(case, notes, today.nomination(values), today.triggers(values))
 
 
 def estimate_dynamic(
@@ -76,13 +71,14 @@ def _certain(case: Case, progress: Listener | None) -> DynamicValue:
     return tally.result(case, (note,), daily.nomination, daily.triggers())
 
 
-def _fit(case: Case, model: PriceModel, team: Workers) -> Policy:
+def _fit(case: Case, model: PriceModel, team: Workers) -> ValueFunction:
     team.clock.begin("Fitting the daily policy")
     check_feasible(case)
     storage, effort = Storage(case), Effort.for_paths(case.settings.paths, len(model.days))
-    reserve = Reserve(storage) if cap_can_bind(storage) else None
-    tolls = tolls_for(model, storage, effort.tolls, team) if reserve else np.zeros(1)
-    return Policy(fit_values(model, storage, tolls, effort, team), reserve)
+    if not cap_can_bind(storage):
+        return fit_values(model, storage, np.zeros(1), effort, team)
+    reserve, effort = Reserve(storage), effort.under_cap()
+    return fit_values(model, storage, reserve.spares(effort.spares), effort, team, reserve)
 
 
 def _notes(case: Case, tally: Tally, clock: Clock) -> tuple[str, ...]:
@@ -91,14 +87,6 @@ def _notes(case: Case, tally: Tally, clock: Clock) -> tuple[str, ...]:
         notes.append(
             "The dynamic value leaves out spot optionality: the days of a month move together."
             " Give Spot volatility and Spot mean reversion to include it."
-        )
-    if (
-        np.isfinite(case.contract.max_throughput)
-        and relative_gap(tally.value().value, tally.bound().value) > WIDE
-    ):
-        notes.append(
-            "The upper bound keeps the cap on throughput only on average, not on every path. So it"
-            " is loose, and more Paths will not close the bracket."
         )
     if clock.ran_out:
         notes.append(f"Time limit stopped the dynamic value after {tally.paths:,} paths.")

@@ -15,19 +15,19 @@ from xladdin.engines.dynamic.effort import (
     pairs_in,
 )
 from xladdin.engines.dynamic.grid import StockGrid
-from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.result import Tally
 from xladdin.engines.dynamic.simulation import Simulated, simulate
+from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
 
 
-def evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers) -> Tally:
+def evaluate(values: ValueFunction, paths: int | None, with_bound: bool, team: Workers) -> Tally:
     """With no `paths`, until the error is small. After Time limit, no more blocks are begun."""
-    storage, clock, tally = policy.storage, team.clock, Tally()
+    storage, clock, tally = values.storage, team.clock, Tally()
     effort = Effort.for_paths(storage.case.settings.paths, len(storage.contract.days))
     grids = bound_grids(storage.flows, effort.bound_fineness) if with_bound else None
     pairs = pairs_in(paths or MOST_PATHS)
-    run = partial(_block, policy, pairs, grids, effort, team)
+    run = partial(_block, values, pairs, grids, effort, team)
     blocks, at_once = range(-(-pairs // BLOCK_PAIRS)), threads.THREADS
     clock.begin("Simulating the daily policy")
     for first in blocks[::at_once]:
@@ -44,7 +44,7 @@ def evaluate(policy: Policy, paths: int | None, with_bound: bool, team: Workers)
 
 
 def _block(
-    policy: Policy,
+    values: ValueFunction,
     all_pairs: int,
     grids: list[StockGrid] | None,
     effort: Effort,
@@ -53,6 +53,6 @@ def _block(
 ) -> tuple[Simulated, Floats | None]:
     pairs = min(BLOCK_PAIRS, all_pairs - block * BLOCK_PAIRS)
     bounded = min(pairs, effort.bound_pairs) if grids and block < effort.bound_blocks else 0
-    simulated = simulate(policy, block, pairs, bounded, team)
-    bound = foresight(policy, grids, simulated.states, team) if grids and bounded else None
-    return replace(simulated, states=[]), bound
+    simulated = simulate(values, block, pairs, bounded, team)
+    bound = foresight(values, grids, simulated.kept_days, team) if grids and bounded else None
+    return replace(simulated, kept_days=[]), bound

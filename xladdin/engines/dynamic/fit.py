@@ -15,12 +15,14 @@ from scipy.special import ndtri
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis, Singles
+from xladdin.engines.dynamic.capped_step import best_within_cap
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import stock_grids
 from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
 from xladdin.engines.dynamic.size import refuse_beyond_memory, refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.dynamic.throughput import Reserve
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
 
@@ -36,7 +38,12 @@ MOST_LEVELS = 20
 
 
 def fit_values(
-    model: PriceModel, storage: Storage, tolls: Floats, effort: Effort, team: Workers
+    model: PriceModel,
+    storage: Storage,
+    spares: Floats,
+    effort: Effort,
+    team: Workers,
+    reserve: Reserve | None = None,
 ) -> ValueFunction:
     refuse_too_volatile(model)
     grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
@@ -44,9 +51,9 @@ def fit_values(
     bases = team.map(lambda span: Basis(model, span[len(span) // 2], effort.hinges), spans)
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
     numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
-    refuse_beyond_memory(storage.case, 4 * len(tolls) * numbers)
-    nothing = np.zeros((len(tolls), len(grids[-1]), 0), np.float32)
-    values = ValueFunction(model, storage, grids, tolls, daily, [nothing] * len(grids))
+    refuse_beyond_memory(storage.case, 4 * len(spares) * numbers)
+    nothing = np.zeros((len(spares) * len(grids[-1]), 0), np.float32)
+    values = ValueFunction(model, storage, reserve, grids, spares, daily, [nothing] * len(grids))
 
     step = cached_steps(storage.flows.rounding, np.float32)
     for span in reversed(spans):
@@ -84,16 +91,19 @@ class _Regression:
         """Serves every day of the span but its last, as their steps have all but one variance."""
 
     def part(self, day: int, block: slice) -> Singles:
-        """[toll, node, function]: these states' share of the orthonormal functions' weights."""
+        """[position, function]: these states' share of the orthonormal functions' weights."""
         values, states = self.values, self.states[block]
-        storage, spot = values.storage, values.model.spot(day, states)
+        storage = values.reserve.one_way if values.reserve else values.storage
+        spot = values.model.spot(day, states)
         ahead = values.forecast(day + 1, states) if day == self.span[-1] else self.within[:, block]
         worth = values.worth(day, ahead)
-        curves = [storage.curve(day, spot, charge) for charge in values.charges(day, states)]
-        levels = _thinned(storage.levels(day, curves))
+        curve = storage.curve(day, spot, np.zeros(len(spot)))
+        levels = _thinned(storage.levels(day, curve))
+        cash = curve.at(levels).T
+        if values.reserve:
+            return best_within_cap(values, day, worth, spot, levels, cash) @ self.projection[block]
         step = self.step(*values.grids[day : day + 2], storage.flows.windows[day], levels.tobytes())
-        best = (step.best(w, curve.at(levels).T) for w, curve in zip(worth, curves, strict=True))
-        return np.array([each @ self.projection[block] for each in best])
+        return step.best(worth, cash) @ self.projection[block]
 
     def coefficients(self, parts: list[Singles]) -> Singles:
         return (np.sum(parts, axis=0, dtype=float) @ self.whitening).astype(np.float32)

@@ -20,6 +20,9 @@ SEARCH = 1.35
 MOST_SPARE_NODES = 150
 """For the stocks that cannot be reached."""
 
+Terms = list[tuple[Ints, Floats]]
+"""Rows of a table with their weights, to be added up."""
+
 
 @dataclass(frozen=True, eq=False)
 class StockGrid:
@@ -48,6 +51,11 @@ class StockGrid:
         place = np.interp(stock, self.nodes, np.arange(len(self), dtype=float))
         below = place.astype(np.int64)
         return below, np.minimum(below + 1, len(self) - 1), place - below
+
+    def terms(self, stock: Floats) -> Terms:
+        """The nodes and weights of linear interpolation."""
+        below, above, share = self.locate(stock)
+        return [(below, 1 - share), (above, share)]
 
     def interpolate(self, values: Floats, stock: Floats) -> Floats:
         """From a row of values at each node, a row at each stock."""

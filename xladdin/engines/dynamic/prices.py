@@ -98,11 +98,6 @@ class PriceModel:
         moving = weight.any(axis=0)
         return np.exp(state[:, moving] @ weight[:, moving].T - self.spot_variance[day] / 2)
 
-    def level(self, day: int, state: Floats) -> Floats:
-        """[path]: a martingale that starts at 1 and moves as the last gas day's forwards do."""
-        loading = self.loadings(day, slice(-1, None))[0].mean(axis=0)
-        return np.exp(state @ loading - variances(loading, self.covariance(day)) / 2)
-
     def unmoved_state(self) -> Floats:
         """[1, driver]: the state on the first gas day whose curve is closest to today's."""
         loadings = np.vstack(list(self.loadings(0))) @ self._opening_root

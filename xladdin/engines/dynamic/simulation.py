@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Dates, Floats, Ints
-from xladdin.engines.dynamic.policy import Policy
+from xladdin.engines.dynamic.choices import Position
+from xladdin.engines.dynamic.policy import decide
 from xladdin.engines.dynamic.prices import Stream
+from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
 
 SAMPLE_PATHS = 32
@@ -39,12 +41,14 @@ class Simulated:
     stock: Floats
     """[gas day, path], at the day's end."""
     sample: Sample
-    states: list[Floats]
-    """By gas day, for the pairs that were asked for."""
+    kept_days: list[tuple[Floats, Position]]
+    """Each gas day's state and opening position, for the pairs that were asked for."""
 
 
-def simulate(policy: Policy, block: int, pairs: int, kept_pairs: int, team: Workers) -> Simulated:
-    values, storage = policy.values, policy.values.storage
+def simulate(
+    values: ValueFunction, block: int, pairs: int, kept_pairs: int, team: Workers
+) -> Simulated:
+    storage = values.storage
     model, routes, paths = values.model, storage.routes, 2 * pairs
     month = month_of_day(model.days)
     share = routes.gas_discount / np.bincount(month, routes.gas_discount)[month]
@@ -52,27 +56,24 @@ def simulate(policy: Policy, block: int, pairs: int, kept_pairs: int, team: Work
 
     cash, surprises = np.zeros((2, paths))
     delta, settlement = np.zeros((2, month[-1] + 1, len(model.hubs), paths))
-    stocks, sampled, states = [], [], []
-    position, charges = policy.opening(paths), values.tolls[:, None]
+    stocks, sampled, kept_days = [], [], []
+    position = values.opening(paths)
     forecast = values.forecast(0, np.zeros((paths, model.size)))
     for day, state in enumerate(model.states(pairs, Stream.POLICY, block)):
         team.check()
-        surprises += values.surprise(day, forecast, state, position.stock, position.toll)
-        if policy.reserve:
-            before, charges = charges, values.charges(day, state)
-            surprises += (charges - before)[position.toll, np.arange(paths)] * position.allowance
+        surprises += values.surprise(day, forecast, state, position.stock, position.spare)
+        kept_days.append((state[kept], Position(position.stock[kept], position.spare[kept])))
         forecast = values.forecast(day + 1, state)
         spot = model.spot(day, state)
-        flows, position = policy.decide(day, state, forecast, spot, position)
+        flows, position = decide(values, day, forecast, spot, position)
         cash += np.vecdot(flows, routes.cash(day, spot)) + storage.stock_cash[day] * position.stock
         delta[month[day]] += (flows @ routes.weight(day) * model.growth(day, state)).T
         settlement[month[day]] += share[day] * (spot - model.forwards[day]).T
         stocks.append(position.stock)
         sampled.append((flows[:SAMPLE_PATHS].copy(), spot[:SAMPLE_PATHS].copy()))
-        states.append(state[kept])
     flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
     sample = Sample(routes.names, flows, spot, cash[:SAMPLE_PATHS].copy())
-    return Simulated(cash, cash - surprises, delta, settlement, np.array(stocks), sample, states)
+    return Simulated(cash, cash - surprises, delta, settlement, np.array(stocks), sample, kept_days)
 
 
 def month_of_day(days: Dates) -> Ints:

@@ -14,11 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.engines.dynamic.grid import StockGrid
+from xladdin.engines.dynamic.grid import StockGrid, Terms
 from xladdin.model.window import Window
-
-Terms = list[tuple[Ints, Floats]]
-"""Rows of a table with their weights, to be added up."""
 
 
 class Step:
@@ -59,14 +56,15 @@ class Step:
         miss = np.maximum(least - change, change - most)
         usable = miss <= np.maximum(miss.min(axis=0), 0) + rounding
         usable[1:] &= ~usable[:-1] | (snapped[1:] != snapped[:-1])
-        at_levels = [*_interpolated(closing, snapped), *self._cash(change)]
+        at_levels = [*closing.terms(snapped), *self._cash(change)]
         at_nodes, exists = self._at_nodes()
         terms = [
             (np.vstack([rows, more_rows]), np.vstack([weight, more_weight]))
             for (rows, weight), (more_rows, more_weight) in zip(at_levels, at_nodes, strict=True)
         ]
-        choices = _packed(np.vstack([usable, exists]))
-        self.matrix = self._matrix([(r.ravel()[choices], w.ravel()[choices]) for r, w in terms])
+        choices = packed(np.vstack([usable, exists]))
+        terms = [(rows.ravel()[choices], weight.ravel()[choices]) for rows, weight in terms]
+        self.matrix = sparse_sums(terms, self.height, dtype)
 
     def best(self, worth: Floats, cash: Floats) -> Floats:
         """V at the opening nodes, from W at the closing nodes and the cash at the levels."""
@@ -155,16 +153,20 @@ class Step:
         share = (nodes[node] - start[level, cells]) / (end[level, cells] - start[level, cells])
         idle = self.idle[cells] + share * np.diff(self.idle)[cells]
         terms = [(node, np.ones(node.shape)), *self._cash(nodes[node] - idle)]
-        return cells, self._matrix(terms), share[..., None].astype(self.dtype)
-
-    def _matrix(self, terms: Terms) -> csr_array:
-        rows, weights = (np.stack(part, axis=-1).ravel() for part in zip(*terms, strict=True))
-        starts = np.arange(0, len(rows) + 1, len(terms))
-        matrix = csr_array(
-            (weights.astype(self.dtype), rows, starts), (len(starts) - 1, self.height)
+        return (
+            cells,
+            sparse_sums(terms, self.height, self.dtype),
+            share[..., None].astype(self.dtype),
         )
-        matrix.eliminate_zeros()
-        return matrix
+
+
+def sparse_sums(terms: Terms, height: int, dtype: type) -> csr_array:
+    """The matrix that adds up the terms, from a table of this height."""
+    rows, weights = (np.stack(part, axis=-1).ravel() for part in zip(*terms, strict=True))
+    starts = np.arange(0, len(rows) + 1, len(terms))
+    matrix = csr_array((weights.astype(dtype), rows, starts), (len(starts) - 1, height))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def cached_steps(rounding: float, dtype: type) -> Callable[..., Step]:
@@ -199,12 +201,7 @@ def _lifts(nodes: Floats, values: Floats, cells: Ints, share: Floats, excess: Fl
     return lifts
 
 
-def _interpolated(grid: StockGrid, stock: Floats) -> Terms:
-    below, above, share = grid.locate(stock)
-    return [(below, 1 - share), (above, share)]
-
-
-def _packed(usable: Bools) -> Ints:
+def packed(usable: Bools) -> Ints:
     """[rank, node]: flat indices of each node's usable choices, with the last repeated to fill."""
     count = usable.sum(axis=0)
     order = np.argsort(~usable, axis=0, kind="stable")

@@ -28,10 +28,10 @@ class Storage:
         net = None if stock is None else self.flows.windows[day].net_at(stock)
         return self.cash.curve(day, unit, net)
 
-    def levels(self, day: int, curves: list[CashCurve]) -> Floats:
-        """The changes in stock at which any of these curves has a corner.
+    def levels(self, day: int, curve: CashCurve) -> Floats:
+        """The changes in stock at which the curve has a corner on any path.
 
         A rate may be far larger than the store, and would then swamp the values in rounding.
         """
         most = self.flows.windows[day].stocks[-1] + abs(self.contract.delivery[day])
-        return np.unique(np.clip(np.concatenate([curve.levels() for curve in curves]), -most, most))
+        return np.unique(np.clip(curve.levels(), -most, most))

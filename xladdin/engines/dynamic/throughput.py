@@ -14,7 +14,7 @@ from xladdin.model.piecewise import Piecewise
 
 
 class Reserve:
-    """The least that must still be injected, exactly, as a function of each day's closing stock.
+    """The least that must still be injected, exactly, as a function of each day's opening stock.
 
     It counts on no gas passing through the store within a day. So a day that has no allowance to
     spare for that can always fall back on `one_way`.
@@ -27,20 +27,19 @@ class Reserve:
                 replace(case, settings=replace(case.settings, same_day_cycling=False))
             )
         self.one_way, flows = storage, storage.flows
-        self._needed: list[tuple[StockGrid, Floats]] = []
+        self._days: list[tuple[StockGrid, Floats]] = []
         least = np.inf
         if flows.feasible:
             unit = np.tile(-1.0 * (storage.routes.direction > 0), (len(contract.days), 1))
             ends, noise = np.unique(flows.viable[-1]), flows.rounding / 100
-            saved = Piecewise(flows.viable[-1], ends, np.zeros(len(ends)))
+            costs = [Piecewise(flows.viable[-1], ends, np.zeros(len(ends)))]
             for day, moves in reversed(list(enumerate(daily_moves(storage.cash, unit)))):
-                saved = saved.simplified(noise)[0]
-                self._needed.append(
-                    (StockGrid(saved.stocks, np.array(saved.domain)), -saved.values)
-                )
-                saved = step_back(moves, saved, flows.viable[day], flows.rounding, noise)
-            least = -float(saved.at(contract.initial_inventory))
-        self._needed.reverse()
+                cost = step_back(moves, costs[-1], flows.viable[day], flows.rounding, noise)
+                costs.append(cost.simplified(noise)[0])
+            self._days = [(StockGrid(c.stocks, np.array(c.domain)), -c.values) for c in costs[::-1]]
+            least = float(self.at(0, np.array(contract.initial_inventory)))
+        self.spare = max(contract.max_throughput - least, 0.0)
+        """The throughput that is free to use, at the start."""
         if least > contract.max_throughput + 10 * flows.rounding:
             message = (
                 "the contract can be honoured only by passing gas through the store to burn it as"
@@ -49,18 +48,32 @@ class Reserve:
             )
             raise InputError(Problem("terms, Max throughput", message))
 
-    def overrun(self, day: int, closing: Floats, allowance: Floats) -> Floats:
-        """By how much the cap would be passed from these closing stocks, with this much left."""
-        grid, needed = self._needed[day]
-        stranded = np.abs(grid.nearest(closing) - closing) > self.one_way.flows.rounding
-        return np.where(stranded, np.inf, np.interp(closing, grid.nodes, needed) - allowance)
+    def at(self, day: int, stock: Floats) -> Floats:
+        grid, needed = self._days[day]
+        return np.interp(stock, grid.nodes, needed)
+
+    def outside(self, day: int, stock: Floats) -> Floats:
+        """How far each stock is from those that can honour the contract with no gas passing."""
+        return np.abs(self._days[day][0].nearest(stock) - stock)
+
+    def spares(self, count: int) -> Floats:
+        """About this many evenly spaced amounts of spare throughput, from none to all.
+
+        Even with nothing to spare there are two, as the bound needs the value of a little more.
+        """
+        flows = self.one_way.flows
+        rate = min(max(flows.ceilings["injection"]), flows.contract.capacity)
+        spacing = max(self.spare / (count - 1), rate / 50, 1e4 * flows.rounding)
+        if rate > spacing:  # A day at full rate then goes from one amount to another.
+            spacing = rate / np.ceil(rate / spacing - 1e-9)
+        return spacing * np.arange(max(np.ceil(self.spare / spacing - 1e-9), 1) + 1)
 
     def stops(self, day: int, idle: Floats, highest: Floats, allowance: Floats) -> Floats:
-        """[path, k]: closing stocks worth trying. One of them, or a limit, needs the least.
+        """[path, k]: closing stocks worth trying.
 
         They are the corners of the reserve, and the furthest either way that the allowance lasts.
         """
-        grid, needed = self._needed[day]
+        grid, needed = self._days[day + 1]
         spare = allowance - np.interp(highest, grid.nodes, needed)
         up = idle + self.one_way.cash.added[day] * spare
         down = np.interp(-allowance, -np.minimum.accumulate(needed), grid.nodes)

@@ -4,39 +4,62 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xladdin.arrays import Floats, Ints
+from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis, Singles
-from xladdin.engines.dynamic.grid import StockGrid
+from xladdin.engines.dynamic.choices import Position
+from xladdin.engines.dynamic.grid import StockGrid, Terms
 from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.dynamic.throughput import Reserve
 
 
 @dataclass(frozen=True, eq=False)
 class ValueFunction:
-    """V(day, opening stock, state) = coefficients[day][toll, node] . bases[day](state).
+    """V(day, opening position, state) = coefficients[day][position] . bases[day](state).
 
-    Values are discounted to the valuation date. There is one function for each toll, a charge on
-    every unit injected that stands for a cap on throughput. Without a cap the one toll is 0.
+    Values are discounted to the valuation date. The positions are the nodes of the day's grid, for
+    each of the `spares` in turn. With no cap on throughput there is one of those.
     """
 
     model: PriceModel
     storage: Storage
+    reserve: Reserve | None
     grids: list[StockGrid]
-    tolls: Floats
+    spares: Floats
     bases: list[Basis]
     coefficients: list[Singles]
 
-    def today(self) -> Floats:
-        """[toll]: the fitted value of the opening stock, on the valuation date."""
-        values = self.coefficients[0] @ self.forecast(0, np.zeros((1, self.model.size)))
-        opening = np.array([self.storage.contract.initial_inventory])
-        return self.grids[0].interpolate(values[..., 0].T.astype(float), opening)[0]
+    def opening(self, paths: int) -> Position:
+        stock = self.storage.contract.initial_inventory
+        return Position(
+            np.full(paths, stock), np.full(paths, self.reserve.spare if self.reserve else 0.0)
+        )
 
-    def charges(self, day: int, state: Floats) -> Floats:
-        """[toll, path]: on a unit injected. Like the gain from a cycle, they move with prices."""
-        if not self.tolls.any():
-            return np.zeros((len(self.tolls), len(state)))
-        return np.outer(self.tolls, self.model.level(day, state))
+    def terms(self, day: int, at: Position) -> Terms:
+        """The positions of the day's grid from which these are interpolated, with the weights."""
+        grid, count = self.grids[day], len(self.spares)
+        stocks = grid.terms(at.stock)
+        if count == 1:
+            return stocks
+        place = np.clip(at.spare / self.spares[1], 0, count - 1)
+        less = np.minimum(place.astype(np.int64), count - 2)
+        spares = (less, less + 1 - place), (less + 1, place - less)
+        return [(row * len(grid) + node, w * share) for row, w in spares for node, share in stocks]
+
+    def on_paths(self, day: int, table: Singles, at: Position) -> Floats:
+        """From a table [position, path], each path's figures at its own positions [path, ...]."""
+        paths = table.shape[1]
+        path = np.arange(paths).reshape(-1, *[1] * (at.stock.ndim - 1))
+        first, *others = (w * table.take(row * paths + path) for row, w in self.terms(day, at))
+        return sum(others, first)
+
+    def toll(self, day: int, table: Singles, at: Position) -> Floats:
+        """[path]: the slope of such a table in the spare throughput."""
+        less, more = (
+            np.clip(at.spare + way * self.spares[1] / 2, 0, self.spares[-1]) for way in (-1, 1)
+        )
+        low, high = (self.on_paths(day, table, Position(at.stock, x)) for x in (less, more))
+        return (high - low) / (more - less)
 
     def forecast(self, day: int, before: Floats) -> Singles:
         """[function, path]: the day's basis as expected from the state of the gas day before.
@@ -48,20 +71,21 @@ class ValueFunction:
         return self.bases[day].expected(before * self.model.decay, self.model.step_covariance(day))
 
     def worth(self, day: int, forecast: Singles) -> Singles:
-        """[toll, node, path]: of the day's closing stock, given the next day's forecast.
+        """[position, path]: of the day's closing position, given the next day's forecast.
 
         It includes the day's holding cost and final price.
         """
         worth = self.coefficients[day + 1] @ forecast
         if held := self.storage.stock_cash[day]:
-            worth += (held * self.grids[day + 1].nodes[:, None]).astype(np.float32)
+            worth += (held * np.tile(self.grids[day + 1].nodes, len(self.spares))[:, None]).astype(
+                np.float32
+            )
         return worth
 
     def surprise(
-        self, day: int, forecast: Singles, state: Floats, stock: Floats, toll: Ints | int = 0
+        self, day: int, forecast: Singles, state: Floats, stock: Floats, spare: Floats | None = None
     ) -> Floats:
-        """[path]: V less its forecast, at each path's opening stock. It has a mean of zero."""
-        below, above, share = self.grids[day].locate(stock)
+        """[path]: V less its forecast, at each path's opening position. It has a mean of zero."""
         change = np.ascontiguousarray((self.bases[day].at(state) - forecast).T)
-        low, high = (np.vecdot(self.coefficients[day][toll, n], change) for n in (below, above))
-        return low + share * (high - low)
+        terms = self.terms(day, Position(stock, 0 * stock if spare is None else spare))
+        return np.sum([w * np.vecdot(self.coefficients[day][row], change) for row, w in terms], 0)

@@ -1,0 +1,72 @@
+"""One day of the backward recursion under a cap on throughput, for many paths at once.
+
+The position is then the stock and the spare throughput, and values are kept on a grid of both.
+"""
+
+import math
+
+import numpy as np
+
+from xladdin.arrays import Floats
+from xladdin.engines.dynamic.basis import Singles
+from xladdin.engines.dynamic.choices import Position, choices
+from xladdin.engines.dynamic.step import packed, sparse_sums
+from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.dynamic.values import ValueFunction
+
+
+def best_within_cap(
+    values: ValueFunction, day: int, worth: Singles, spot: Floats, levels: Floats, cash: Floats
+) -> Singles:
+    """V[position, path], from the closing positions' worth and the one-way cash at the levels."""
+    assert values.reserve
+    nodes, spares = values.grids[day].nodes, values.spares
+    at = Position(np.tile(nodes, len(spares)), np.repeat(spares, len(nodes)))
+    tried = choices(values.reserve.one_way, values.reserve, day, values.grids[day + 1], at, levels)
+    order = np.argsort(np.where(tried.allowed, tried.change, np.inf), axis=1)
+    change, stock, spare, usable = (
+        np.take_along_axis(figure, order, axis=1).T
+        for figure in (tried.change, tried.to.stock, tried.to.spare, tried.allowed)
+    )
+    usable[1:] &= np.diff(change, axis=0) > values.storage.flows.rounding
+    change, stock, spare = (figure.ravel()[packed(usable)] for figure in (change, stock, spare))
+
+    place = np.interp(change, levels, np.arange(len(levels), dtype=float))
+    below = place.astype(np.int64)
+    terms = values.terms(day + 1, Position(stock, spare))
+    above = np.minimum(below + 1, len(levels) - 1)
+    terms += [(len(worth) + below, 1 - place + below), (len(worth) + above, place - below)]
+    table = np.vstack([worth, cash], dtype=np.float32)
+    best = np.full((len(at.stock), len(spot)), -np.inf, np.float32)
+    for rank in range(len(change)):
+        matrix = sparse_sums([(rows[rank], w[rank]) for rows, w in terms], len(table), np.float32)
+        np.maximum(best, matrix @ table, out=best)
+    if values.storage is not values.reserve.one_way:
+        passing = _passing(values.storage, values.reserve.one_way, day, spot)
+        best = _with_passing(best.reshape(len(spares), len(nodes), -1), spares[1], *passing)
+    return best
+
+
+def _passing(storage: Storage, one_way: Storage, day: int, spot: Floats) -> tuple[Floats, Floats]:
+    """[path]: the gas that would pass through an otherwise idle store, and its gain per unit."""
+    none = np.zeros(len(spot))
+    curve = storage.curve(day, spot, none)
+    gain = curve.at(none[:1]) - one_way.curve(day, spot, none).at(none[:1])
+    volume = np.maximum(curve.flows(none) @ (storage.routes.direction > 0), storage.flows.rounding)
+    return volume, np.maximum(gain[:, 0], 0) / volume
+
+
+def _with_passing(best: Singles, spacing: float, volume: Floats, gain: Floats) -> Singles:
+    """Same-day cycling on top of `best[spare, node, path]`, where it is worth the throughput.
+
+    This is rough, as it takes no room in the pipelines. That costs the policy a little value and
+    widens the bracket, but cannot make either end of it wrong.
+    """
+    better, spaces = best.copy(), (volume / spacing).astype(np.float32)
+    for used in range(1, min(math.ceil(spaces.max()), len(best) - 1) + 1):
+        share = np.minimum(spaces - (used - 1), 1)
+        before, after = best[1 : len(best) - used + 1], best[:-used]
+        earned = np.where(share > 0, gain * spacing * (used - 1 + share), -np.inf)
+        total = before + share * (after - before) + earned.astype(np.float32)
+        np.maximum(better[used:], total, out=better[used:])
+    return better.reshape(-1, best.shape[-1])
