@@ -10,12 +10,10 @@ import math
 from itertools import combinations, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xladdin.arrays import Floats
+from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.prices import PriceModel, variances
-
-Singles = NDArray[np.float32]
 
 MOST_KNOTS = 24
 ROUNDING = 0.5

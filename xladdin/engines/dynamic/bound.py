@@ -10,9 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.basis import Singles
 from xladdin.engines.dynamic.choices import Position
-from xladdin.engines.dynamic.grid import StockGrid, crossings, stock_grids
+from xladdin.engines.dynamic.grid import Singles, StockGrid, crossings, stock_grids
 from xladdin.engines.dynamic.step import cached_steps
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
@@ -67,7 +66,7 @@ def foresight(values: ValueFunction, grids: list[StockGrid], days: Days, team: W
         surprise, grid = _surprises(values, days, day), values.grids[day]
         if reserve:
             every_stock = Position(*np.broadcast_arrays(grid.nodes, at.spare[:, None]))
-            surprise = values.on_paths(day, surprise, every_stock).T
+            surprise = values.on_paths(day, surprise, every_stock).T.astype(np.float32)
             best += np.outer(reserve.at(day, opening.nodes), slopes[day])
         best -= grid.interpolate(surprise, opening.nodes)
         closing = opening

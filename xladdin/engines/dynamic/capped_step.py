@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.basis import Singles
 from xladdin.engines.dynamic.choices import Position, choices
+from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.step import packed, sparse_sums
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
@@ -23,13 +23,11 @@ def best_within_cap(
     nodes, spares = values.grids[day].nodes, values.spares
     at = Position(np.tile(nodes, len(spares)), np.repeat(spares, len(nodes)))
     tried = choices(values.reserve.one_way, values.reserve, day, values.grids[day + 1], at, levels)
-    order = np.argsort(np.where(tried.allowed, tried.change, np.inf), axis=1)
-    change, stock, spare, usable = (
-        np.take_along_axis(figure, order, axis=1).T
-        for figure in (tried.change, tried.to.stock, tried.to.spare, tried.allowed)
-    )
-    usable[1:] &= np.diff(change, axis=0) > values.storage.flows.rounding
-    change, stock, spare = (figure.ravel()[packed(usable)] for figure in (change, stock, spare))
+    ranked = np.where(tried.allowed, tried.change, np.nan)
+    order = np.argsort(ranked, axis=1)
+    distinct = np.diff(np.take_along_axis(ranked, order, axis=1), prepend=-np.inf) > 0
+    kept = np.arange(len(order)), order.T.ravel()[packed(distinct.T)]
+    change, stock, spare = tried.change[kept], tried.to.stock[kept], tried.to.spare[kept]
 
     place = np.interp(change, levels, np.arange(len(levels), dtype=float))
     below = place.astype(np.int64)

@@ -1,6 +1,6 @@
 """How finely the problem is resolved. More Paths buy a finer fit too, so a narrower bracket."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 YEAR = 365
 USUAL_PATHS = 1000
@@ -28,28 +28,25 @@ class Effort:
     """Under a cap on throughput, the amounts of it left at which values are kept."""
 
     @classmethod
-    def for_paths(cls, paths: int | None, days: int = YEAR) -> "Effort":
+    def for_paths(cls, paths: int | None, days: int = YEAR, capped: bool = False) -> "Effort":
         """No part of the work grows faster than the paths, or than the days.
 
-        A short term can afford finer grids. A long one has more functions, so fewer points to each,
-        and its years average out the gap to the bound, so that needs fewer paths.
+        A short term can afford finer grids, but less so if a cap on throughput gives them a second
+        dimension. A long term has more functions, so fewer points to each. Its years average out
+        the gap to the bound, so that needs fewer paths.
         """
         ratio = (paths or USUAL_PATHS) / USUAL_PATHS
-        scale, short = min(ratio, 32) ** 0.2, min(max(YEAR / days, 1) ** 0.5, 4)
-        long = max(days / YEAR, 1)
+        scale = min(ratio, 32) ** 0.2
+        short, long = min(max(YEAR / days, 1), 16), max(days / YEAR, 1)
         return cls(
             hinges=round(180 * scale),
             points_per_function=7 * scale / long**0.2,
-            fit_fineness=18 * scale * short,
-            bound_fineness=75 * scale * short,
+            fit_fineness=scale * (11 * short**0.5 if capped else 18 * short**0.85),
+            bound_fineness=75 * scale * short**0.6,
             bound_blocks=max(round(2 * ratio**0.6), 1),
             bound_pairs=round(32 / long**0.4),
-            spares=round(12 * scale * short**0.5),
+            spares=round(12 * scale * short**0.25),
         )
-
-    def under_cap(self) -> "Effort":
-        """The grid has a second dimension, so it is coarser in the first."""
-        return replace(self, fit_fineness=self.fit_fineness * 0.6)
 
 
 def pairs_in(paths: int) -> int:

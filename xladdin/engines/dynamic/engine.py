@@ -74,11 +74,11 @@ def _certain(case: Case, progress: Listener | None) -> DynamicValue:
 def _fit(case: Case, model: PriceModel, team: Workers) -> ValueFunction:
     team.clock.begin("Fitting the daily policy")
     check_feasible(case)
-    storage, effort = Storage(case), Effort.for_paths(case.settings.paths, len(model.days))
-    if not cap_can_bind(storage):
-        return fit_values(model, storage, np.zeros(1), effort, team)
-    reserve, effort = Reserve(storage), effort.under_cap()
-    return fit_values(model, storage, reserve.spares(effort.spares), effort, team, reserve)
+    storage = Storage(case)
+    reserve = Reserve(storage) if cap_can_bind(storage) else None
+    effort = Effort.for_paths(case.settings.paths, len(model.days), capped=bool(reserve))
+    spares = reserve.spares(effort.spares) if reserve else np.zeros(1)
+    return fit_values(model, storage, spares, effort, team, reserve)
 
 
 def _notes(case: Case, tally: Tally, clock: Clock) -> tuple[str, ...]:

@@ -14,10 +14,10 @@ from scipy.linalg import solve_triangular
 from scipy.special import ndtri
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.basis import Basis, Singles
+from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.capped_step import best_within_cap
 from xladdin.engines.dynamic.effort import Effort
-from xladdin.engines.dynamic.grid import stock_grids
+from xladdin.engines.dynamic.grid import Singles, stock_grids
 from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
 from xladdin.engines.dynamic.size import refuse_beyond_memory, refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.model.reach import DailyFlows
@@ -20,6 +21,7 @@ SEARCH = 1.35
 MOST_SPARE_NODES = 150
 """For the stocks that cannot be reached."""
 
+Singles = NDArray[np.float32]
 Terms = list[tuple[Ints, Floats]]
 """Rows of a table with their weights, to be added up."""
 
@@ -57,7 +59,7 @@ class StockGrid:
         below, above, share = self.locate(stock)
         return [(below, 1 - share), (above, share)]
 
-    def interpolate(self, values: Floats, stock: Floats) -> Floats:
+    def interpolate(self, values: Floats | Singles, stock: Floats) -> Floats:
         """From a row of values at each node, a row at each stock."""
         below, above, share = self.locate(stock)
         low = values[below]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.basis import Singles
 from xladdin.engines.dynamic.choices import Position, choices
+from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.errors import SolverError

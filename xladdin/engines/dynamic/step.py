@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.engines.dynamic.grid import StockGrid, Terms
+from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
 from xladdin.model.window import Window
 
 
@@ -66,7 +66,7 @@ class Step:
         terms = [(rows.ravel()[choices], weight.ravel()[choices]) for rows, weight in terms]
         self.matrix = sparse_sums(terms, self.height, dtype)
 
-    def best(self, worth: Floats, cash: Floats) -> Floats:
+    def best(self, worth: Floats | Singles, cash: Floats) -> Floats:
         """V at the opening nodes, from W at the closing nodes and the cash at the levels."""
         return self._best(self._table(worth, cash))
 
@@ -89,7 +89,7 @@ class Step:
     def _best(self, table: Floats) -> Floats:
         return (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1]).max(axis=0)
 
-    def _table(self, worth: Floats, cash: Floats) -> Floats:
+    def _table(self, worth: Floats | Singles, cash: Floats) -> Floats:
         count, levels = len(self.closing), len(self.levels)
         table: Floats = np.empty((self.height, worth.shape[1]), self.dtype)
         table[:count], table[count : count + levels] = worth, cash

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.basis import Basis, Singles
+from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.choices import Position
-from xladdin.engines.dynamic.grid import StockGrid, Terms
+from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
 from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.throughput import Reserve
