@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import site
 import subprocess
 import sys
 import sysconfig
@@ -58,7 +57,8 @@ def install(source, home):
     pip = sys.executable, "-m", "pip", "--python", home
     run(*pip, "install", "--no-deps", "--no-compile", source, cwd=home)
     # A folder named here has no .pth file of its own read, so an editable install stays out.
-    Path(paths["purelib"], "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+    borrowed = [folder for folder in sys.path if "site-packages" in folder]
+    Path(paths["purelib"], "dependencies.pth").write_text("\n".join(borrowed))
     return scripts
 
 

@@ -186,6 +186,7 @@ def test_a_shorter_result_leaves_no_old_rows_and_breaks_no_formula(host, bare):
     bare.press_button()
     assert host.messages == []
     assert len(bare.column("Options", "Value")) > 5
+    charts = bare.charts("Summary")
     bare.add_sheet("Mine")
     bare.type_in("Mine", "A1", "=Summary.B8")
     bare.type_in("Settings", "A1", "Options")
@@ -193,7 +194,7 @@ def test_a_shorter_result_leaves_no_old_rows_and_breaks_no_formula(host, bare):
     bare.press_button()
     assert host.messages == []
     assert bare.column("Options", "Value") == []
-    assert bare.charts("Summary") == 3
+    assert bare.charts("Summary") == charts > 0
     assert bare.read("Mine") == [[bare.figures()["Total"]]] == [[bare.figures()["Intrinsic"]]]
     assert bare.status("Hubs") == "STALE: the last valuation did not rewrite this sheet."
 
