@@ -14,7 +14,7 @@ WORKBOOK = FOLDER / "two_hubs.xlsm"
 IMAGES = FOLDER.parent / "docs" / "images"
 
 DOTS_PER_INCH = 96
-CROPS = {"Start": (40, 40, 720, 324), "Terms": (40, 40, 1040, 192), "Summary": (40, 40, 1040, 700)}
+CROPS = {"Start": (40, 40, 720, 460), "Terms": (40, 40, 1040, 192), "Summary": (40, 40, 930, 704)}
 """Left, top, width and height on the sheet's printed page, in pixels."""
 
 
@@ -43,6 +43,9 @@ def _with_printable_buttons(folder: Path) -> Path:
             part = source.read(name)
             if name.startswith("xl/worksheets/"):
                 part = re.sub(rb"<f[ >].*?</f>", b"", part)
+                part = part.replace(
+                    b'orientation="portrait"', b'fitToHeight="0" orientation="portrait"'
+                )
             target.writestr(name, part.replace(b"<x:PrintObject>False", b"<x:PrintObject>True"))
     return copy
 

@@ -94,7 +94,7 @@ def test_another_versions_work_is_neither_reused_nor_done():
 
 def test_a_bug_in_one_valuation_is_reported_and_tried_again_next_time(journal, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(runs, "shocked", lambda case, scenario: 1 / 0)
+        patch.setattr("xladdin.studies.scenarios.shocked", lambda case, scenario: 1 / 0)
         book = value_book(storages([100]), SCENARIOS[:1], Here(), journal)
     assert (totals(book), book.exit_status) == ([pytest.approx(1000), None], 1)
     assert "ZeroDivisionError" in book.storages[0].scenarios[0].figures.note

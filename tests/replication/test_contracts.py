@@ -111,7 +111,7 @@ def test_a_valuation_date_inside_the_term_starts_from_the_stock_then():
 def test_a_negative_price_is_fine_for_the_intrinsic_value():
     result = xladdin.value(build_case(small_storage(TTF=(-5, 0, 30))))
     assert result.total == pytest.approx(3500)
-    assert "intrinsic value only" in result.notes[0]
+    assert "intrinsic value only" in result.notes[-1]
 
 
 def test_a_transfer_pays_fuel_at_both_ends():

@@ -41,7 +41,9 @@ def test_the_example_is_the_tested_storage_in_euros_at_auto(name, case):
 @pytest.mark.parametrize("name", STORAGES)
 def test_the_saved_results_belong_to_the_saved_inputs_and_add_up(name):
     book = load_workbook(FOLDER / f"{name}.xlsm", data_only=True, read_only=True)
-    summary, start = ({r[0]: r[1] for r in rows(book, sheet)} for sheet in ("Summary", "Start"))
+    summary, start = (
+        {r[0]: r[1] for r in rows(book, sheet)[::-1]} for sheet in ("Summary", "Start")
+    )
     assert load(FOLDER / f"{name}.xlsm").fingerprint[:12] in book["Summary"]["A2"].value
     assert summary["Checks"] == "pass"
     assert start["Total"] == pytest.approx(summary["Total"])

@@ -15,7 +15,7 @@ from xladdin.report.page import Page
 from xladdin.report.sheet import Cell, Formula, Style
 from xladdin.report.start import when_live
 
-_SINCE = date(2016, 8, 18)
+_SINCE = "2016-08-18"
 _SPOT_TERMS = ("Spot volatility", "Spot mean reversion")
 _TERMS: dict[str, object] = {
     "Valuation date": "2026-12-18",
@@ -78,8 +78,9 @@ def pages() -> list[Page]:
 def _history() -> list[list[Cell]]:
     with (CASES / "henry_hub_spot_daily.csv").open(encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
-    prices = [(date.fromisoformat(day), float(price)) for day, price in rows if price]
-    return [["Date", "Henry Hub"], *([day, price] for day, price in prices if day >= _SINCE)]
+    history: list[list[Cell]] = [["Date", "Henry Hub"]]
+    recent = (row for row in rows if row[1] and row[0] >= _SINCE)
+    return history + [[date.fromisoformat(day), float(price)] for day, price in recent]
 
 
 def _history_page(history: Sequence[Sequence[Cell]]) -> Page:

@@ -9,7 +9,14 @@ from datetime import date
 from xladdin.calibration.fit import Calibration, Fit
 from xladdin.calibration.implied import Implied, rough_text
 from xladdin.calibration.moves import LARGE
-from xladdin.calibration.tables import FIT_HEADERS, MOVE_HEADERS, TRIMMED, figures, fit_table, input_tables
+from xladdin.calibration.tables import (
+    FIT_HEADERS,
+    MOVE_HEADERS,
+    TRIMMED,
+    figures,
+    fit_table,
+    input_tables,
+)
 from xladdin.model.wording import day_text, volume_text
 
 _WIDTH = 100

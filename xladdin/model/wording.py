@@ -22,6 +22,7 @@ def span_text(start: date, end: date) -> str:
     return f"over {start.day}-{day_text(end)}"
 
 
-def volume_text(volume: float) -> str:
+def volume_text(volume: float, unit: str = "") -> str:
     """Seven significant figures or all the whole ones, with thousands separated."""
-    return f"{volume:,.0f}" if abs(volume) >= 1e6 else f"{volume + 0.0:,.7g}"
+    figure = f"{volume:,.0f}" if abs(volume) >= 1e6 else f"{volume + 0.0:,.7g}"
+    return f"{figure} {unit}".rstrip()

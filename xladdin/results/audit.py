@@ -34,7 +34,7 @@ def audit(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
             for name, rows in case.tables.items()
         ),
         ("Valuation date", case.market.valuation_date.item()),
-        ("Granularity", settings.granularity),
+        ("Granularity", "Auto" if settings.auto_granularity else settings.granularity),
         ("Formulation", settings.formulation),
         ("Same-day cycling", "Yes" if settings.same_day_cycling else "No"),
         ("Options", "All" if settings.options else "None"),
@@ -46,6 +46,9 @@ def audit(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
         ("PuLP version", pulp.__version__),
         ("NumPy version", np.__version__),
         ("SciPy version", scipy.__version__),
+        ("Seed", str(settings.seed)),
+        ("Paths", str(settings.paths or "Chosen by each method")),
+        ("Rebalance", settings.rebalance),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])
 

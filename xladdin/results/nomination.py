@@ -50,7 +50,7 @@ def _in_words(flows: Mapping[str, float], unit: str) -> str:
     for route, volume in flows.items():
         if not volume:
             continue
-        amount = f"{volume_text(float(f'{volume:.7g}'))} {unit}".strip()
+        amount = volume_text(volume, unit)
         places = route.split(" > ")
         hubs = [place for place in places if place != STORAGE]
         if places[-1] == STORAGE:

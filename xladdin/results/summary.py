@@ -98,7 +98,7 @@ def _further_figures(
 
 def _daily_earns_more(result: "Valuation", daily: float) -> str:
     settings = result.case.settings
-    figure = f"{volume_text(float(f'{daily:.7g}'))} {result.case.units.currency}".strip()
+    figure = volume_text(daily, result.case.units.currency)
     share = (
         f", {daily / result.intrinsic - 1:.1%} above the intrinsic" if result.intrinsic > 0 else ""
     )

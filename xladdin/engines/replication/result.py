@@ -127,15 +127,16 @@ class Replication:
         if self.case.has_options and self.intrinsic_bound > self.intrinsic:
             notes.append(
                 "The intrinsic value is not proven the best: "
-                f"that is at most {self.intrinsic_bound:,.8g}."
+                f"that is at most {volume_text(self.intrinsic_bound, self.case.units.currency)}."
             )
         if passed := self.passed_through:
+            volume = volume_text(passed, self.case.units.energy_unit)
             notes.append(
-                f"Same-day cycling is Yes: {volume_text(passed)} is injected and withdrawn within "
+                f"Same-day cycling is Yes: {volume} is injected and withdrawn within "
                 "one period. Only the pipelines limit that gas, not the store's rates."
                 if settings.same_day_cycling
                 else "Same-day cycling = No governs firm flows only. Exercised options may pass up "
-                f"to {volume_text(passed)} through the store from one hub to another, injected and "
+                f"to {volume} through the store from one hub to another, injected and "
                 "withdrawn within one period. If the operator forbids that, the time value is too "
                 "high."
             )
