@@ -21,6 +21,8 @@ from xladdin.model.window import Window
 Days = list[tuple[Floats, Position]]
 """For some of the policy's paths: each gas day's state and opening position."""
 RATCHETS_FINER, STEPS_FINER = 1.5, 2.5
+PRECISION = 1e-5
+"""The bound is raised by this share, as the surprises are worked out in single precision."""
 
 
 def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
@@ -70,7 +72,8 @@ def foresight(values: ValueFunction, grids: list[StockGrid], days: Days, team: W
             best += np.outer(reserve.at(day, opening.nodes), slopes[day])
         best -= grid.interpolate(surprise, opening.nodes)
         closing = opening
-    return closing.interpolate(best, values.opening(1).stock)[0] + refund
+    bound = closing.interpolate(best, values.opening(1).stock)[0] + refund
+    return bound + PRECISION * np.abs(bound).mean()
 
 
 def _priced_cap(values: ValueFunction, days: Days, team: Workers) -> tuple[Floats, Floats, Floats]:

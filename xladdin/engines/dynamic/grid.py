@@ -63,7 +63,7 @@ class StockGrid:
         """From a row of values at each node, a row at each stock."""
         below, above, share = self.locate(stock)
         low = values[below]
-        return low + share[:, None].astype(values.dtype) * (values[above] - low)
+        return share[:, None] * (values[above] - low) + low
 
     def with_nodes(self, stocks: Floats, rounding: float) -> "StockGrid":
         """With those of the stocks that it covers, unless a node is as good as there."""
