@@ -48,15 +48,15 @@ def _timed(work: Callable[[], Answer], repeats: int) -> tuple[Answer, float]:
     return answer, median(seconds)
 
 
-def _process(tables: Tables, table: str, repeats: int) -> tuple[dict[str, Any], float, float]:
-    """`xladdin value --table`, from start-up: the table's last row, the seconds and peak MB."""
+def _process(tables: Tables, table: str, repeats: int) -> tuple[list[Any], float, float]:
+    """`xladdin value --table`, from start-up: the table's rows, the seconds and peak MB."""
     with tempfile.TemporaryDirectory() as folder:
         case = Path(folder, "case.json")
         case.write_text(json.dumps(tables), "utf-8")
         command = [sys.executable, "-m", "benchmarks.peak", "value", str(case), "--json"]
         start = partial(subprocess.run, capture_output=True, check=True, cwd=ROOT)
         run, seconds = _timed(partial(start, [*command, "--table", table]), repeats)
-    return json.loads(run.stdout)[table][-1], seconds, float(run.stderr.split()[-1])
+    return json.loads(run.stdout)[table], seconds, float(run.stderr.split()[-1])
 
 
 def _sizes(repeats: int) -> Iterator[Row]:
@@ -77,7 +77,12 @@ def _sizes(repeats: int) -> Iterator[Row]:
             f"{more / megabytes:.1f}x the memory ({more:.0f} MB)"
         )
         yield f"the same, {name}", f"at most {times}x the time and memory", reached
-    row, seconds, _ = _process(tables, "rolling", repeats)
+    for term, figure in (("Max cycles", 1), ("Same-day cycling", "Yes")):
+        rows, seconds, megabytes = _process(tables | {"settings": [[term, figure]]}, "dynamic", 1)
+        bracket = 1 - rows[1]["value"] / rows[2]["value"]
+        reached = f"{seconds:.0f} s, {megabytes:.0f} MB, bracket {bracket:.1%}"
+        yield f"the same, one year, {term} = {figure}", "none", reached
+    (*_, row), seconds, _ = _process(tables, "rolling", repeats)
     reached = f"{seconds:.1f} s, error {row['error'] / row['value']:.2%}"
     yield "two_hubs_quotes, weekly rolling intrinsic, whole process", "20 s, error 0.5%", reached
 
@@ -94,7 +99,7 @@ def _accuracy(folder: Path, reference: dict[str, Any]) -> Row:
         f"bracket {1 - value.value / bound.value:.2%} ({seconds:.1f} s)"
     )
     target = "value at least -0.5%, error 0.3%, bracket 1.5%"
-    return f"{reference['case']}, against its {kind} of {known:,.7g}", target, reached
+    return f"{reference['case']}, against its {kind} of {known:,}", target, reached
 
 
 def _against(estimate: Estimate, known: float) -> str:

@@ -30,9 +30,10 @@ def test_deltas_agree_with_bump_and_revalue():
         assert hedges.delta[row] == pytest.approx((up - down).value / 0.2, abs=3 * error)
 
 
-@pytest.mark.parametrize("stock", [20, 70])
-def test_the_policy_acts_on_one_side_of_each_trigger_and_rests_on_the_other(stock):
+@pytest.mark.parametrize(("stock", "cap"), [(20, 1000), (70, 1000), (20, 60)])
+def test_the_policy_acts_on_one_side_of_each_trigger_and_rests_on_the_other(stock, cap):
     terms = {"Valuation date": DAYS[0], "Initial inventory": stock, "Holding cost": 0.1}
+    terms["Max throughput"] = cap
     case = tiny_case(terms | {"Bid-ask": 0.2, "Fuel in kind": "Yes", "Final price": 29})
     triggers = value_dynamic(case).triggers().set_index("inventory").loc[stock]
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.choices import Position
-from xladdin.engines.dynamic.grid import Singles, StockGrid, crossings, stock_grids
+from xladdin.engines.dynamic.grid import Singles, StockGrid, stock_grids
 from xladdin.engines.dynamic.step import cached_steps
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.dynamic.workers import Workers
+from xladdin.model.moves import with_crossings
 from xladdin.model.reach import DailyFlows
 from xladdin.model.window import Window
 
@@ -36,8 +37,8 @@ def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
 
 def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: float) -> StockGrid:
     """With a node wherever a ratchet passes a level of flow, as `Step.cover` needs."""
-    passes = [crossings(window.stocks, limit, levels) for limit in (window.least, window.most)]
-    return grid.with_nodes(np.concatenate(passes), rounding)
+    stocks = with_crossings(window.stocks, (window.least, window.most), levels)
+    return grid.with_nodes(stocks, rounding)
 
 
 def foresight(values: ValueFunction, grids: list[StockGrid], days: Days, team: Workers) -> Floats:

@@ -40,24 +40,32 @@ def best_within_cap(
         matrix = sparse_sums([(rows[rank], w[rank]) for rows, w in terms], len(table), np.float32)
         np.maximum(best, matrix @ table, out=best)
     if values.storage is not values.reserve.one_way:
-        passing = _passing(values.storage, values.reserve.one_way, day, spot)
+        passing = _passing(values.storage, values.reserve.one_way, day, spot, levels)
         best = _with_passing(best.reshape(len(spares), len(nodes), -1), spares[1], *passing)
     return best
 
 
-def _passing(storage: Storage, one_way: Storage, day: int, spot: Floats) -> tuple[Floats, Floats]:
-    """[path]: the gas that would pass through an otherwise idle store, and its gain per unit."""
+def _passing(
+    storage: Storage, one_way: Storage, day: int, spot: Floats, levels: Floats
+) -> tuple[Floats, Floats]:
+    """[path]: the gas that would pass through the store, and its gain per unit.
+
+    The volume is an idle day's, cut to the mean of what is gained when idle and at each full rate.
+    """
     none = np.zeros(len(spot))
     curve = storage.curve(day, spot, none)
-    gain = curve.at(none[:1]) - one_way.curve(day, spot, none).at(none[:1])
-    volume = np.maximum(curve.flows(none) @ (storage.routes.direction > 0), storage.flows.rounding)
-    return volume, np.maximum(gain[:, 0], 0) / volume
+    moves = np.array([levels[0], 0, levels[-1]])
+    gain = np.maximum(curve.at(moves) - one_way.curve(day, spot, none).at(moves), 0)
+    idle = np.maximum(gain[:, 1], 1e-30)
+    volume = curve.flows(none) @ (storage.routes.direction > 0)
+    volume = np.maximum(volume, storage.flows.rounding)
+    return volume * np.minimum(gain.mean(axis=1) / idle, 1), gain[:, 1] / volume
 
 
 def _with_passing(best: Singles, spacing: float, volume: Floats, gain: Floats) -> Singles:
     """Same-day cycling on top of `best[spare, node, path]`, where it is worth the throughput.
 
-    This is rough, as it takes no room in the pipelines. That costs the policy a little value and
+    This is rough, as it is the same whatever else flows. That costs the policy a little value and
     widens the bracket, but cannot make either end of it wrong.
     """
     better, spaces = best.copy(), (volume / spacing).astype(np.float32)

@@ -41,11 +41,11 @@ class Effort:
         return cls(
             hinges=round(180 * scale),
             points_per_function=7 * scale / long**0.2,
-            fit_fineness=scale * (11 * short**0.5 if capped else 18 * short**0.85),
+            fit_fineness=scale * (11 * short**0.35 if capped else 18 * short**0.85),
             bound_fineness=75 * scale * short**0.6,
             bound_blocks=max(round(2 * ratio**0.6), 1),
             bound_pairs=round(32 / long**0.4),
-            spares=round(12 * scale * short**0.25),
+            spares=round(12 * scale * short**0.15),
         )
 
 

@@ -137,7 +137,7 @@ def _add_final_kink(grids: list[StockGrid], flows: DailyFlows, withdrawing: bool
     kinks = grids[-1].nodes[[0 if withdrawing else -1]]
     for day, window in reversed(list(enumerate(flows.windows))):
         closing = window.idle + (window.least if withdrawing else window.most)
-        kinks = crossings(window.stocks, closing, kinks)
+        kinks = _stocks_leading_to(window.stocks, closing, kinks)
         kinks = kinks[grids[day].nearest(kinks) == kinks]
         if not len(kinks):
             return
@@ -145,10 +145,10 @@ def _add_final_kink(grids: list[StockGrid], flows: DailyFlows, withdrawing: bool
         grids[day] = grids[day].with_nodes(kinks, flows.rounding)
 
 
-def crossings(stocks: Floats, figures: Floats, levels: Floats) -> Floats:
-    """The stocks at which a figure that is linear between `stocks` passes any of the levels."""
-    start, end = figures[:-1], figures[1:]
-    level, piece = np.nonzero((levels[:, None] - start) * (levels[:, None] - end) <= 0)
-    level, piece = (index[start[piece] != end[piece]] for index in (level, piece))
-    share = (levels[level] - start[piece]) / (end - start)[piece]
+def _stocks_leading_to(stocks: Floats, closing: Floats, targets: Floats) -> Floats:
+    """Where the closing stock, which is linear between these opening stocks, is a target."""
+    start, end = closing[:-1], closing[1:]
+    passes = ((targets[:, None] - start) * (targets[:, None] - end) <= 0) & (start != end)
+    target, piece = np.nonzero(passes)
+    share = (targets[target] - start[piece]) / (end - start)[piece]
     return stocks[piece] + share * np.diff(stocks)[piece]

@@ -175,7 +175,7 @@ class Planner:
         random = np.random.default_rng(0)
         days = random.choice([day for day, its in enumerate(self.windows) if its is window], 200)
         unit = random.normal(size=(len(days), len(self.storage.routes)))
-        levels = self.storage.cash.curve(days, unit).levels()
+        levels = self.storage.levels(days[0], self.storage.cash.curve(days, unit))
         if len(levels) <= MOST_LEVELS:
             return levels
         spread = np.linspace(0, len(levels) - 1, MOST_LEVELS).round().astype(int)

@@ -33,13 +33,11 @@ def triggers(values: ValueFunction) -> pd.DataFrame:
     sliver = np.median(np.diff(grid.nodes)) / 4 if len(grid) > 1 else 0.0
 
     def worth_of(closing: Floats) -> Floats:
-        """Every opening stock has today's cap on throughput."""
-        spare = np.zeros(len(stocks))
+        """Under a cap, every opening stock has today's spare throughput."""
+        spare = values.opening(len(stocks)).spare
         if reserve:
             bought = np.maximum(closing - contract.closing_stock(0, stocks, 0.0), 0)
-            spare = (
-                contract.max_throughput - bought / storage.cash.added[0] - reserve.at(1, closing)
-            )
+            spare += reserve.at(0, stocks) - reserve.at(1, closing) - bought / storage.cash.added[0]
         value = values.on_paths(1, worth, Position(closing[None], spare[None]))[0]
         return np.where(spare >= -storage.flows.rounding, value, np.nan)
 
