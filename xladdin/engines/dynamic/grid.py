@@ -62,8 +62,8 @@ class StockGrid:
     def interpolate(self, values: Floats | Singles, stock: Floats) -> Floats:
         """From a row of values at each node, a row at each stock."""
         below, above, share = self.locate(stock)
-        low = values[below]
-        return share[:, None] * (values[above] - low) + low
+        low = values[below].astype(float, copy=False)
+        return low + share[:, None] * (values[above] - low)
 
     def with_nodes(self, stocks: Floats, rounding: float) -> "StockGrid":
         """With those of the stocks that it covers, unless a node is as good as there."""
@@ -113,7 +113,6 @@ def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> 
         low, high = 0.0, max(stocks[-1][1] for stocks in flows.viable)
         stride = max(np.ceil(high / spacing / MOST_SPARE_NODES), 1)
         steps = np.union1d(steps, np.arange(0, high / spacing, stride))
-    lattice = np.r_[steps * spacing, flows.contract.initial_inventory]
 
     @cache
     def grid(viable: Stocks, window: Window | None) -> StockGrid:
@@ -121,9 +120,10 @@ def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> 
         ends = StockGrid(np.unique(intervals), intervals)
         if window:
             ends = ends.with_nodes(window.stocks, flows.rounding)
-        return ends.with_nodes(lattice, flows.rounding)
+        return ends.with_nodes(steps * spacing, flows.rounding)
 
     grids = list(map(grid, flows.viable, [*flows.windows, None]))
+    grids[0] = grids[0].with_nodes(np.array([flows.contract.initial_inventory]), flows.rounding)
     for withdrawing in (True, False):
         _add_final_kink(grids, flows, withdrawing)
     return grids

@@ -29,8 +29,7 @@ def triggers(values: ValueFunction) -> pd.DataFrame:
     worth = values.worth(0, values.forecast(1, state))
     forced = np.clip(0, *storage.flows.windows[0].at(stocks))
     here = grid.nearest(contract.closing_stock(0, stocks, forced))
-    # A slope over a sliver of a cell would be mostly rounding.
-    sliver = np.median(np.diff(grid.nodes)) / 4 if len(grid) > 1 else 0.0
+    sliver = 1e-5 * contract.capacity  # Wider than the ramp that stands for a step in a rate.
 
     def worth_of(closing: Floats) -> Floats:
         """Under a cap, every opening stock has today's spare throughput."""
