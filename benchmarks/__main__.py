@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-PARTS = ("valuation", "pricing", "book", "gaps")
+PARTS = ("dynamic", "intrinsic", "valuation", "pricing", "book", "gaps")
 
 
 def main() -> None:
@@ -11,7 +11,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, action="append", help="run just this part")
     parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
     arguments = parser.parse_args()
-    print("| work | target | reached |\n|---|---|---|")
+    print("| work | reached |\n|---|---|")
     for part in arguments.only or PARTS:
         for row in import_module(f"benchmarks.{part}").measure(arguments.repeats):
             print(f"| {' | '.join(row)} |", flush=True)

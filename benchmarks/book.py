@@ -27,18 +27,17 @@ Hubs part,,,,,,,-0.04
 """
 
 
-def measure(repeats: int) -> list[tuple[str, str, str]]:
+def measure(repeats: int) -> list[tuple[str, str]]:
     work = f"book of {STORAGES} two-hub storages under 10 scenarios, Monthly, whole process"
-    target = "1.6x faster on two cores than on one"
     if cores() < 2:
-        return [(work, target, "not measured: this machine has one core")]
+        return [(work, "not measured: this machine has one core")]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_book(folder)
         # In turns, so that a busy spell on the machine slows both alike.
         pairs = [(_seconds(folder, 1), _seconds(folder, 2)) for _ in range(repeats)]
     one, two = map(median, zip(*pairs, strict=True))
-    return [(work, target, f"{one / two:.2f}x ({two:.1f} s against {one:.1f} s)")]
+    return [(work, f"{one / two:.2f}x ({two:.1f} s against {one:.1f} s)")]
 
 
 def write_book(folder: Path) -> None:

@@ -19,7 +19,7 @@ from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 Answer = TypeVar("Answer")
 MADE_UP = ROOT / "tests" / "cases" / "dynamic"
 PEERS = ROOT.parent / "shared" / "peers" / "dynamic"
@@ -64,27 +64,26 @@ def _sizes(repeats: int) -> Iterator[Row]:
     _, seconds, megabytes = _process(tables, "dynamic", repeats)
     yield (
         "two_hubs_quotes, dynamic value and bound, whole process",
-        "10 s, 1 GB",
         f"{seconds:.1f} s, {megabytes:.0f} MB",
     )
-    for name, larger, times in (
-        ("ten times the paths", tables | {"settings": [["Paths", 10 * USUAL_PATHS]]}, 10),
-        ("a five-year term", repeated(tables | {"settings": [["Paths", USUAL_PATHS]]}, 5), 5),
+    for name, larger in (
+        ("ten times the paths", tables | {"settings": [["Paths", 10 * USUAL_PATHS]]}),
+        ("a five-year term", repeated(tables | {"settings": [["Paths", USUAL_PATHS]]}, 5)),
     ):
         _, longer, more = _process(larger, "dynamic", 1)
         reached = (
             f"{longer / seconds:.1f}x the time ({longer:.0f} s), "
             f"{more / megabytes:.1f}x the memory ({more:.0f} MB)"
         )
-        yield f"the same, {name}", f"at most {times}x the time and memory", reached
+        yield f"the same, {name}", reached
     for term, figure in (("Max cycles", 1), ("Same-day cycling", "Yes")):
         rows, seconds, megabytes = _process(tables | {"settings": [[term, figure]]}, "dynamic", 1)
         bracket = 1 - rows[1]["value"] / rows[2]["value"]
         reached = f"{seconds:.0f} s, {megabytes:.0f} MB, bracket {bracket:.1%}"
-        yield f"the same, one year, {term} = {figure}", "none", reached
+        yield f"the same, one year, {term} = {figure}", reached
     (*_, row), seconds, _ = _process(tables, "rolling", repeats)
     reached = f"{seconds:.1f} s, error {row['error'] / row['value']:.2%}"
-    yield "two_hubs_quotes, weekly rolling intrinsic, whole process", "20 s, error 0.5%", reached
+    yield "two_hubs_quotes, weekly rolling intrinsic, whole process", reached
 
 
 def _accuracy(folder: Path, reference: dict[str, Any]) -> Row:
@@ -98,8 +97,7 @@ def _accuracy(folder: Path, reference: dict[str, Any]) -> Row:
         f"value {_against(value, known)}, bound {_against(bound, known)}, "
         f"bracket {1 - value.value / bound.value:.2%} ({seconds:.1f} s)"
     )
-    target = "value at least -0.5%, error 0.3%, bracket 1.5%"
-    return f"{reference['case']}, against its {kind} of {known:,}", target, reached
+    return f"{reference['case']}, against its {kind} of {known:,}", reached
 
 
 def _against(estimate: Estimate, known: float) -> str:
@@ -124,7 +122,7 @@ def _beside_stopt(repeats: int) -> Row:
         f"{_against(ours, optimum)} in {seconds:.2f} s; "
         f"pystopt {_against(theirs, optimum)} in {their_seconds:.1f} s on {2 * pairs:,} paths"
     )
-    return f"stopt_storage, to an error of at most {EQUAL_ERROR:.1%}", "beside pystopt", reached
+    return f"stopt_storage, to an error of at most {EQUAL_ERROR:.1%}", reached
 
 
 def _beside_quantlib(repeats: int) -> Row:
@@ -139,4 +137,4 @@ def _beside_quantlib(repeats: int) -> Row:
         f"{_against(ours, optimum)} in {seconds:.2f} s; "
         f"QuantLib {theirs / optimum - 1:+.3%} in {their_seconds:.2f} s on {prices} prices"
     )
-    return f"quantlib_storage, to within {EQUAL_ERROR:.1%}", "beside QuantLib", reached
+    return f"quantlib_storage, to within {EQUAL_ERROR:.1%}", reached

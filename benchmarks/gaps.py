@@ -12,7 +12,7 @@ from xladdin.inputs.reader import build_case
 VARIANTS = {"Monthly": 15, "Weekly": 5, "Daily": 3}
 
 
-def measure(repeats: int) -> Iterator[tuple[str, str, str]]:
+def measure(repeats: int) -> Iterator[tuple[str, str]]:
     """A gap is the same on every run, so nothing is repeated."""
     for name in ("two_hubs", "two_hubs_ratchets"):
         for granularity, count in VARIANTS.items():
@@ -23,7 +23,7 @@ def measure(repeats: int) -> Iterator[tuple[str, str, str]]:
             reached = (
                 f"median gap {median(gaps):.2%}, worst {max(gaps):.2%}; slowest {seconds:.0f} s"
             )
-            yield f"{count} variants of {name}, {granularity}", "none", reached
+            yield f"{count} variants of {name}, {granularity}", reached
     for name, tables in (
         ("one step", with_steps()),
         ("four steps each way", with_four_steps()),
@@ -35,7 +35,7 @@ def measure(repeats: int) -> Iterator[tuple[str, str, str]]:
             seconds = result.replication.seconds
             reached = f"gap {result.gap:.2%}, on intrinsic {intrinsic:.2%}; {seconds:.0f} s"
             periods = f"{granularity} ({len(result.replication.periods)} periods)"
-            yield f"one hub, ratchets of {name}, {periods}", "none", reached
+            yield f"one hub, ratchets of {name}, {periods}", reached
 
 
 def _varied(tables: Tables, seed: int) -> Tables:

@@ -1,35 +1,33 @@
-"""The daily intrinsic by the shape of its ratchets and the length of its term, and rolling it."""
+"""The daily intrinsic by the shape of its ratchets and the length of its term."""
 
 import time
 from collections.abc import Iterator
 from statistics import median
 
 from benchmarks.cases import Tables, repeated, storage, with_four_steps, with_ten_rows
-from xladdin.engines.dynamic.rolling import rolling_intrinsic
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.inputs.reader import build_case
 from xladdin.model.gap import relative_gap
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 def measure(repeats: int) -> Iterator[Row]:
     curved = storage("one_hub") | {"ratchets": storage("inputs/curved_ratchet_monthly")["ratchets"]}
-    for name, tables, target in (
-        ("two_hubs", storage("two_hubs"), "none"),
-        ("two_hubs_ratchets", storage("two_hubs_ratchets"), "0.3 s, gap 0.1%"),
-        ("four steps each way", with_four_steps(), "0.3 s, gap 0.1%"),
-        ("ten linear rows", with_ten_rows(), "0.3 s, gap 0.1%"),
-        ("a curved tariff of 21 rows", curved, "0.3 s, gap 0.1%"),
-        ("ten linear rows, capped at 0.4 cycles from 30% full", _capped(), "gap 0.1%"),
+    for name, tables in (
+        ("two_hubs", storage("two_hubs")),
+        ("two_hubs_ratchets", storage("two_hubs_ratchets")),
+        ("four steps each way", with_four_steps()),
+        ("ten linear rows", with_ten_rows()),
+        ("a curved tariff of 21 rows", curved),
+        ("ten linear rows, capped at 0.4 cycles from 30% full", _capped()),
     ):
         seconds, gap = _daily(tables, repeats)
-        yield f"daily intrinsic, {name}", target, f"{seconds:.3f} s, gap {gap:.4%}"
+        yield f"daily intrinsic, {name}", f"{seconds:.3f} s, gap {gap:.4%}"
     for name, tables in (("two_hubs", storage("two_hubs")), ("four steps", with_four_steps())):
         one, (thirty, gap) = _daily(tables, repeats)[0], _daily(repeated(tables, 30), 1)
         reached = f"{thirty / one:.0f}x one year ({thirty:.1f} s), gap {gap:.4%}"
-        yield f"daily intrinsic, {name}, thirty years", "about 30x one year", reached
-    yield _rolling(repeats)
+        yield f"daily intrinsic, {name}, thirty years", reached
 
 
 def _capped() -> Tables:
@@ -46,14 +44,3 @@ def _daily(tables: Tables, repeats: int) -> tuple[float, float]:
         daily = daily_intrinsic(case)
         seconds.append(time.perf_counter() - start)
     return median(seconds), relative_gap(daily.value, daily.bound)
-
-
-def _rolling(repeats: int) -> Row:
-    seconds = []
-    for _ in range(repeats):
-        case, start = build_case(storage("dynamic/two_hubs_quotes")), time.perf_counter()
-        rolling = rolling_intrinsic(case)
-        seconds.append(time.perf_counter() - start)
-    error, paths = rolling.error / rolling.value, 2 * len(rolling.samples)
-    reached = f"{median(seconds):.1f} s, error {error:.2%} on {paths} paths"
-    return "rolling intrinsic, two_hubs_quotes, Weekly", "20 s, error 0.5%", reached

@@ -20,19 +20,17 @@ SHORTEST_TIMING = 0.2
 Pricer = Callable[[], float | Floats]
 
 
-def measure(repeats: int) -> list[tuple[str, str, str]]:
-    """Work, target and the figure reached: the median ratio of elapsed times in this run."""
+def measure(repeats: int) -> list[tuple[str, str]]:
+    """The work and the figure reached: the median ratio of elapsed times in this run."""
     classic = _speed_up(*_classic_pricers(), repeats, tolerance=1e-10)
     exact = _speed_up(*_exact_pricers(), repeats, tolerance=1e-6)
     return [
         (
             f"KIRK_SPREAD classic, {CLASSIC_ROWS:,} rows",
-            "level with pyfeng",
             f"{classic:.2f}x pyfeng's speed",
         ),
         (
             f"KIRK_SPREAD exact, {EXACT_ROWS:,} rows, correlations 0 to 0.99",
-            "20x QuantLib's Pearson engine",
             f"{exact:.0f}x its speed",
         ),
     ]

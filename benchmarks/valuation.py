@@ -20,11 +20,12 @@ from benchmarks.cases import (
     without_options,
 )
 from benchmarks.whole import solve_whole
+from xladdin.excel.functions import evaluate
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Case
 from xladdin.studies.result import cached_value
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 PEERS = ROOT.parent / "shared" / "peers"
 
 
@@ -36,8 +37,8 @@ class Process:
 
 
 def measure(repeats: int) -> Iterator[Row]:
-    yield _against_whole("two_hubs", "Weekly", "40x", repeats)
-    yield _against_whole("one_hub", "Daily", "120x", repeats)
+    yield _against_whole("two_hubs", "Weekly", repeats)
+    yield _against_whole("one_hub", "Daily", repeats)
     yield from _daily_processes(repeats)
     yield from _monthly(repeats)
     yield from _intrinsic_only(repeats)
@@ -53,7 +54,7 @@ def _seconds(work: Callable[[], object], repeats: int) -> float:
     return median(once() for _ in range(repeats))
 
 
-def _against_whole(name: str, granularity: str, target: str, repeats: int) -> Row:
+def _against_whole(name: str, granularity: str, repeats: int) -> Row:
     """The baseline is HiGHS's solve alone, once, while ours includes reading and pricing."""
     tables = storage(name, granularity, "Yes")
     result = xladdin.value(build_case(tables))
@@ -63,7 +64,7 @@ def _against_whole(name: str, granularity: str, target: str, repeats: int) -> Ro
         f"{paper / ours:.0f}x ({ours:.2f} s against {paper:.1f} s); "
         f"{compact / ours:.0f}x the whole LP without backing rows"
     )
-    return f"{name}, {granularity}, cycling Yes", f"{target} faster than the whole LP", reached
+    return f"{name}, {granularity}, cycling Yes", reached
 
 
 def _process(tables: Tables, repeats: int) -> Process:
@@ -89,7 +90,7 @@ def _daily_processes(repeats: int) -> Iterator[Row]:
     daily = storage("two_hubs", "Daily", "Yes")
     base = _process(daily, repeats)
     work = f"two_hubs, Daily, cycling Yes, whole process ({base.candidates / 1e6:.1f}m options)"
-    yield work, "8 s, 600 MB", f"{base.seconds:.1f} s, {base.megabytes:.0f} MB"
+    yield work, f"{base.seconds:.1f} s, {base.megabytes:.0f} MB"
     for name, cycling in (
         ("two_hubs", "No"),
         ("two_hubs_ratchets", "Yes"),
@@ -97,12 +98,11 @@ def _daily_processes(repeats: int) -> Iterator[Row]:
     ):
         run = _process(storage(name, "Daily", cycling), repeats)
         reached = f"{run.seconds / base.seconds:.1f}x ({run.seconds:.1f} s)"
-        yield f"{name}, Daily, cycling {cycling}", "at most 3x that time", reached
+        yield f"{name}, Daily, cycling {cycling}", reached
     run = _process(repeated(daily, 3), repeats)
     yield (
         "two_hubs, Daily, cycling Yes, three years "
         f"({run.candidates / base.candidates:.1f}x the options)",
-        "4 GB; growth no faster than the options",
         f"{run.seconds / base.seconds:.1f}x the time ({run.seconds:.0f} s), "
         f"{run.megabytes / base.megabytes:.1f}x the memory ({run.megabytes:.0f} MB)",
     )
@@ -114,15 +114,18 @@ def _daily_processes(repeats: int) -> Iterator[Row]:
             fresh.table(name)
 
     share = _seconds(hedges_and_checks, repeats) / result.replication.seconds
-    yield "hedges and checks on two_hubs, Daily", "add at most 25%", f"{share:.0%}"
+    yield "hedges and checks on two_hubs, Daily", f"{share:.0%}"
 
 
 def _monthly(repeats: int) -> Iterator[Row]:
     tables = storage("two_hubs")
     first = _seconds(lambda: xladdin.value(build_case(tables)), 5 * repeats)
-    yield "two_hubs, Monthly, in a running process", "0.15 s", f"{first:.2f} s"
+    yield "two_hubs, Monthly, in a running process", f"{first:.2f} s"
+    ranges = [rows for rows in tables.values() if isinstance(rows, list)]
+    again = _seconds(lambda: evaluate("STORAGE_VALUE", "total", *ranges), 20 * repeats)
+    yield "STORAGE_VALUE again on the same cells", f"{1e3 * again:.1f} ms"
     again = _seconds(lambda: cached_value(build_case(tables)), 20 * repeats)
-    yield "the same call repeated, inputs read again", "5 ms", f"{1e3 * again:.1f} ms"
+    yield "the same call repeated, inputs read again", f"{1e3 * again:.1f} ms"
 
 
 def _intrinsic_only(repeats: int) -> Iterator[Row]:
@@ -132,7 +135,7 @@ def _intrinsic_only(repeats: int) -> Iterator[Row]:
     )
     one, ten = (_seconds(partial(xladdin.value, case), repeats) for case in cases)
     reached = f"{ten / one:.1f}x one year ({ten:.1f} s)"
-    yield "two_hubs, Daily, ten years, intrinsic only", "about 10x one year", reached
+    yield "two_hubs, Daily, ten years, intrinsic only", reached
 
 
 def _published(repeats: int) -> Iterator[Row]:
@@ -144,4 +147,4 @@ def _published(repeats: int) -> Iterator[Row]:
     for name in ("cmdty_readme", "cmdty_flat", "cmdty_workbook"):
         path = PEERS / f"{name}.json"
         reached = timed(xladdin.load(path)) if path.exists() else "not measured: no peer figures"
-        yield f"{name}, Daily, intrinsic only", "5 s", reached
+        yield f"{name}, Daily, intrinsic only", reached

@@ -70,7 +70,7 @@ def test_no_sheet_has_the_name_that_excel_keeps_for_itself(name):
 
 def test_rows_typed_far_below_their_tables_reach_the_file_reader_and_the_live_formula(tmp_path):
     book = load_workbook(FOLDER / "lng_send_out.xlsm")
-    formula = book["Start"]["B13"].value.text
+    formula = book["Start"]["B13"].value
     before = value(load(FOLDER / "lng_send_out.xlsm", {"Options": "None"})).intrinsic
     added = {
         "Curves": [date(2027, 5, 10), 50, 50],

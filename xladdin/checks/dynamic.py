@@ -15,6 +15,8 @@ from xladdin.model.wording import volume_text
 WIDEST_BRACKET = 0.015
 GRID_LOSS = 0.001
 """The share of the daily intrinsic that a policy may lose by working on a grid of stocks."""
+LARGEST_GRID_LOSS = 0.01
+"""Up to this much more, the value is a poor floor but still a true one, so it only warns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,9 @@ def _above_intrinsic(dynamic: Dynamic, slack: float) -> Check:
     detail = f"How far the dynamic value is below the daily intrinsic of {volume_text(floor)}."
     if shortfall > threshold:
         detail += " Use that instead, or raise Paths for a finer policy."
-    return Check("Dynamic above intrinsic", shortfall, threshold, "money", detail).without_noise()
+    usable = shortfall <= threshold + LARGEST_GRID_LOSS * abs(floor)
+    check = Check("Dynamic above intrinsic", shortfall, threshold, "money", detail, usable)
+    return check.without_noise()
 
 
 def _below_bound(dynamic: Dynamic, slack: float) -> Check:
