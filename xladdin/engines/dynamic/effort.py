@@ -33,18 +33,18 @@ class Effort:
 
         A short term can afford finer grids, but less so if a cap on throughput gives them a second
         dimension. A long term has more functions, so fewer points to each. Its years average out
-        the gap to the bound, so that needs fewer paths.
+        the gap to the bound, so that needs fewer paths. Under a cap that gap is noisier.
         """
         ratio = (paths or USUAL_PATHS) / USUAL_PATHS
         scale = min(ratio, 32) ** 0.2
         short, long = min(max(YEAR / days, 1), 16), max(days / YEAR, 1)
         return cls(
             hinges=round(180 * scale),
-            points_per_function=7 * scale / long**0.2,
+            points_per_function=7 * scale / long**0.27,
             fit_fineness=scale * (11 * short**0.35 if capped else 18 * short**0.85),
             bound_fineness=75 * scale * short**0.6,
             bound_blocks=max(round(2 * ratio**0.6), 1),
-            bound_pairs=round(32 / long**0.4),
+            bound_pairs=round((32 if capped else 22) / long**0.6),
             spares=round(12 * scale * short**0.15),
         )
 

@@ -24,7 +24,9 @@ from xladdin.engines.dynamic.workers import Workers
 def evaluate(values: ValueFunction, paths: int | None, with_bound: bool, team: Workers) -> Tally:
     """With no `paths`, until the error is small. After Time limit, no more blocks are begun."""
     storage, clock, tally = values.storage, team.clock, Tally()
-    effort = Effort.for_paths(storage.case.settings.paths, len(storage.contract.days))
+    effort = Effort.for_paths(
+        storage.case.settings.paths, len(storage.contract.days), bool(values.reserve)
+    )
     grids = bound_grids(storage.flows, effort.bound_fineness) if with_bound else None
     pairs = pairs_in(paths or MOST_PATHS)
     run = partial(_block, values, pairs, grids, effort, team)

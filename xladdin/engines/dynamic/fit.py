@@ -14,6 +14,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import ndtri
 
 from xladdin.arrays import Floats
+from xladdin.engines import threads
 from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.capped_step import best_within_cap
 from xladdin.engines.dynamic.effort import Effort
@@ -31,6 +32,8 @@ WIDER = 1.15
 RIDGE = 1e-5
 """The penalty on the hinges' coefficients, which keeps the fit tame beyond the sample."""
 SMOOTH_RIDGE = 1e-8
+SEVERAL_HUBS = 0.72
+"""The share of the hinges that is kept on several hubs, where each day costs more to solve."""
 SPAN_DAYS = 16
 FEWEST_POINTS = 512
 BLOCK_POINTS = 1024
@@ -48,7 +51,8 @@ def fit_values(
     refuse_too_volatile(model)
     grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
     spans = _spans(model)
-    bases = team.map(lambda span: Basis(model, span[len(span) // 2], effort.hinges), spans)
+    hinges = effort.hinges if len(model.hubs) == 1 else round(SEVERAL_HUBS * effort.hinges)
+    bases = team.map(lambda span: Basis(model, span[len(span) // 2], hinges), spans)
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
     numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
     refuse_beyond_memory(storage.case, 4 * len(spares) * numbers)
@@ -56,11 +60,12 @@ def fit_values(
     values = ValueFunction(model, storage, reserve, grids, spares, daily, [nothing] * len(grids))
 
     step = cached_steps(storage.flows.rounding, np.float32)
-    for span in reversed(spans):
-        regression = _Regression(values, span, effort, step)
-        for day in reversed(span):
-            parts = team.map(partial(regression.part, day), regression.blocks)
-            values.coefficients[day] = regression.coefficients(parts)
+    prepare = partial(_Regression, values, effort=effort, step=step)
+    for end in range(len(spans), 0, -threads.THREADS):
+        for regression in reversed(team.map(prepare, spans[max(end - threads.THREADS, 0) : end])):
+            for day in reversed(regression.span):
+                parts = team.map(partial(regression.part, day), regression.blocks)
+                values.coefficients[day] = regression.coefficients(parts)
     return values
 
 
