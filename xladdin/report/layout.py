@@ -21,8 +21,9 @@ FIRST_ROW = HEADER_ROW + 1
 Styles = list[tuple[Area, Style]]
 
 _PRICE_COLUMNS = {"Price", "Unit value", "Forward", "Inject below", "Withdraw above"}
-_FORMATS: dict[object, str] = {"Gap": "0.000%", "Solve time (s)": "0.00"}
-_FORMATS |= dict.fromkeys(("Quoted", "Model"), "0.0%")
+_FORMATS: dict[object, str] = {"Solve time (s)": "0.00"}
+_FORMATS |= dict.fromkeys(("Quoted", "Model", "Difference"), "0.0%")
+_FORMATS |= dict.fromkeys(("Gap", "Daily intrinsic gap", "Dynamic bracket"), "0.000%")
 _LISTS_OF_ITEMS = {"Item", "Check"}
 """Under these first headers each row has its own unit, and so its own format."""
 _NARROWEST, _WIDEST = 9, 90
@@ -84,7 +85,7 @@ def frame_sheet(
             looks = [_style(header, column)] * len(rows)
         figures = _is_mostly_figures(column)
         unit = units[index] if units else ""
-        head = replace(theme.HEADER, number_format=theme.header_format(unit), wrap=bool(unit))
+        head = replace(theme.HEADER, number_format=theme.header_format(unit))
         runs = [(Area(HEADER_ROW, index, HEADER_ROW, index), head), *_runs(looks, index)]
         # The indent keeps text clear of the right-aligned figures before it.
         indent = int(after_figures and not figures)
@@ -92,7 +93,7 @@ def frame_sheet(
             (area, replace(look, align="right" if figures else "left", indent=indent))
             for area, look in runs
         ]
-        widths.append(_width(max(header, f"({unit})", key=len), column, looks))
+        widths.append(_width(f"{header} ({unit})" if unit else header, column, looks))
         after_figures = figures
     return Sheet(title, [*cells, [*headers], *rows], tuple(styles), tuple(widths), FIRST_ROW)
 
