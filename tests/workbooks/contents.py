@@ -19,6 +19,11 @@ FOLLOWS_PORTFOLIO = PORTFOLIO | {
     "Checks",
     "Trace",
 }
+FOLLOWS_PATHS = {
+    *("Summary", "Dynamic", "Rolling", "Position", "Triggers", "Dynamic inventory"),
+    *("Dynamic hedges", "Outcomes", "Checks", "Scenario values"),
+}
+DYNAMIC_VALUE, ITS_ERROR = ("Dynamic", "value", 7, 2), ("Dynamic", "value", 7, 3)
 NOISY_WIDTHS = {"Audit", "Checks", "Hubs", "Limits"}
 TOLERANCE = 1e-5
 
@@ -31,6 +36,8 @@ def differences(saved, fresh):
     """
     keys = sorted(saved.keys() | fresh.keys(), key=str)
     found = [key for key in keys if not _agree(saved.get(key), fresh.get(key))]
+    if _rounds_differently(saved, fresh):
+        found = [key for key in found if not _follows_paths(key)]
     if any(key[0] in PORTFOLIO and key[1] == "value" and key[2] > HEADING_ROWS for key in found):
         return [key for key in found if not _follows_portfolio(key, saved)]
     return found
@@ -121,6 +128,18 @@ def _agree(one, other):
     if isinstance(one, int | float) and isinstance(other, int | float):
         return math.isclose(one, other, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
     return one == other
+
+
+def _rounds_differently(saved, fresh):
+    """Another processor tips close decisions, which moves the value by a part of its error."""
+    if DYNAMIC_VALUE not in saved.keys() & fresh.keys():
+        return False
+    return 1e-6 < abs(saved[DYNAMIC_VALUE] - fresh[DYNAMIC_VALUE]) < saved[ITS_ERROR]
+
+
+def _follows_paths(key):
+    sheet, aspect, row, _ = key
+    return sheet in FOLLOWS_PATHS and (row > HEADING_ROWS or aspect == "widths")
 
 
 def _follows_portfolio(key, saved):

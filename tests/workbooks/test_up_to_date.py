@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 
 from tests.support.needs import ROOT
-from tests.workbooks.contents import contents, differences
+from tests.workbooks.contents import DYNAMIC_VALUE, ITS_ERROR, contents, differences
 from workbooks.source.catalogue import WORKBOOKS, build
 
 FOLDER = ROOT / "workbooks"
@@ -53,3 +53,11 @@ def test_a_hedge_may_differ_only_when_the_schedule_does():
     fresh = saved | {key: saved[key] * 1.001}
     assert differences(saved, fresh) == [key]
     assert differences(saved, fresh | ANOTHER_SCHEDULE) == []
+
+
+def test_simulated_figures_may_differ_only_within_the_error_of_the_value():
+    saved, key = committed("henry_hub.xlsm"), ("Outcomes", "value", 6, 2)
+    fresh, error = saved | {key: saved[key] * 1.001}, saved[ITS_ERROR]
+    assert differences(saved, fresh) == [key]
+    assert differences(saved, fresh | {DYNAMIC_VALUE: saved[DYNAMIC_VALUE] + error / 2}) == []
+    assert key in differences(saved, fresh | {DYNAMIC_VALUE: saved[DYNAMIC_VALUE] + 2 * error})
