@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from xladdin.calibration.fit import calibrate
-from xladdin.calibration.history.quotes import Window
-from xladdin.calibration.history.reader import read_history
 from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.reader import read_history
 
 START = date(2012, 1, 2)
 

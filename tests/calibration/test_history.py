@@ -4,10 +4,10 @@ import pytest
 from openpyxl import Workbook
 
 from tests.calibration.simulated import history_of
-from xladdin.calibration.history.quotes import Window
-from xladdin.calibration.history.reader import history_grids, read_history
 from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import BadCell
+from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.reader import history_grids, read_history
 
 DAYS = [date(1999, 12, 20) + timedelta(n) for n in range(30)]
 PRICES = {day: round(2.815 + n / 100, 3) for n, day in enumerate(DAYS)}

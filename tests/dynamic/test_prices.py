@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from tests.dynamic.tiny import daily_curves, tiny_case
 from xladdin import InputError
-from xladdin.engines.dynamic.prices import PriceModel, Stream
+from xladdin.engines.prices.model import PriceModel, Stream
 
 PAIRS = 40_000
 QUOTES = {

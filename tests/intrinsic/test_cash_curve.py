@@ -3,8 +3,8 @@ import pytest
 
 from tests.intrinsic.contracts import random_case
 from tests.intrinsic.integer_programme import add_day, maximum, new_model, unit_cash
-from xladdin.model.cash_curve import DailyCash
-from xladdin.model.reach import daily_flows
+from xladdin.engines.daily.cash_curve import DailyCash
+from xladdin.engines.daily.reach import daily_flows
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -7,9 +7,9 @@ import pytest
 from tests.intrinsic.contracts import CASES, load, make_case, random_case, replayed
 from tests.intrinsic.integer_programme import best_value
 from xladdin.engines import clock
+from xladdin.engines.daily import recursion
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.errors import CancelledError, InfeasibleError
-from xladdin.model import recursion
 
 CONCAVE = {"ratchets": [["Fill", "Injection", "Withdrawal"], [0, 1, 0.2], [1, 0.3, 1]]}
 EXPECTED = json.loads((CASES / "inputs" / "expected.json").read_text("utf-8"))

@@ -5,9 +5,9 @@ import pytest
 
 from tests.intrinsic.contracts import day, load, make_case, replayed
 from xladdin import InfeasibleError
+from xladdin.engines.daily.feasibility import check_feasible
+from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.intrinsic.engine import daily_intrinsic
-from xladdin.model.feasibility import check_feasible
-from xladdin.model.reach import daily_flows
 
 TAPERS = [["Fill", "Injection", "Withdrawal"], [0, 1, 0], [0.2, 1, 1], [0.8, 1, 1], [1, 0, 1]]
 

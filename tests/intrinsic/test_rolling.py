@@ -7,13 +7,13 @@ import pytest
 from tests.intrinsic.contracts import CASES, load, make_case, random_case
 from xladdin.checks.daily import DailyReplay, Operation
 from xladdin.engines import threads
-from xladdin.engines.dynamic.prices import PriceModel, Stream
-from xladdin.engines.dynamic.rolling import rebalance_days, roll, rolling_intrinsic
-from xladdin.engines.dynamic.rolling_plan import Planner
+from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.intrinsic.engine import daily_intrinsic
+from xladdin.engines.prices.model import PriceModel, Stream
+from xladdin.engines.rolling.engine import rebalance_days, roll, rolling_intrinsic
+from xladdin.engines.rolling.plan import Planner
 from xladdin.errors import CancelledError
-from xladdin.model.reach import daily_flows
 
 
 def factors(volatility=1.5, basis=0.0):

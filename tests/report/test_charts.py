@@ -7,8 +7,9 @@ import pytest
 from tests.support.needs import case_tables
 from tests.support.small_storage import small_storage
 from xladdin.inputs.reader import build_case
-from xladdin.report import charts, theme
 from xladdin.report.sheets import result_sheets, table_sheet
+from xladdin.results import charts
+from xladdin.results.plot import NAVY, RED, TEAL
 from xladdin.studies.result import value
 
 
@@ -99,11 +100,11 @@ def test_each_waterfall_bar_starts_where_the_last_ended_even_across_zero():
     [plot] = charts.waterfall(pd.DataFrame({"step": steps, "value": [100, 130, 80, 70, 105, 105]}))
     assert plot.categories == ["Time", "TTF curve", "Volatility", "Rates", "Net change"]
     assert bars(plot) == [
-        (0, 30, theme.TEAL),
-        (-20, 30, theme.RED),
-        (-30, -20, theme.RED),
-        (-30, 5, theme.TEAL),
-        (0, 5, theme.NAVY),
+        (0, 30, TEAL),
+        (-20, 30, RED),
+        (-30, -20, RED),
+        (-30, 5, TEAL),
+        (0, 5, NAVY),
     ]
     assert plot.title.endswith("from 100 to 105")
 

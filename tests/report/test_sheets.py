@@ -7,6 +7,7 @@ from xladdin.report import theme
 from xladdin.report.layout import ALERT_ROW, FIRST_ROW, HEADER_ROW, style_at
 from xladdin.report.sheet import MARK, STATUS_ROW
 from xladdin.report.sheets import result_sheets, table_sheet
+from xladdin.results.plot import RED
 from xladdin.studies.result import TABLES
 
 
@@ -68,10 +69,10 @@ def test_a_failed_check_is_red_in_its_row_in_the_summary_and_on_every_sheet(two_
     for sheet in sheets:
         assert sheet.cells[ALERT_ROW][0].startswith(f"1 of {len(checks)} checks FAILED")
         assert style_at(sheet, ALERT_ROW, 0) == theme.BAD
-    assert fill_of(sheets[0], "Checks") == theme.RED
+    assert fill_of(sheets[0], "Checks") == RED
     assert [fill_of(sheets[1], name) for name in checks["check"][:2]] == [
         theme.GOOD.fill,
-        theme.RED,
+        RED,
     ]
 
 
@@ -79,7 +80,7 @@ def test_a_scenario_that_failed_is_red_and_left_out_of_the_chart():
     rows = [("Base", None, "optimal"), ("Up", 5.0, "feasible"), ("Down", None, "error")]
     sheet = table_sheet("scenarios", pd.DataFrame(rows, columns=["scenario", "change", "status"]))
     fills = [style_at(sheet, FIRST_ROW + row, 2).fill for row in range(3)]
-    assert fills == [None, theme.WARNING.fill, theme.RED]
+    assert fills == [None, theme.WARNING.fill, RED]
     area = sheet.charts[0].categories
     assert [row[area.left] for row in sheet.cells[area.top : area.bottom + 1]] == ["Up"]
 

@@ -10,6 +10,7 @@ from xladdin.addin.orders import STATUS_CELL, rgb
 from xladdin.addin.project import package_parts
 from xladdin.report import freshness, theme
 from xladdin.report.sheet import MARK
+from xladdin.results.plot import GREY, NAVY
 from xladdin.version import __version__
 
 RIBBON_PART = "customUI/customUI.xml"
@@ -59,8 +60,8 @@ def modules() -> dict[str, str]:
         "mark": MARK,
         "status_cell": STATUS_CELL,
         "stale": freshness.STALE,
-        "navy": rgb(theme.NAVY),
-        "grey": rgb(theme.GREY),
+        "navy": rgb(NAVY),
+        "grey": rgb(GREY),
         "light_grey": rgb(theme.LIGHT_GREY),
     }
     return {

@@ -11,8 +11,9 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from xladdin.addin.wire import Rows, Value, serial
 from xladdin.errors import XladdinError
-from xladdin.report import freshness, theme
+from xladdin.report import freshness
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Chart, Formula, Series, Sheet, Style
+from xladdin.results.plot import RED
 
 STATUS_CELL = xl_rowcol_to_cell(STATUS_ROW, 0)
 UNFINISHED = "the last valuation did not finish writing its results."
@@ -68,7 +69,7 @@ class Orders:
         if status := _status(sheet):
             current = "=" + freshness.literal(str(status.value))
             self.add("status", sheet.name, status.text)
-            self.add("warning", sheet.name, current, rgb(theme.RED))
+            self.add("warning", sheet.name, current, rgb(RED))
 
     def sent(self) -> Rows:
         """The reply to the VBA. It has two rows at least, or xlwings would flatten it."""

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from xladdin.calibration.curves import CurveFit, contract_moves, fit_curves, months_to_come
-from xladdin.calibration.history.reader import History
 from xladdin.calibration.moves import LARGE, Moves
 from xladdin.calibration.reversion import FASTEST
 from xladdin.calibration.spot import SpotFit, fit_spot, spot_moves
 from xladdin.errors import InputError, Problem
+from xladdin.inputs.history.reader import History
 from xladdin.model.wording import MONTHS, day_text
 
 _OFTEN_REPEATED = 0.2

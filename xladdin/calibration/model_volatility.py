@@ -5,7 +5,7 @@ import pandas as pd
 
 from xladdin.arrays import DAY
 from xladdin.calibration.moves import years_between
-from xladdin.engines.dynamic.prices import PriceModel
+from xladdin.engines.prices.model import PriceModel
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 

@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from xladdin.calibration.fit import calibrate
-from xladdin.calibration.history.quotes import Window
-from xladdin.calibration.history.reader import history_grids, read_history
 from xladdin.calibration.implied import implied_spot_volatility
 from xladdin.cli.bar import progress_bar
 from xladdin.cli.calibrate_output import history_json, history_text, implied_json, implied_text
@@ -20,6 +18,8 @@ from xladdin.inputs.cells.values import Habits, parse, plain
 from xladdin.inputs.cells.words import UnreadableError
 from xladdin.inputs.files.load import load
 from xladdin.inputs.files.output import write_whole
+from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.reader import history_grids, read_history
 
 _FOR_A_HISTORY = {
     "first": "--from",

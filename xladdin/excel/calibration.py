@@ -9,8 +9,6 @@ from functools import lru_cache
 from xladdin.addin.wire import NotAvailableError, Place, Rows, serial
 from xladdin.arrays import Dates, Floats
 from xladdin.calibration import fit, implied
-from xladdin.calibration.history.quotes import Window
-from xladdin.calibration.history.reader import read_history
 from xladdin.calibration.tables import (
     FIT_HEADERS,
     INPUT_TABLES,
@@ -23,6 +21,8 @@ from xladdin.errors import InputError, Problem
 from xladdin.excel.cases import case_from
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, suggest
+from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.reader import read_history
 from xladdin.report.layout import frame_rows
 from xladdin.report.sheet import Cell
 

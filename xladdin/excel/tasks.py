@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.replication.size import check_size
 from xladdin.inputs.files.output import write_whole
 from xladdin.model.case import Case
-from xladdin.model.feasibility import check_feasible
 from xladdin.progress import Listener
 from xladdin.report import freshness
 from xladdin.report.freshness import Input

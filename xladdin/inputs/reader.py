@@ -8,17 +8,11 @@ from xladdin.arrays import Dates
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import is_note, show
-from xladdin.inputs.contract import read_contract, tidy_calendar
 from xladdin.inputs.days import gas_days
-from xladdin.inputs.factors import tidy_factors
 from xladdin.inputs.gather import Inputs, gather, gather_terms
 from xladdin.inputs.hubs import hubs_of
 from xladdin.inputs.limits import FORMAT
-from xladdin.inputs.market import read_market, read_matrices
-from xladdin.inputs.matrices import CorrelationTable
-from xladdin.inputs.network import read_network, tidy_network
 from xladdin.inputs.resolved_terms import Terms
-from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
 from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS, TABLE_NAMES
 from xladdin.inputs.standard.curves import tidy_curves
 from xladdin.inputs.standard.hub_quotes import sides
@@ -27,7 +21,13 @@ from xladdin.inputs.standard.spare import leave_out_hubs, unused_hubs, users_own
 from xladdin.inputs.standard.steps import read_tables
 from xladdin.inputs.standard.trades import tidy_trades
 from xladdin.inputs.standard.volatility import tidy_volatility
-from xladdin.inputs.trades import read_trades
+from xladdin.inputs.tables.contract import read_contract, tidy_calendar
+from xladdin.inputs.tables.factors import tidy_factors
+from xladdin.inputs.tables.market import read_market, read_matrices
+from xladdin.inputs.tables.matrices import CorrelationTable
+from xladdin.inputs.tables.network import read_network, tidy_network
+from xladdin.inputs.tables.scenarios import read_scenarios, tidy_scenarios
+from xladdin.inputs.tables.trades import read_trades
 from xladdin.model.case import Case, CleanTables, Settings, Trade, Units
 from xladdin.model.network import direct_connection
 

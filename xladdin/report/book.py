@@ -6,11 +6,13 @@ from pathlib import Path
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from xladdin.report import charts, theme
+from xladdin.report import theme
 from xladdin.report.layout import FIRST_ROW, highlighted, with_alert, with_block
-from xladdin.report.plots import Plot, with_plots
+from xladdin.report.plots import with_plots
 from xladdin.report.sheet import MARK, STATUS_ROW, Area, Formula, Sheet, Style
 from xladdin.report.sheets import plain_sheet, with_statuses
+from xladdin.results import charts
+from xladdin.results.plot import Plot
 from xladdin.studies.book import totals
 from xladdin.studies.book.valuing import Book
 from xladdin.studies.scenarios import ERROR

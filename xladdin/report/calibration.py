@@ -31,8 +31,9 @@ from xladdin.report.layout import (
     with_alert,
     with_block,
 )
-from xladdin.report.plots import Line, Plot, with_plots
+from xladdin.report.plots import with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Sheet, Style
+from xladdin.results.plot import BLUE, ORANGE, Line, Plot, hub_colour
 from xladdin.version import __version__
 
 _HORIZONS = np.array([1, 2, 3, 4, 7, 14, 21, 28, 42, 63, 91, 182])
@@ -118,8 +119,8 @@ def _spot_plots(calibration: Calibration) -> Iterator[Plot]:
         pd.concat([prices, long_term_level(prices, plain.reference)], axis=1).asfreq("D").ffill()
     )
     lines = [
-        Line("Price", _values(daily.iloc[:, 0]), theme.BLUE),
-        Line("Fitted level", _values(daily.iloc[:, 1]), theme.ORANGE),
+        Line("Price", _values(daily.iloc[:, 0]), BLUE),
+        Line("Fitted level", _values(daily.iloc[:, 1]), ORANGE),
     ]
     title = f"{hub or 'Spot'}: the price, and the level to which it reverts"
     yield Plot("line", title, [day.date() for day in daily.index], lines)
@@ -132,7 +133,7 @@ def _horizon_plot(name: str, plain: ProcessFit, trimmed: ProcessFit) -> Plot:
     longest = (every.end[-1] - every.start[0]).astype(int) / _LEAST_STRETCHES
     days = _HORIZONS[: np.searchsorted(_HORIZONS, longest, side="right")]
     lines = []
-    for fit, suffix, colour in ((plain, "", theme.BLUE), (trimmed, f", {TRIMMED}", theme.ORANGE)):
+    for fit, suffix, colour in ((plain, "", BLUE), (trimmed, f", {TRIMMED}", ORANGE)):
         lines += [
             Line(f"History{suffix}", _values(observed_volatility(every, fit.moves, days)), colour),
             Line(f"Fit{suffix}", _values(fitted_volatility(fit, days)), colour, dashed=True),
@@ -144,15 +145,15 @@ def _horizon_plot(name: str, plain: ProcessFit, trimmed: ProcessFit) -> Plot:
 def _curve_plots(fit: CurveFit) -> Iterator[Plot]:
     months = [f"{MONTHS[month.month - 1]} {month.year % 100:02}" for month in fit.months.tolist()]
     lines = [
-        Line(hub or "Volatility", _values(fit.volatility[0, :, h]), theme.hub_colour(h))
+        Line(hub or "Volatility", _values(fit.volatility[0, :, h]), hub_colour(h))
         for h, hub in enumerate(fit.hubs)
     ]
     yield Plot("line", "Volatility to each month's expiry", months, lines, value_floor=0)
     if len(known := np.flatnonzero(~np.isnan(fit.month_correlation))):
         fitted = decay_matrix(len(fit.month_correlation) + 1, fit.decay[0])[0, 1:]
         lines = [
-            Line("History", _values(fit.month_correlation[known]), theme.BLUE),
-            Line("Fit", _values(fitted[known]), theme.ORANGE, dashed=True),
+            Line("History", _values(fit.month_correlation[known]), BLUE),
+            Line("Fit", _values(fitted[known]), ORANGE, dashed=True),
         ]
         apart = [str(lag + 1) for lag in known]
         yield Plot("line", "Correlation of two months, by the months between them", apart, lines)

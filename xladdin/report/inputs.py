@@ -21,6 +21,7 @@ from xladdin.report import theme
 from xladdin.report.guidance import GUIDANCE
 from xladdin.report.page import Dropdown, Page, Rule
 from xladdin.report.sheet import Cell, Style
+from xladdin.results.plot import ORANGE
 
 _FIRST_SETTING = TERMS.index(BY_NAME["Granularity"])
 _TERMS = {"terms": TERMS[:_FIRST_SETTING], "settings": TERMS[_FIRST_SETTING:]}
@@ -60,7 +61,7 @@ def _new_page(name: str, widths: Sequence[float]) -> tuple[Page, int]:
     guidance = GUIDANCE[name]
     page = Page.titled(guidance.sheet, guidance.title, guidance.notes, widths)
     header = len(guidance.notes) + 2
-    page.tab, page.sheet = theme.ORANGE, replace(page.sheet, frozen_rows=header + 1)
+    page.tab, page.sheet = ORANGE, replace(page.sheet, frozen_rows=header + 1)
     return page, header
 
 

@@ -1,44 +1,20 @@
 """Places charts by a sheet's table, and the figures behind them out of the way to the right."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from itertools import accumulate
-from typing import Literal
 
 from xladdin.model.case import Units
 from xladdin.report import theme
 from xladdin.report.layout import ABOUT_ROW, FIRST_ROW, HEADER_ROW, with_block
 from xladdin.report.sheet import Area, Cell, Chart, Series, Sheet, Style
-from xladdin.results.units import NO_UNITS, Measure, unit_name
+from xladdin.results.plot import GREY, Plot
+from xladdin.results.units import NO_UNITS, unit_name
 
 _GUTTER, _CHART_WIDTH, _DATA_WIDTH = 2.0, 104.0, 15.0
 _MOST_LABELS = 13
 _DAYS_FOR_MONTH_LABELS = 62
-
-
-@dataclass(frozen=True)
-class Line:
-    """One series of a plot, whether it is drawn as a line or as columns."""
-
-    name: str
-    values: Sequence[float | None]
-    colour: str | None
-    dashed: bool = False
-
-
-@dataclass(frozen=True)
-class Plot:
-    """A chart's content, before it has cells. Dates as categories must be consecutive days."""
-
-    kind: Literal["line", "column", "stacked column"]
-    title: str
-    categories: Sequence[str] | Sequence[date]
-    lines: Sequence[Line]
-    legend: bool = True
-    value_floor: float | None = None
-    measure: Measure | None = None
-    """What the value axis is in."""
 
 
 def with_plots(
@@ -93,7 +69,7 @@ def _with_plot(sheet: Sheet, plot: Plot, place: Area, unit: str) -> Sheet:
     header: list[Cell] = ["Gas day" if daily else None, *(line.name for line in plot.lines)]
     rows = zip(plot.categories, *(line.values for line in plot.lines), strict=True)
     sheet = with_block(sheet, HEADER_ROW, left, [header, *rows])
-    small = Style(size=9, colour=theme.GREY, align="right")
+    small = Style(size=9, colour=GREY, align="right")
     styles = (
         (Area(HEADER_ROW, left, HEADER_ROW, right), replace(small, bold=True, fill=theme.MIST)),
         (Area(FIRST_ROW, left, last, left), replace(small, number_format=theme.DATE)),

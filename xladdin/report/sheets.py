@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_range
 from xladdin.model.case import Units
 from xladdin.model.wording import day_text
 from xladdin.progress import Listener
-from xladdin.report import charts, theme
+from xladdin.report import theme
 from xladdin.report.layout import (
     ABOUT_ROW,
     FIRST_ROW,
@@ -21,11 +21,13 @@ from xladdin.report.layout import (
     with_alert,
     with_block,
 )
-from xladdin.report.plots import Plot, with_plots
+from xladdin.report.plots import with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Formula, Sheet, Style
 from xladdin.report.summary import summary_sheet
 from xladdin.report.trace import trace_sheet
+from xladdin.results import charts
 from xladdin.results.catalogue import SHOWN_WITHIN
+from xladdin.results.plot import Plot
 from xladdin.results.units import NO_UNITS, column_units, units_sentence
 from xladdin.studies.result import TABLES, Result
 from xladdin.version import __version__

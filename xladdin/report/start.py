@@ -11,6 +11,7 @@ from xladdin.report.inputs import whole_columns
 from xladdin.report.page import Button, Dropdown, Page, Rule
 from xladdin.report.sheet import Area, Formula, Style
 from xladdin.results.catalogue import SHOWN_WITHIN, Purpose
+from xladdin.results.plot import BLUE, RED
 from xladdin.studies.result import TABLES
 
 FIGURES = ("intrinsic", "time value", "total", "bound", "status")
@@ -23,7 +24,7 @@ _STEPS = (
     "in Properties.",
 )
 _BUTTON_ROW, _LAST_RUN_ROW, _LIVE_ROW = 6, 8, 10
-_LINK = Style(colour=theme.BLUE)
+_LINK = Style(colour=BLUE)
 _SWITCH = f"Start!$B${_LIVE_ROW + 2}"
 _ON_REQUEST = "* Made when Extra tables in Settings names it, as in: dynamic, rolling."
 _OFF = "off"
@@ -104,7 +105,7 @@ def _live_value(
     page.rules.append(Rule(cell, f'=AND({status}<>"optimal",{status}<>"{_OFF}")', theme.WARNING))
     why = Formula(f'=IF(ISERROR({total}),IFERROR(XLADDIN_ERROR({total}),"{_NO_ADDIN}"),"")', "")
     reason = Area(_LIVE_ROW + 2, 2, row, 2)
-    page.put(reason.top, 2, [[why]], Style(colour=theme.RED, wrap=True, indent=1))
+    page.put(reason.top, 2, [[why]], Style(colour=RED, wrap=True, indent=1))
     page.merged.append(reason)
 
 

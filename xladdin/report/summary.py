@@ -10,10 +10,11 @@ import pandas as pd
 
 from xladdin.model.case import Units
 from xladdin.model.wording import day_text
-from xladdin.report import charts, theme
+from xladdin.report import theme
 from xladdin.report.layout import FIRST_ROW, HEADER_ROW, frame_rows, highlighted, with_block
 from xladdin.report.plots import with_plots
 from xladdin.report.sheet import Area, Cell, Sheet, Style
+from xladdin.results import charts
 from xladdin.results.nomination import INJECT_BELOW, NEXT_DAY, NOMINATION, WITHDRAW_ABOVE
 from xladdin.results.units import column_units, is_money, item_unit
 from xladdin.studies.result import Result

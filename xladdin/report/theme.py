@@ -1,23 +1,15 @@
-"""The colours, cell styles and number formats that every sheet shares."""
+"""The cell styles and number formats that every sheet shares."""
 
 import math
 from collections.abc import Iterable
 
 from xladdin.report.sheet import Style
+from xladdin.results.plot import GREY, NAVY, RED
 
-NAVY = "#1F3A5F"
-BLUE = "#2F75B5"
-TEAL = "#2A9D8F"
-ORANGE = "#E08E2B"
-PURPLE = "#8E5EA2"
-RED = "#B3261E"
 GREEN = "#1E7145"
-GREY = "#667085"
 LIGHT_GREY = "#D9DEE5"
 MIST = "#EEF2F7"
 WHITE = "#FFFFFF"
-HUB_COLOURS: tuple[str, ...] = (BLUE, ORANGE, TEAL, PURPLE, "#C2557A", "#7A8B2E", NAVY, "#8C6248")
-HUB_COLOURS += ("#8DB9E2", "#E8C547", GREY, RED)
 
 DATE = "d mmm yyyy"
 MONTH = "mmm yy"
@@ -39,10 +31,6 @@ OUT_OF_DATE = Style(bold=True, colour=RED, fill="#FBE3E1")
 INPUT = Style(colour="#0000C0", fill="#FFFBE6")
 
 _SMALLEST_IN_DECIMALS = 1e-5
-
-
-def hub_colour(hub: int) -> str:
-    return HUB_COLOURS[hub % len(HUB_COLOURS)]
 
 
 def number_format(values: Iterable[object], digits: int = 4) -> str:

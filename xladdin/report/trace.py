@@ -17,6 +17,7 @@ from xladdin.engines.replication.tables.trace import FIRM
 from xladdin.report import theme
 from xladdin.report.layout import HEADER_ROW, Styles, heading, to_cell
 from xladdin.report.sheet import Area, Cell, Formula, Sheet, Style
+from xladdin.results.plot import NAVY
 from xladdin.studies.result import TABLES, Result
 
 TOTALS_ROW = HEADER_ROW + 1
@@ -280,7 +281,7 @@ def _styles(steps: Sequence[Sequence[WorkingColumn]], money: str, last_row: int)
     ]
     index = 0
     for number, step in enumerate(steps):
-        band = Style(bold=True, colour=theme.NAVY, fill=(theme.MIST, theme.LIGHT_GREY)[number % 2])
+        band = Style(bold=True, colour=NAVY, fill=(theme.MIST, theme.LIGHT_GREY)[number % 2])
         styles.append((Area(STEPS_ROW, index, STEPS_ROW, index + len(step) - 1), band))
         for column in step:
             header, body = _looks(column, indented=index > 1)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from xladdin.model.case import CleanTables
-from xladdin.report import theme
 from xladdin.report.freshness import CHANGED, COPY_SHEET, Input, watched
 from xladdin.report.inputs import input_grids, input_pages
 from xladdin.report.layout import band
@@ -12,6 +11,7 @@ from xladdin.report.sheet import STATUS_ROW
 from xladdin.report.sheets import result_sheets
 from xladdin.report.start import stale_rule, start_page
 from xladdin.report.xlsx import workbook_bytes
+from xladdin.results.plot import BLUE
 from xladdin.studies.result import Result
 
 _TEMPLATE: CleanTables = {
@@ -41,6 +41,6 @@ def result_pages(
     return [
         Page(sheet, hidden=True)
         if sheet.name == COPY_SHEET
-        else Page(sheet, tab=theme.BLUE, rules=[stale_rule(band(sheet, STATUS_ROW, CHANGED))])
+        else Page(sheet, tab=BLUE, rules=[stale_rule(band(sheet, STATUS_ROW, CHANGED))])
         for sheet in sheets
     ]

@@ -5,6 +5,7 @@ from typing import Any
 from xladdin.report import theme
 from xladdin.report.layout import column_pixels
 from xladdin.report.sheet import Area, Chart, Series, Sheet
+from xladdin.results.plot import GREY, NAVY
 
 _KINDS = {
     "line": {"type": "line"},
@@ -12,7 +13,7 @@ _KINDS = {
     "stacked column": {"type": "column", "subtype": "stacked"},
 }
 _ROW_PIXELS = 20
-_FONT = {"size": 9, "color": theme.GREY, "bold": False}
+_FONT = {"size": 9, "color": GREY, "bold": False}
 _RULE = {"color": theme.LIGHT_GREY, "width": 0.5}
 
 
@@ -20,7 +21,7 @@ def insert_chart(book: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None:
     drawn = book.add_chart(_KINDS[chart.kind])
     for series in chart.series:
         drawn.add_series(_series(sheet, chart, series))
-    drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": theme.NAVY}})
+    drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": NAVY}})
     drawn.set_x_axis(_category_axis(chart))
     drawn.set_y_axis(_value_axis(chart))
     drawn.set_legend({"position": "bottom", "font": _FONT} if chart.legend else {"none": True})
@@ -63,7 +64,7 @@ def _category_axis(chart: Chart) -> dict[str, Any]:
     axis: dict[str, Any] = {
         "num_format": chart.category_format,
         "num_font": _FONT,
-        "line": {"color": theme.GREY, "width": 0.5},
+        "line": {"color": GREY, "width": 0.5},
         "label_position": "low",
         "major_tick_mark": "none",
     }

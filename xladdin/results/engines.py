@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from xladdin.engines.dynamic.engine import DynamicValue, value_dynamic
-from xladdin.engines.dynamic.rolling import rolling_intrinsic
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
+from xladdin.engines.rolling.engine import rolling_intrinsic
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.progress import Listener

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from xladdin.engines.dynamic.prices import PriceModel
+from xladdin.engines.prices.model import PriceModel
 from xladdin.progress import Listener
 from xladdin.results.simulated import DYNAMIC, UPPER_BOUND, simulated_figures
 from xladdin.results.transport import daily_transport, has_transport, replicated_transport

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xladdin.engines.dynamic.prices import PriceModel
+from xladdin.engines.prices.model import PriceModel
 from xladdin.engines.replication.engine import replicate
 from xladdin.engines.replication.result import Replication
 from xladdin.model.case import Case

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from xladdin.engines.dynamic.engine import estimate_dynamic
-from xladdin.engines.dynamic.rolling import rolling_intrinsic
+from xladdin.engines.rolling.engine import rolling_intrinsic
 from xladdin.errors import CancelledError, InputError, Problem, XladdinError
 from xladdin.estimate import Estimate
 from xladdin.model.case import BASE, Case, Scenario

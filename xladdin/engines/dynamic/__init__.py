@@ -1,1 +1,1 @@
-"""The value of deciding daily: a price model, a policy, its upper bound and rolling intrinsic."""
+"""The value of deciding daily: a policy, and an upper bound on the best."""

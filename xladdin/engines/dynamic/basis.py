@@ -13,7 +13,7 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import Singles
-from xladdin.engines.dynamic.prices import PriceModel, variances
+from xladdin.engines.prices.model import PriceModel, variances
 
 MOST_KNOTS = 24
 ROUNDING = 0.5

@@ -10,14 +10,14 @@ from functools import lru_cache
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.moves import with_crossings
+from xladdin.engines.daily.reach import DailyFlows
+from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.choices import Position
 from xladdin.engines.dynamic.grid import Singles, StockGrid, stock_grids
 from xladdin.engines.dynamic.step import cached_steps
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.dynamic.workers import Workers
-from xladdin.model.moves import with_crossings
-from xladdin.model.reach import DailyFlows
-from xladdin.model.window import Window
+from xladdin.engines.workers import Workers
 
 Days = list[tuple[Floats, Position]]
 """For some of the policy's paths: each gas day's state and opening position."""

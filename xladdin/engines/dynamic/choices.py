@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Bools, Floats
+from xladdin.engines.dynamic.committed import Reserve
 from xladdin.engines.dynamic.grid import StockGrid
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.throughput import Reserve
 
 
 @dataclass(frozen=True, eq=False)

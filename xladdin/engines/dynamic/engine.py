@@ -3,8 +3,10 @@
 import numpy as np
 
 from xladdin.engines.clock import Clock
+from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.dynamic import today
 from xladdin.engines.dynamic.certain import certain_paths
+from xladdin.engines.dynamic.committed import Reserve, cap_can_bind
 from xladdin.engines.dynamic.effort import (
     BLOCK_PAIRS,
     USUAL_PATHS,
@@ -13,17 +15,15 @@ from xladdin.engines.dynamic.effort import (
 )
 from xladdin.engines.dynamic.evaluation import evaluate
 from xladdin.engines.dynamic.fit import fit_values
-from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.result import DynamicValue, Tally
 from xladdin.engines.dynamic.size import refuse_too_large
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.throughput import Reserve, cap_can_bind
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.dynamic.workers import Workers, workers
 from xladdin.engines.intrinsic.engine import daily_intrinsic
+from xladdin.engines.prices.model import PriceModel
+from xladdin.engines.workers import Workers, workers
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
-from xladdin.model.feasibility import check_feasible
 from xladdin.progress import Listener
 
 

@@ -18,7 +18,7 @@ from xladdin.engines.dynamic.grid import StockGrid
 from xladdin.engines.dynamic.result import Tally
 from xladdin.engines.dynamic.simulation import Simulated, simulate
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.dynamic.workers import Workers
+from xladdin.engines.workers import Workers
 
 
 def evaluate(values: ValueFunction, paths: int | None, with_bound: bool, team: Workers) -> Tally:

@@ -16,16 +16,16 @@ from scipy.special import ndtri
 from xladdin.arrays import Floats
 from xladdin.engines import threads
 from xladdin.engines.dynamic.basis import Basis
-from xladdin.engines.dynamic.capped_step import best_within_cap
+from xladdin.engines.dynamic.cap.step import best_within_cap
+from xladdin.engines.dynamic.committed import Reserve
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import Singles, stock_grids
-from xladdin.engines.dynamic.prices import PriceModel, Stream, matrix_root
 from xladdin.engines.dynamic.size import refuse_beyond_memory, refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.throughput import Reserve
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.dynamic.workers import Workers
+from xladdin.engines.prices.model import PriceModel, Stream, matrix_root
+from xladdin.engines.workers import Workers
 
 WIDER = 1.15
 """States are drawn this much wider than the model, so that the fit holds in the tails."""

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.model.reach import DailyFlows
-from xladdin.model.stocks import Stocks, within
-from xladdin.model.window import Window
+from xladdin.engines.daily.reach import DailyFlows
+from xladdin.engines.daily.stocks import Stocks, within
+from xladdin.engines.daily.window import Window
 
 SEARCH = 1.35
 """The spacing may be this much finer than asked for, to be a whole part of the rates."""

@@ -7,9 +7,9 @@ import numpy as np
 from xladdin.arrays import Dates, Floats, Ints
 from xladdin.engines.dynamic.choices import Position
 from xladdin.engines.dynamic.policy import decide
-from xladdin.engines.dynamic.prices import Stream
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.dynamic.workers import Workers
+from xladdin.engines.prices.model import Stream
+from xladdin.engines.workers import Workers
 
 SAMPLE_PATHS = 32
 

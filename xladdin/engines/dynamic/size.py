@@ -3,7 +3,7 @@
 import numpy as np
 
 from xladdin.arrays import DAY
-from xladdin.engines.dynamic.prices import CHECKPOINT_DAYS, PriceModel
+from xladdin.engines.prices.model import CHECKPOINT_DAYS, PriceModel
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from xladdin.arrays import Bools, Floats, Ints
+from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
-from xladdin.model.window import Window
 
 
 class Step:

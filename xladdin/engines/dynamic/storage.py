@@ -3,9 +3,9 @@
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.cash_curve import CashCurve, DailyCash
+from xladdin.engines.daily.reach import daily_flows
 from xladdin.model.case import Case
-from xladdin.model.cash_curve import CashCurve, DailyCash
-from xladdin.model.reach import daily_flows
 from xladdin.model.routes import stock_cash
 
 

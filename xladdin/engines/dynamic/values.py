@@ -7,10 +7,10 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.choices import Position
+from xladdin.engines.dynamic.committed import Reserve
 from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
-from xladdin.engines.dynamic.prices import PriceModel
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.throughput import Reserve
+from xladdin.engines.prices.model import PriceModel
 
 
 @dataclass(frozen=True, eq=False)

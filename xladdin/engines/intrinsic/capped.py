@@ -12,10 +12,10 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.clock import Clock
+from xladdin.engines.daily.reach import daily_flows, inventory_limits
+from xladdin.engines.daily.throughput import lean_schedule
 from xladdin.engines.intrinsic.schedule import TARGET_GAP, Schedule, Scheduler
 from xladdin.model.case import Case
-from xladdin.model.reach import daily_flows, inventory_limits
-from xladdin.model.throughput import lean_schedule
 
 BRANCHING_DAYS = 10_000
 """No branch is begun after this many steps of a gas day, over all tolls and branches."""

@@ -11,10 +11,10 @@ from operator import mul
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.model.cash_curve import DailyCash
-from xladdin.model.piecewise import Piecewise
-from xladdin.model.recursion import NOISE, BestPath, turnover
-from xladdin.model.window import Window
+from xladdin.engines.daily.cash_curve import DailyCash
+from xladdin.engines.daily.piecewise import Piecewise
+from xladdin.engines.daily.recursion import NOISE, BestPath, turnover
+from xladdin.engines.daily.window import Window
 
 
 class _ConcaveValue:

@@ -7,16 +7,16 @@ import pandas as pd
 
 from xladdin.arrays import Floats
 from xladdin.engines.clock import Clock
+from xladdin.engines.daily.feasibility import check_feasible
+from xladdin.engines.daily.piecewise import Piecewise
+from xladdin.engines.daily.reach import daily_flows
+from xladdin.engines.daily.tapers import Taper, find_tapers, with_allowances
 from xladdin.engines.intrinsic.capped import best_capped, marginal_toll
 from xladdin.engines.intrinsic.schedule import Scheduler
 from xladdin.engines.intrinsic.triggers import marginal_values, trigger_table
 from xladdin.errors import InfeasibleError, SolverError
 from xladdin.model.case import Case
-from xladdin.model.feasibility import check_feasible
 from xladdin.model.gap import relative_gap
-from xladdin.model.piecewise import Piecewise
-from xladdin.model.reach import daily_flows
-from xladdin.model.tapers import Taper, find_tapers, with_allowances
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
 

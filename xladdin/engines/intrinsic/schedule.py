@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.cash_curve import DailyCash
+from xladdin.engines.daily.piecewise import Piecewise
+from xladdin.engines.daily.recursion import best_path, turnover
 from xladdin.engines.intrinsic.concave import relaxed_path
 from xladdin.model.case import Case
-from xladdin.model.cash_curve import DailyCash
-from xladdin.model.piecewise import Piecewise
-from xladdin.model.recursion import best_path, turnover
 from xladdin.model.routes import stock_cash
 
 TARGET_GAP = 1e-3

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.piecewise import Piecewise
+from xladdin.engines.daily.reach import daily_flows
+from xladdin.engines.daily.stocks import nearest
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
-from xladdin.model.piecewise import Piecewise
-from xladdin.model.reach import daily_flows
 from xladdin.model.routes import Routes
-from xladdin.model.stocks import nearest
 
 
 def marginal_values(case: Case, closing_value: Piecewise, stocks: Floats) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from xladdin.engines.clock import Clock
+from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
 from xladdin.engines.replication.granularity import choose_periods
 from xladdin.engines.replication.legs import make_legs
@@ -14,7 +15,6 @@ from xladdin.engines.replication.search.intrinsic import ScheduleSearch
 from xladdin.engines.replication.search.total import best_portfolio
 from xladdin.engines.replication.size import check_size, count_candidates
 from xladdin.model.case import Case
-from xladdin.model.feasibility import check_feasible
 from xladdin.model.periods import Periods
 from xladdin.model.surface import Surface
 from xladdin.progress import Listener

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.replication.result import Portfolio
 from xladdin.model.case import Case
 from xladdin.model.contract import VOLUME, RatchetSet
-from xladdin.model.reach import daily_flows
 
 FIGURES = 12
 

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
+from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.intrinsic.engine import DailyIntrinsic
 from xladdin.model.periods import Periods
 from xladdin.model.ratchets import DIRECTIONS
-from xladdin.model.reach import daily_flows
 from xladdin.model.routes import Routes, stock_value
 
 DECIMALS = 6

@@ -15,9 +15,9 @@ from xladdin.inputs.layout.ratchet_sheets import find_ratchet_sheet
 from xladdin.inputs.layout.recognise import recognise, stray_table
 from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.reader import named_grids, read_case
-from xladdin.inputs.scenarios import read_scenarios, tidy_scenarios
 from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, find_table
 from xladdin.inputs.standard.steps import read_table
+from xladdin.inputs.tables.scenarios import read_scenarios, tidy_scenarios
 from xladdin.model.case import Case, Scenario
 
 _CSV = (".csv", ".tsv")

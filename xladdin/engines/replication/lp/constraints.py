@@ -10,6 +10,7 @@ import numpy as np
 import pulp
 
 from xladdin.arrays import Floats, Ints
+from xladdin.engines.daily.reach import daily_flows, inventory_limits
 from xladdin.engines.replication.legs import Legs, edge_capacity
 from xladdin.engines.replication.lp.entries import Entries
 from xladdin.engines.replication.lp.exclusivity import exclusivity
@@ -19,7 +20,6 @@ from xladdin.engines.replication.lp.ratchets import ratchets
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
 from xladdin.model.ratchets import DIRECTIONS
-from xladdin.model.reach import daily_flows, inventory_limits
 
 
 def build_lp(case: Case, periods: Periods, legs: Legs, with_options: bool) -> StorageLP:

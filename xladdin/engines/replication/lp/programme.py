@@ -8,6 +8,7 @@ import numpy as np
 import pulp
 
 from xladdin.arrays import Floats, Ints
+from xladdin.engines.daily.reach import DailyFlows
 from xladdin.engines.replication.legs import Legs
 from xladdin.engines.replication.loss import days_kept
 from xladdin.engines.replication.lp.entries import Entries
@@ -15,7 +16,6 @@ from xladdin.engines.replication.lp.loads import OptionLoads
 from xladdin.model.case import Case
 from xladdin.model.periods import Periods
 from xladdin.model.ratchets import Direction
-from xladdin.model.reach import DailyFlows
 
 Expression = Any
 """A PuLP variable or affine expression, or a number."""

@@ -11,6 +11,8 @@ import numpy as np
 import pulp
 
 from xladdin.engines.clock import Clock
+from xladdin.engines.daily.feasibility import HEADLINE
+from xladdin.engines.daily.reach import stock_limits
 from xladdin.engines.replication.legs import make_legs
 from xladdin.engines.replication.lp.constraints import build_lp
 from xladdin.engines.replication.lp.programme import Expression, StorageLP
@@ -18,9 +20,7 @@ from xladdin.engines.replication.size import too_large
 from xladdin.engines.replication.solver.integer import solve_with_binaries
 from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
-from xladdin.model.feasibility import HEADLINE
 from xladdin.model.periods import Periods, split_term
-from xladdin.model.reach import stock_limits
 from xladdin.model.wording import day_text, volume_text
 
 STEPS = 500

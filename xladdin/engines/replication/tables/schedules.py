@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.reach import inventory_limits
 from xladdin.engines.replication.legs import given_stock_value
 from xladdin.engines.replication.result import Portfolio, Replication
-from xladdin.model.reach import inventory_limits
 
 ACTIONS = {1: "Inject", -1: "Withdraw", 0: "Transfer"}
 COLUMNS = (

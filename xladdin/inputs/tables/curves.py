@@ -12,11 +12,11 @@ from xladdin.inputs.cells.dates import day_name, is_date, month_end, month_name,
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.days import runs
 from xladdin.inputs.layout.table import Cell, Table
-from xladdin.inputs.overlaps import Curve, resolve
-from xladdin.inputs.price_notes import curve_notes, unit_notes
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.standard.figures import scaled
 from xladdin.inputs.standard.hub_quotes import Quote, quotes_of, sides
+from xladdin.inputs.tables.overlaps import Curve, resolve
+from xladdin.inputs.tables.price_notes import curve_notes, unit_notes
 from xladdin.model.case import PriceSources
 
 

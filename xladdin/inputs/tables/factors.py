@@ -6,8 +6,8 @@ import numpy as np
 
 from xladdin.inputs.hubs import respell
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.matrices import CorrelationTable
 from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.tables.matrices import CorrelationTable
 from xladdin.model.market import Factor, Factors, SpotFactor
 
 _SPOT_TERMS = ("Spot volatility", "Spot mean reversion")

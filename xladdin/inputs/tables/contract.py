@@ -12,11 +12,11 @@ from xladdin.inputs.cells.dates import day_name
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.days import between
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.ratchets import daily_rate, query_shares, read_ratchets
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS
 from xladdin.inputs.standard.ratchets import SIDES
 from xladdin.inputs.standard.stocks import looks_like_share
+from xladdin.inputs.tables.ratchets import daily_rate, query_shares, read_ratchets
 from xladdin.inputs.terms import BY_NAME
 from xladdin.model.contract import MARKS, Contract
 

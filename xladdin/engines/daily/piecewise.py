@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.model.stocks import Stocks
+from xladdin.engines.daily.stocks import Stocks
 
 
 @dataclass(frozen=True, eq=False)

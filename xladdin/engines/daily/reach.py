@@ -6,12 +6,12 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.stocks import Stocks, closing_stocks, nearest, opening_stocks, within
+from xladdin.engines.daily.window import ROUNDING, Window, day_window
 from xladdin.model.case import Case
 from xladdin.model.contract import Contract
 from xladdin.model.network import STORAGE
 from xladdin.model.ratchets import DIRECTIONS, Direction, rate_limits
-from xladdin.model.stocks import Stocks, closing_stocks, nearest, opening_stocks, within
-from xladdin.model.window import ROUNDING, Window, day_window
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from xladdin.engines.daily.reach import StockLimit, daily_flows, inventory_limits, stock_limits
+from xladdin.engines.daily.window import Window
 from xladdin.model.case import Case
 from xladdin.model.ratchets import DIRECTIONS, Direction
-from xladdin.model.reach import StockLimit, daily_flows, inventory_limits, stock_limits
-from xladdin.model.window import Window
 from xladdin.model.wording import volume_text
 
 ALLOWANCE = 1e-4

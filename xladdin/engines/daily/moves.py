@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
-from xladdin.model.cash_curve import CashCurve, DailyCash
-from xladdin.model.window import Window
+from xladdin.engines.daily.cash_curve import CashCurve, DailyCash
+from xladdin.engines.daily.window import Window
 
 _DAYS_AT_ONCE = 128
 _ROUNDS = 6

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Floats, Ints
-from xladdin.model.best_first import BestFirst, Way
+from xladdin.engines.daily.best_first import BestFirst, Way
+from xladdin.engines.daily.cycling import best_cycles
+from xladdin.engines.daily.reach import daily_flows
 from xladdin.model.case import Case
-from xladdin.model.cycling import best_cycles
-from xladdin.model.reach import daily_flows
 from xladdin.model.routes import Routes
 
 

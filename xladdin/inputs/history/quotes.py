@@ -7,8 +7,14 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from xladdin.calibration.history.columns import Columns, Line, PriceColumn, problem
-from xladdin.calibration.history.labels import (
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells import kinds
+from xladdin.inputs.cells.dates import day_comes_first
+from xladdin.inputs.cells.numerals import decimal_marks
+from xladdin.inputs.cells.values import Habits, is_figure, parse
+from xladdin.inputs.cells.words import UnreadableError, key, show
+from xladdin.inputs.history.columns import Columns, Line, PriceColumn, problem
+from xladdin.inputs.history.labels import (
     SPOT,
     Delivery,
     month_of,
@@ -16,12 +22,6 @@ from xladdin.calibration.history.labels import (
     read_labels,
     span_of,
 )
-from xladdin.errors import InputError, Problem
-from xladdin.inputs.cells import kinds
-from xladdin.inputs.cells.dates import day_comes_first
-from xladdin.inputs.cells.numerals import decimal_marks
-from xladdin.inputs.cells.values import Habits, is_figure, parse
-from xladdin.inputs.cells.words import UnreadableError, key, show
 from xladdin.inputs.limits import MAX_PROBLEMS
 from xladdin.model.wording import day_text
 

@@ -15,14 +15,14 @@ from xladdin.arrays import Bools, Floats
 from xladdin.engines.clock import Clock
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.fit import fit_values
-from xladdin.engines.dynamic.prices import PriceModel, Stream
-from xladdin.engines.dynamic.rolling_cap import best_within
-from xladdin.engines.dynamic.rolling_plan import Plan, Planner
 from xladdin.engines.dynamic.size import MOST_HUBS, refuse_beyond_memory, refuse_too_large
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.dynamic.workers import workers
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
+from xladdin.engines.prices.model import PriceModel, Stream
+from xladdin.engines.rolling.cap import best_within
+from xladdin.engines.rolling.plan import Plan, Planner
+from xladdin.engines.workers import workers
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.periods import A_MONDAY

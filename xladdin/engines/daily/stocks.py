@@ -5,7 +5,7 @@ factor each day, until it let through a contract that cannot be honoured. Roundi
 only where a set just misses a limit, and then the set becomes that one point.
 """
 
-from xladdin.model.window import Window
+from xladdin.engines.daily.window import Window
 
 Stocks = tuple[tuple[float, float], ...]
 """Closed intervals, disjoint and in order."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from xladdin.calibration.history.labels import Label, read_labels
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.dates import day_comes_first, is_date
 from xladdin.inputs.cells.grid import Grid, filled_items
 from xladdin.inputs.cells.values import is_figure, plain
 from xladdin.inputs.cells.words import key, label_key, show
+from xladdin.inputs.history.labels import Label, read_labels
 from xladdin.inputs.limits import MAX_CELLS
 
 _TRADE_DATE = {

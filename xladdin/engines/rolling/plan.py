@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from xladdin.arrays import Bools, Floats
+from xladdin.engines.daily.cash_curve import CashCurve
+from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.grid import StockGrid, stock_grids
 from xladdin.engines.dynamic.step import Step
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.model.cash_curve import CashCurve
-from xladdin.model.window import Window
 
 FINENESS = 30
 """Of the grid of stocks: see `lattice_spacing`."""

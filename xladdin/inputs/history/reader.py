@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from xladdin.calibration.history.columns import Columns, find_columns, refusal
-from xladdin.calibration.history.labels import SPOT
-from xladdin.calibration.history.quotes import Quote, Window, read_quotes
-from xladdin.calibration.history.rolls import front_months
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, show, suggest
 from xladdin.inputs.files.text_files import read_csv
+from xladdin.inputs.history.columns import Columns, find_columns, refusal
+from xladdin.inputs.history.labels import SPOT
+from xladdin.inputs.history.quotes import Quote, Window, read_quotes
+from xladdin.inputs.history.rolls import front_months
 from xladdin.inputs.limits import MAX_HUBS
 from xladdin.inputs.schema import find_table
 from xladdin.model.wording import day_text

@@ -3,8 +3,8 @@
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.model.cash_curve import DailyCash
-from xladdin.model.recursion import best_path
+from xladdin.engines.daily.cash_curve import DailyCash
+from xladdin.engines.daily.recursion import best_path
 
 
 def lean_schedule(cash: DailyCash) -> tuple[Floats, Floats]:

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from xladdin.engines.daily.cash_curve import DailyCash
+from xladdin.engines.daily.reach import DailyFlows, StockLimit, daily_flows, stock_limits
+from xladdin.engines.daily.stocks import closing_stocks
+from xladdin.engines.daily.tapers import find_tapers
+from xladdin.engines.daily.throughput import lean_schedule
 from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
-from xladdin.model.cash_curve import DailyCash
 from xladdin.model.contract import Contract
 from xladdin.model.ratchets import DIRECTIONS, Direction
-from xladdin.model.reach import DailyFlows, StockLimit, daily_flows, stock_limits
-from xladdin.model.stocks import closing_stocks
-from xladdin.model.tapers import find_tapers
-from xladdin.model.throughput import lean_schedule
 from xladdin.model.wording import day_text, volume_text
 
 HEADLINE = "The contract cannot be honoured."

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from xladdin.arrays import Dates
-from xladdin.inputs.curves import read_forwards
-from xladdin.inputs.factors import read_factors, read_spot_factor
 from xladdin.inputs.gather import Inputs
-from xladdin.inputs.matrices import CorrelationTable, read_matrix
 from xladdin.inputs.resolved_terms import Terms
-from xladdin.inputs.volatility import (
+from xladdin.inputs.tables.curves import read_forwards
+from xladdin.inputs.tables.factors import read_factors, read_spot_factor
+from xladdin.inputs.tables.matrices import CorrelationTable, read_matrix
+from xladdin.inputs.tables.volatility import (
     hub_correlation,
     month_correlation,
     read_volatility,

@@ -10,8 +10,8 @@ from xladdin.correlation import decay_matrix, negative_eigenvalue
 from xladdin.inputs.cells.dates import month_end, month_name, span_name
 from xladdin.inputs.days import runs
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.matrices import CorrelationTable
 from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.tables.matrices import CorrelationTable
 from xladdin.model.market import Volatility
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.model.bellman import best_closing, step_back
-from xladdin.model.cash_curve import DailyCash
-from xladdin.model.moves import daily_moves
-from xladdin.model.piecewise import Piecewise
+from xladdin.engines.daily.bellman import best_closing, step_back
+from xladdin.engines.daily.cash_curve import DailyCash
+from xladdin.engines.daily.moves import daily_moves
+from xladdin.engines.daily.piecewise import Piecewise
 
 POINTS = 400
 """A value function with no more points than this is kept whole."""

@@ -7,7 +7,7 @@ equally good, and the two are mixed. Here each path has its own toll.
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.rolling_plan import Plan, Planner
+from xladdin.engines.rolling.plan import Plan, Planner
 
 TOLLS_TRIED = 6
 MIXES_TRIED = 3

@@ -10,9 +10,9 @@ such candidate is a straight line in s, and `before` is the highest of them.
 import numpy as np
 
 from xladdin.arrays import Bools, Floats
-from xladdin.model.moves import Moves
-from xladdin.model.piecewise import Piecewise
-from xladdin.model.stocks import Stocks, nearest
+from xladdin.engines.daily.moves import Moves
+from xladdin.engines.daily.piecewise import Piecewise
+from xladdin.engines.daily.stocks import Stocks, nearest
 
 _NONE = -1e200
 """The value of a candidate that is not allowed. It is finite, so that lines can be mixed."""

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.engines.daily.bellman import step_back
+from xladdin.engines.daily.moves import daily_moves
+from xladdin.engines.daily.piecewise import Piecewise
 from xladdin.engines.dynamic.grid import StockGrid
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.errors import InputError, Problem
-from xladdin.model.bellman import step_back
-from xladdin.model.moves import daily_moves
-from xladdin.model.piecewise import Piecewise
 
 
 class Reserve:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import exprel
 
 from xladdin.arrays import DAY, Floats
-from xladdin.engines.dynamic.drivers import drivers_of
+from xladdin.engines.prices.drivers import drivers_of
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.market import DAYS_PER_YEAR

@@ -11,9 +11,9 @@ from xladdin.arrays import Floats
 from xladdin.inputs.cells.dates import day_name, span_name
 from xladdin.inputs.cells.words import listed
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.overlaps import Curve
 from xladdin.inputs.standard.curves import label
 from xladdin.inputs.standard.hub_quotes import Quote
+from xladdin.inputs.tables.overlaps import Curve
 
 _BREAK = 6.0
 """A ratio between neighbouring quotes that suggests a slipped decimal point."""

@@ -9,22 +9,21 @@ import pandas as pd
 
 from xladdin.arrays import Dates, Floats
 from xladdin.model.case import Case
-from xladdin.report import theme
-from xladdin.report.plots import Line, Plot
+from xladdin.results.plot import BLUE, GREY, NAVY, ORANGE, PURPLE, RED, TEAL, Line, Plot, hub_colour
 from xladdin.results.units import measure_of
 
 _CHANGES = {
-    "change": ("Total", theme.NAVY),
-    "with_trades_change": ("Total with trades", theme.TEAL),
-    "rolling_change": ("Rolling intrinsic", theme.PURPLE),
-    "dynamic_change": ("Dynamic value", theme.ORANGE),
+    "change": ("Total", NAVY),
+    "with_trades_change": ("Total with trades", TEAL),
+    "rolling_change": ("Rolling intrinsic", PURPLE),
+    "dynamic_change": ("Dynamic value", ORANGE),
 }
 
 
 def curves(case: Case) -> Plot:
     forwards = case.market.forwards
     lines = [
-        Line(hub, forwards[:, index].tolist(), theme.hub_colour(index))
+        Line(hub, forwards[:, index].tolist(), hub_colour(index))
         for index, hub in enumerate(case.market.hubs)
     ]
     days = case.contract.days.tolist()
@@ -36,7 +35,7 @@ def curves(case: Case) -> Plot:
 def flows(case: Case, daily: Floats) -> Plot:
     """Per gas day and hub, so that periods of unequal length are drawn to scale."""
     lines = [
-        Line(hub, daily[:, index].tolist(), theme.hub_colour(index))
+        Line(hub, daily[:, index].tolist(), hub_colour(index))
         for index, hub in enumerate(case.market.hubs)
     ]
     title = "Net firm flows per day: bought (+), sold (-)"
@@ -53,16 +52,16 @@ def envelope(case: Case, inventory: pd.DataFrame) -> Plot:
         return np.interp(np.arange(len(contract.days)), ends, stocks).tolist()
 
     lines = [
-        Line("Max", contract.max_inventory.tolist(), theme.GREY, dashed=True),
-        Line("Min", contract.min_inventory.tolist(), theme.GREY, dashed=True),
+        Line("Max", contract.max_inventory.tolist(), GREY, dashed=True),
+        Line("Min", contract.min_inventory.tolist(), GREY, dashed=True),
     ]
     if case.has_options:
         lines += [
-            Line("Intrinsic", path("intrinsic_inventory"), theme.RED, dashed=True),
-            Line("Upper path", path("upper_inventory"), theme.TEAL),
-            Line("Lower path", path("lower_inventory"), theme.PURPLE),
+            Line("Intrinsic", path("intrinsic_inventory"), RED, dashed=True),
+            Line("Upper path", path("upper_inventory"), TEAL),
+            Line("Lower path", path("lower_inventory"), PURPLE),
         ]
-    lines.append(Line("Firm", path("firm_inventory"), theme.NAVY))
+    lines.append(Line("Firm", path("firm_inventory"), NAVY))
     title = "Inventory, and how far the options can move it" if case.has_options else "Inventory"
     return Plot("line", title, contract.days.tolist(), lines, value_floor=0.0, measure="energy")
 
@@ -70,11 +69,11 @@ def envelope(case: Case, inventory: pd.DataFrame) -> Plot:
 def ladder(frame: pd.DataFrame) -> Plot:
     """On several hubs, each column stands on the part that is transport alone."""
     value, transport = frame["value"], frame["transport"]
-    lines = [Line("Value", value.tolist(), theme.NAVY)]
+    lines = [Line("Value", value.tolist(), NAVY)]
     if (transport > 0).any():
         parts = pd.concat([transport, value - transport, value.where(transport.isna())], axis=1)
         names = "Transport alone", "Storage", "Storage and transport"
-        lines = _lines(parts, names, (theme.ORANGE, theme.NAVY, theme.GREY))
+        lines = _lines(parts, names, (ORANGE, NAVY, GREY))
         lines = lines if transport.isna().any() else lines[:2]
     items, legend = frame["item"].tolist(), len(lines) > 1
     return Plot("stacked column", "The ladder of values", items, lines, legend, measure="money")
@@ -87,7 +86,7 @@ def by_month_and_hub(frame: pd.DataFrame, column: str, title: str) -> list[Plot]
         return []
     months, table = sorted(set(frame["month"])), frame.groupby(["hub", "month"])[column].sum()
     lines = [
-        Line(hub, [float(table.get((hub, m), 0.0)) for m in months], theme.hub_colour(index))
+        Line(hub, [float(table.get((hub, m), 0.0)) for m in months], hub_colour(index))
         for index, hub in enumerate(dict.fromkeys(frame["hub"]))
     ]
     labels = [pd.Timestamp(month).strftime("%b %y") for month in months]
@@ -118,7 +117,7 @@ def triggers(frame: pd.DataFrame) -> list[Plot]:
     for hub, rows in frame.groupby("hub", sort=False):
         prices = rows[["withdraw_above", "inject_below"]]
         if not (known := prices.stack().dropna()).empty:
-            lines = _lines(prices, ("Withdraw above", "Inject below"), (theme.ORANGE, theme.BLUE))
+            lines = _lines(prices, ("Withdraw above", "Inject below"), (ORANGE, BLUE))
             stocks = [_figure(stock) for stock in rows["inventory"]]
             title, floor = f"{hub} trigger prices, by the stock held", _floor(known.to_numpy(float))
             plots.append(Plot("line", title, stocks, lines, value_floor=floor, measure="price"))
@@ -126,16 +125,14 @@ def triggers(frame: pd.DataFrame) -> list[Plot]:
 
 
 def outcomes(frame: pd.DataFrame) -> list[Plot]:
-    lines = _lines(
-        frame[["unhedged", "hedged"]], ("Unhedged", "Hedged"), (theme.ORANGE, theme.NAVY)
-    )
+    lines = _lines(frame[["unhedged", "hedged"]], ("Unhedged", "Hedged"), (ORANGE, NAVY))
     labels = [f"P{percentile:g}" for percentile in frame["percentile"]]
     return [Plot("column", "The policy's cash, by percentile", labels, lines, measure="money")]
 
 
 def fan(frame: pd.DataFrame) -> list[Plot]:
     names = "90th percentile", "Median", "10th percentile", "Mean"
-    colours = theme.TEAL, theme.NAVY, theme.PURPLE, theme.RED
+    colours = TEAL, NAVY, PURPLE, RED
     *band, mean = _lines(frame[["p90", "p50", "p10", "mean"]], names, colours)
     lines, days = [*band, replace(mean, dashed=True)], frame["date"].tolist()
     return [Plot("line", "The fan of the stock", days, lines, value_floor=0.0, measure="energy")]
@@ -147,7 +144,7 @@ def model_volatility(frame: pd.DataFrame) -> list[Plot]:
             "column",
             f"{hub} volatility by month",
             [pd.Timestamp(month).strftime("%b %y") for month in rows["month"]],
-            _lines(rows[["quoted", "model"]], ("Quoted", "Model"), (theme.NAVY, theme.TEAL)),
+            _lines(rows[["quoted", "model"]], ("Quoted", "Model"), (NAVY, TEAL)),
         )
         for hub, rows in frame.groupby("hub", sort=False)
     ]
@@ -169,9 +166,9 @@ def waterfall(frame: pd.DataFrame) -> list[Plot]:
     is_step = np.arange(len(after)) < len(after) - 1
     lines = [Line("Base", base.tolist(), None)]
     for name, colour, chosen in (
-        ("Gain", theme.TEAL, is_step & (after >= before)),
-        ("Loss", theme.RED, is_step & (after < before)),
-        ("Net", theme.NAVY, ~is_step),
+        ("Gain", TEAL, is_step & (after >= before)),
+        ("Loss", RED, is_step & (after < before)),
+        ("Net", NAVY, ~is_step),
     ):
         lines.append(Line(f"{name} above 0", np.where(chosen, above, 0.0).tolist(), colour))
         lines.append(Line(f"{name} below 0", np.where(chosen, below, 0.0).tolist(), colour))
@@ -187,7 +184,7 @@ def hubs(frame: pd.DataFrame) -> list[Plot]:
     lines = [
         Line(item, values.tolist(), colour)
         for item, values, colour in zip(
-            figures.index, figures.to_numpy(float), (theme.NAVY, theme.TEAL), strict=True
+            figures.index, figures.to_numpy(float), (NAVY, TEAL), strict=True
         )
     ]
     return [

@@ -1,0 +1,1 @@
+"""One gas day's cash, the stocks that can be reached, feasibility and the exact recursion."""

@@ -1,0 +1,1 @@
+"""A cap on throughput, which gives the daily policy a second state."""

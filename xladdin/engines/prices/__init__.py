@@ -1,0 +1,1 @@
+"""The price model, which the simulating engines are given."""

@@ -1,0 +1,1 @@
+"""Rolling intrinsic: the daily intrinsic, planned again on each simulated curve."""

@@ -1,0 +1,1 @@
+"""Each standard table to its part of the case."""
