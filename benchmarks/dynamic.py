@@ -16,6 +16,7 @@ import xladdin
 from benchmarks.cases import ROOT, Tables, repeated
 from xladdin.engines.dynamic.effort import USUAL_PATHS
 from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
+from xladdin.engines.prices.model import PriceModel
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 
@@ -88,9 +89,8 @@ def _sizes(repeats: int) -> Iterator[Row]:
 
 def _accuracy(folder: Path, reference: dict[str, Any]) -> Row:
     """With default settings. An optimum is exact; a policy is a floor."""
-    result, seconds = _timed(
-        partial(value_dynamic, xladdin.load(folder / f"{reference['case']}.json")), 1
-    )
+    case = xladdin.load(folder / f"{reference['case']}.json")
+    result, seconds = _timed(lambda: value_dynamic(case, PriceModel(case)), 1)
     kind = "optimum" if "optimum" in reference else "policy"
     known, value, bound = reference[kind], result.value, result.bound
     reached = (
@@ -108,7 +108,7 @@ def _peer_case(name: str, repeats: int) -> tuple[Case, float, Estimate, float]:
     """The case, its optimum, and our value alone on the fewest paths, with its seconds."""
     case = xladdin.load(PEERS / f"{name}.json")
     quick = replace(case, settings=replace(case.settings, paths=100))
-    ours, seconds = _timed(partial(estimate_dynamic, quick), repeats)
+    ours, seconds = _timed(lambda: estimate_dynamic(quick, PriceModel(quick)), repeats)
     return case, _references(PEERS)[name]["optimum"], ours, seconds
 
 

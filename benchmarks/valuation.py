@@ -58,7 +58,7 @@ def _against_whole(name: str, granularity: str, repeats: int) -> Row:
     """The baseline is HiGHS's solve alone, once, while ours includes reading and pricing."""
     tables = storage(name, granularity, "Yes")
     result = xladdin.value(build_case(tables))
-    ours = _seconds(lambda: xladdin.value(build_case(tables)), 3 * repeats)
+    ours = _seconds(lambda: xladdin.value(build_case(tables)).total, 3 * repeats)
     paper, compact = (solve_whole(result, backing_rows) for backing_rows in (True, False))
     reached = (
         f"{paper / ours:.0f}x ({ours:.2f} s against {paper:.1f} s); "
@@ -109,7 +109,7 @@ def _daily_processes(repeats: int) -> Iterator[Row]:
     result = xladdin.value(build_case(daily))
 
     def hedges_and_checks() -> None:
-        fresh = xladdin.Result(result.replication)
+        fresh = xladdin.Result.holding(result.replication)
         for name in ("hedges", "sensitivities", "limits", "checks"):
             fresh.table(name)
 
@@ -119,7 +119,7 @@ def _daily_processes(repeats: int) -> Iterator[Row]:
 
 def _monthly(repeats: int) -> Iterator[Row]:
     tables = storage("two_hubs")
-    first = _seconds(lambda: xladdin.value(build_case(tables)), 5 * repeats)
+    first = _seconds(lambda: xladdin.value(build_case(tables)).total, 5 * repeats)
     yield "two_hubs, Monthly, in a running process", f"{first:.2f} s"
     ranges = [rows for rows in tables.values() if isinstance(rows, list)]
     again = _seconds(lambda: evaluate("STORAGE_VALUE", "total", *ranges), 20 * repeats)

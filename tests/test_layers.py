@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from tests.support.needs import ROOT
@@ -51,6 +52,20 @@ def test_no_package_is_in_a_cycle_with_its_neighbours():
             if siblings and {a[depth], b[depth]} & packages:
                 graph.setdefault(a[depth], set()).add(b[depth])
         TopologicalSorter(graph).prepare()
+
+
+def test_no_module_is_in_a_ring_even_for_type_checking():
+    modules, graph = {name_of(file) for file in FILES}, {}
+    for a, b in IMPORTS:
+        graph.setdefault(a, set()).add(b if b in modules else b[:-1])
+    TopologicalSorter({a: b - {a} for a, b in graph.items()}).prepare()
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        n for f in FILES for n in re.findall(r"(?m)^class ([A-Z]\w*)", f.read_text("utf-8"))
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_checks_import_no_engine():

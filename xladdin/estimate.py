@@ -12,12 +12,19 @@ class Estimate:
     samples: Floats
     """Independent draws of the figure: one for each antithetic pair of paths."""
 
+    @classmethod
+    def exact(cls, value: float) -> "Estimate":
+        """A figure that was not simulated, and so has no error."""
+        return cls(np.array([value]))
+
     @property
     def value(self) -> float:
         return float(self.samples.mean())
 
     @property
     def error(self) -> float:
+        if len(self.samples) == 1:
+            return 0.0
         return float(self.samples.std(ddof=1) / np.sqrt(len(self.samples)))
 
     def __sub__(self, other: "Estimate") -> "Estimate":

@@ -21,7 +21,7 @@ from xladdin.model.case import Scenario, Shock
 from xladdin.studies.book import cluster, runs
 from xladdin.studies.book.journal import Journal
 from xladdin.studies.book.local import on_local_cores
-from xladdin.studies.book.storages import Storage
+from xladdin.studies.book.storages import BookEntry
 from xladdin.studies.book.valuing import value_book
 
 SCENARIOS = tuple(Scenario(f"Up {n}0%", (Shock(relative_price_shift=n / 10),)) for n in (1, 2, 3))
@@ -31,7 +31,7 @@ BY_HAND = [capacity * spread for capacity in CAPACITIES for spread in (10, 11, 1
 
 def storages(capacities=CAPACITIES):
     cases = [build_case(small_storage({"Capacity": capacity})) for capacity in capacities]
-    return [Storage(f"S{n}", Path("no such file"), case) for n, case in enumerate(cases)]
+    return [BookEntry(f"S{n}", Path("no such file"), case) for n, case in enumerate(cases)]
 
 
 def totals(book):

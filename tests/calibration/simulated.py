@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from xladdin.calibration.fit import calibrate
 from xladdin.inputs.cells.grid import Grid
-from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.quotes import TradeDates
 from xladdin.inputs.history.reader import read_history
 
 START = date(2012, 1, 2)
@@ -69,7 +69,7 @@ def by_place(days, prices, places=12, lead=0):
 
 
 def history_of(rows, window=None, hubs=()):
-    return read_history([Grid(rows, sheet="History")], window or Window(), hubs)
+    return read_history([Grid(rows, sheet="History")], window or TradeDates(), hubs)
 
 
 def calibrated(rows):

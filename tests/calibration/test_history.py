@@ -6,7 +6,7 @@ from openpyxl import Workbook
 from tests.calibration.simulated import history_of
 from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import BadCell
-from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.quotes import TradeDates
 from xladdin.inputs.history.reader import history_grids, read_history
 
 DAYS = [date(1999, 12, 20) + timedelta(n) for n in range(30)]
@@ -47,7 +47,7 @@ def test_a_file_as_saved_newest_first(tmp_path, top, line, encoding):
     path = tmp_path / "history.csv"
     lines = [line(day, price) for day, price in reversed(PRICES.items())]
     path.write_text(top + "\n".join(lines) + "\n\nSource: a broker\n", encoding)
-    history = read_history(history_grids(path), Window())
+    history = read_history(history_grids(path), TradeDates())
     assert list(prices_of(history).items()) == list(PRICES.items())
 
 
@@ -64,10 +64,12 @@ def test_a_workbook_is_read_from_its_first_sheet_of_prices_or_a_named_one(tmp_pa
         for day, price in PRICES.items():
             sheet.append([None, datetime(day.year, day.month, day.day), scale * price])
     book.save(path)
-    history = read_history(history_grids(path), Window())
+    history = read_history(history_grids(path), TradeDates())
     assert prices_of(history, "Henry Hub") == PRICES
     assert "Data 1 is read, and not Data 2" in history.notes[0]
-    assert read_history(history_grids(path, "data 2"), Window()).spot["Henry Hub"].iloc[0] == 5.63
+    assert (
+        read_history(history_grids(path, "data 2"), TradeDates()).spot["Henry Hub"].iloc[0] == 5.63
+    )
     with pytest.raises(InputError, match='no sheet "Data 3"'):
         history_grids(path, "Data 3")
 
@@ -111,12 +113,12 @@ def test_hubs_side_by_side_stacked_or_each_with_its_own_dates():
 def test_a_window_includes_its_ends_and_ignores_faults_outside():
     cells = rows()
     cells[1][1] = -1
-    history = history_of(cells, Window(DAYS[3], DAYS[9]))
+    history = history_of(cells, TradeDates(DAYS[3], DAYS[9]))
     assert (list(prices_of(history)), history.notes) == (DAYS[3:10], ())
     with pytest.raises(InputError, match="they run from 21 Dec 1999 to 18 Jan 2000"):
-        history_of(cells, Window(date(2020, 1, 1)))
+        history_of(cells, TradeDates(date(2020, 1, 1)))
     with pytest.raises(InputError, match="after its end"):
-        history_of(cells, Window(DAYS[9], DAYS[3]))
+        history_of(cells, TradeDates(DAYS[9], DAYS[3]))
 
 
 @pytest.mark.parametrize(

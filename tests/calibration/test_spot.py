@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal
 
 from tests.calibration.simulated import calibrated, reverting, rows_of, spot_prices, weekdays
 from xladdin.calibration.diagnostics import long_term_level, observed_volatility
-from xladdin.calibration.moves import Moves
+from xladdin.calibration.moves import PriceMoves
 from xladdin.calibration.reversion import Process, fit_process, log_densities
 from xladdin.calibration.tables import input_tables
 from xladdin.errors import InputError
@@ -34,14 +34,14 @@ def dense_likelihood(moves, *parameters):
 )
 def test_the_likelihood_is_the_dense_one_with_gaps_and_moves_left_out(parameters):
     prices = spot_prices(years=0.6)
-    moves = Moves.of(prices.drop(prices.index[40:65]))
+    moves = PriceMoves.of(prices.drop(prices.index[40:65]))
     moves = moves.only(np.random.default_rng(1).random(len(moves)) > 0.15)
     likelihood = log_densities(moves, Process(*parameters)).sum()
     assert likelihood == pytest.approx(dense_likelihood(moves, *parameters), rel=1e-8)
 
 
 def test_the_fit_is_the_maximum_of_the_dense_likelihood():
-    moves = Moves.of(spot_prices(walk=0.5, years=0.6, seed=3))
+    moves = PriceMoves.of(spot_prices(walk=0.5, years=0.6, seed=3))
     best = minimize(lambda logs: -dense_likelihood(moves, *np.exp(logs)), np.log([0.9, 60, 0.5]))
     assert astuple(fit_process(moves).process) == pytest.approx(np.exp(best.x), rel=2e-3)
 
@@ -49,7 +49,7 @@ def test_the_fit_is_the_maximum_of_the_dense_likelihood():
 @pytest.mark.parametrize("truth", [(0.9, 60, 0.3), (1.2, 150, 0.4), (2.4, 45, 0.0)])
 @pytest.mark.parametrize("seed", range(3))
 def test_twelve_years_of_weekdays_give_back_the_parameters(truth, seed):
-    process = fit_process(Moves.of(spot_prices(*truth, seed=seed))).process
+    process = fit_process(PriceMoves.of(spot_prices(*truth, seed=seed))).process
     assert process.volatility == pytest.approx(truth[0], rel=0.08)
     assert process.reversion == pytest.approx(truth[1], rel=0.3)
 
@@ -57,7 +57,7 @@ def test_twelve_years_of_weekdays_give_back_the_parameters(truth, seed):
 @pytest.mark.parametrize(("truth", "within"), [((0.9, 60, 0.3), 0.95), ((0.85, 12, 0.25), 0.7)])
 def test_standard_errors_match_the_scatter_of_fits(truth, within):
     """Twelve years know a reversion of 12 to about 23%, so some histories miss it by 30%."""
-    fits = [fit_process(Moves.of(spot_prices(*truth, seed=seed))) for seed in range(40)]
+    fits = [fit_process(PriceMoves.of(spot_prices(*truth, seed=seed))) for seed in range(40)]
     misses = np.array([astuple(fit.process)[:2] for fit in fits]) - truth[:2]
     errors = np.array([astuple(fit.errors)[:2] for fit in fits])
     assert np.sqrt(np.mean((misses / errors) ** 2, axis=0)) == pytest.approx([1, 1], abs=0.3)
@@ -72,7 +72,7 @@ def test_standard_errors_allow_for_heavy_tails():
         shocks = generator.standard_normal(2200) * generator.choice(
             [0.6, 3.7], 2200, p=[0.95, 0.05]
         )
-        fits.append(fit_process(Moves.of(weekdays(reverting(shocks, 0.9, 60)))))
+        fits.append(fit_process(PriceMoves.of(weekdays(reverting(shocks, 0.9, 60)))))
     scatter = np.std([fit.process.volatility for fit in fits], ddof=1)
     assert scatter > 2 * 0.9 / np.sqrt(2 * len(fits[0].moves))
     assert np.mean([fit.errors.volatility for fit in fits]) == pytest.approx(scatter, rel=0.3)
@@ -143,7 +143,7 @@ def test_a_second_hub_gives_a_basis_factor_and_its_correlation():
 
 def test_the_charted_level_is_the_random_walk_expected_from_all_the_moves():
     prices = spot_prices(walk=0.6, years=0.6, seed=3)
-    fit = fit_process(Moves.of(prices))
+    fit = fit_process(PriceMoves.of(prices))
     walk = fit.process.walk**2 * fit.moves.years
     covariance = dense_covariance(fit.moves, *astuple(fit.process))
     level = long_term_level(prices, fit)
@@ -155,7 +155,7 @@ def test_the_charted_level_is_the_random_walk_expected_from_all_the_moves():
 
 def test_the_charted_volatility_leaves_a_move_out_in_size_and_in_time():
     days = pd.to_datetime(["2027-01-01", "2027-01-02", "2027-01-03", "2027-01-04"])
-    moves = Moves.of(pd.Series(np.exp([0, 0.1, 2.1, 2.3]), days))
+    moves = PriceMoves.of(pd.Series(np.exp([0, 0.1, 2.1, 2.3]), days))
     kept = moves.only(np.array([True, False, True]))
     expected = np.sqrt(365 * np.array([0.05 / 2, 0.09 / 2, np.nan]))
     assert observed_volatility(moves, kept, np.array([1, 3, 9])) == pytest.approx(

@@ -23,7 +23,7 @@ class Forged(Result):
     """A result whose published tables, or whose valuation, are not what the optimiser gave."""
 
     def __init__(self, true, tables=(), **changes):
-        super().__init__(replace(true.replication, **changes), true.engines)
+        super().__init__(true.case, true.engines.holding(replace(true.replication, **changes)))
         self.forged = dict(tables)
 
     def table(self, name, progress=None):

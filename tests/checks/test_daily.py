@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from xladdin.checks.daily import DailyIntrinsic, DailyReplay, Operation, daily_intrinsic_checks
+from xladdin.checks.daily import DailyReplay, DailySchedule, Operation, daily_intrinsic_checks
 from xladdin.checks.dynamic import Dynamic
 from xladdin.checks.table import dynamic_checks
 from xladdin.estimate import Estimate
@@ -114,7 +114,7 @@ def test_a_route_that_the_network_lacks_is_not_passed_over():
 def test_the_daily_intrinsic_is_its_schedules_cash_and_bounds_the_intrinsic(
     value, bound, intrinsic, expected
 ):
-    daily = DailyIntrinsic(ROUTES, FLOWS[0], value, bound)
+    daily = DailySchedule(ROUTES, FLOWS[0], value, bound)
     made = daily_intrinsic_checks(storage(), daily, intrinsic)
     assert {check.name: check.result for check in made if check.result != "pass"} == expected
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from xladdin.checks.replay import Replay
-from xladdin.checks.routes import Routes
+from xladdin.checks.routes import NetworkPaths
 from xladdin.inputs.reader import build_case
 
 TERMS = {
@@ -219,7 +219,7 @@ def test_a_row_that_cannot_be_replayed_is_not_passed_over(row):
 )
 def test_a_strategy_at_full_capacity_uses_the_pipelines_of_appendix_c(strategy, energy, piped):
     case = storage()
-    routes = Routes(case)
+    routes = NetworkPaths(case)
     use = energy * routes.split(strategy, np.array([0]))[0] @ routes.edge_use
     by_edge = {edge.name: used for edge, used in zip(case.network, use, strict=True)}
     assert [by_edge[f"{a} > {b}"] for a, b, _ in NETWORK[1:]] == pytest.approx(piped)

@@ -17,7 +17,7 @@ import pytest
 import xladdin
 from tests.support.needs import case_tables
 from tests.support.random_cases import random_tables
-from xladdin.checks.routes import Routes
+from xladdin.checks.routes import NetworkPaths
 from xladdin.inputs.reader import build_case
 
 SLOW_TO_PROVE = {3, 7, 19}
@@ -118,7 +118,7 @@ def exercises(options, chance):
 
 
 def broken_limits(case, schedule, options):
-    routes = Routes(case)
+    routes = NetworkPaths(case)
     firm = [
         flow
         for row in schedule[schedule["route"].notna()].itertuples()

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.dynamic.tiny import DAYS, daily_curves, optimum, tiny_case
-from xladdin.engines.dynamic.engine import value_dynamic
+from tests.support.engines import value_dynamic
 
 RATCHETS = [["Fill", "Injection", "Withdrawal"], [0, 1, 0.4], [0.3, 0.5, 1], [0.7, 0.9, 0.6]]
 ROUND_RATES = {"Injection rate": 30, "Withdrawal rate": 40}

@@ -8,16 +8,18 @@ import pytest
 
 from tests.dynamic.test_prices import CORRELATIONS, QUOTES, SPOT
 from tests.dynamic.tiny import daily_curves, tiny_case
+from tests.support.engines import estimate_dynamic, value_dynamic
 from tests.support.needs import CASES, case_tables, peer_file
 from tests.support.random_cases import random_tables
 from xladdin import InfeasibleError, InputError, load
 from xladdin.checks.daily import DailyReplay, Operation
-from xladdin.engines import clock, threads
-from xladdin.engines.dynamic import size
-from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
+from xladdin.engines import clock, memory, threads
+from xladdin.engines.dynamic.engine import fit_policy
 from xladdin.engines.intrinsic.engine import daily_intrinsic
+from xladdin.engines.prices.model import DayPrices, PriceModel
 from xladdin.errors import CancelledError
 from xladdin.inputs.reader import build_case
+from xladdin.model.routes import Routes, stock_cash
 
 
 def with_settings(case, **settings):
@@ -143,7 +145,7 @@ def test_four_hubs_are_refused():
 
 
 def test_a_case_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(size, "MOST_BYTES", 1e4)
+    monkeypatch.setattr(memory, "MOST_BYTES", 1e4)
     with pytest.raises(InputError, match=r"End date: .* of 5 gas days would take about"):
         value_dynamic(tiny_case())
 
@@ -157,3 +159,16 @@ def test_prices_too_volatile_to_simulate_are_refused():
 def test_a_contract_that_cannot_be_honoured_is_refused():
     with pytest.raises(InfeasibleError):
         value_dynamic(tiny_case({"Injection rate": 1, "Min final inventory": 90}))
+
+
+def test_a_policy_runs_on_prices_that_it_did_not_draw():
+    """On the forwards themselves it keeps every limit, and so cannot beat the daily intrinsic."""
+    case = tiny_case({"Interest rate": 0})
+    model = PriceModel(case)
+    policy, routes = fit_policy(case, model), Routes(case)
+    at, cash = policy.opening(), 0.0
+    for day, spot in enumerate(case.market.forwards[:, None]):
+        flows, at = policy.nominate(day, DayPrices(np.zeros((1, model.size)), spot), at)
+        cash += np.vdot(flows, routes.cash(day, spot)) + stock_cash(case)[day] * at.stock[0]
+    best = daily_intrinsic(case).value
+    assert 0.9 * best < cash <= best * (1 + 1e-9)

@@ -23,7 +23,7 @@ def test_it_is_exact_at_the_nodes_and_covers_the_stocks_between(ratchets, seed, 
     window, grids = flows.windows[DAY], stock_grids(flows, fineness, any_stock=True)
     curve = storage.curve(DAY, rng.uniform(28, 32, (3, hubs)), np.zeros(3))
     opening, closing = straightened(grids[DAY], window, curve.levels(), flows.rounding), grids[4]
-    worth = 30 * closing.nodes[:, None] + rng.normal(0, 40, (len(closing), 3))
+    continuation_value = 30 * closing.nodes[:, None] + rng.normal(0, 40, (len(closing), 3))
     step = Step(opening, closing, window, curve.levels(), flows.rounding)
     cash = curve.at(curve.levels()).T
 
@@ -32,13 +32,15 @@ def test_it_is_exact_at_the_nodes_and_covers_the_stocks_between(ratchets, seed, 
         tried = np.r_[np.linspace(*limits, 200), closing.nodes - idle, curve.levels()]
         tried = tried[(tried >= limits[0]) & (tried <= limits[1])]
         tried = tried[np.abs(closing.nearest(idle + tried) - idle - tried) < 1e-9]
-        return (curve.at(tried).T + closing.interpolate(worth, idle + tried)).max(axis=0)
+        return (curve.at(tried).T + closing.interpolate(continuation_value, idle + tried)).max(
+            axis=0
+        )
 
     clear = window.settled(opening.nodes) == opening.nodes
     exact = np.array([search(stock) for stock in opening.nodes[clear]])
-    assert step.best(worth, cash)[clear] == pytest.approx(exact, abs=1e-4)
+    assert step.best(continuation_value, cash)[clear] == pytest.approx(exact, abs=1e-4)
 
     between = opening.nearest(rng.uniform(0, 1000, 300))
     exact = np.array([search(stock) for stock in between])
-    assert (opening.interpolate(step.best(worth, cash), between) < exact - 1).any()
-    assert (opening.interpolate(step.cover(worth, cash), between) > exact - 1e-4).all()
+    assert (opening.interpolate(step.best(continuation_value, cash), between) < exact - 1).any()
+    assert (opening.interpolate(step.cover(continuation_value, cash), between) > exact - 1e-4).all()

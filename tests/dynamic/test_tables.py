@@ -7,7 +7,7 @@ import pytest
 
 from tests.dynamic.test_brute_force import ROUND_RATES, TWO_HUBS
 from tests.dynamic.tiny import DAYS, daily_curves, tiny_case
-from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
+from tests.support.engines import estimate_dynamic, value_dynamic
 
 
 def shifted(case, days, hub, shift):

@@ -213,7 +213,7 @@ def test_a_contract_that_cannot_be_honoured_is_a_num_error(sheet):
 
 
 def test_a_solve_that_ran_out_of_time_must_be_asked_for_as_such(sheet, expected, monkeypatch):
-    stopped = Result(replace(expected.replication, status="time limit"))
+    stopped = Result.holding(replace(expected.replication, status="time limit"))
     monkeypatch.setattr(storage, "cached_value", lambda case: stopped)
     for formula in ('STORAGE_VALUE("total"', 'STORAGE_TABLE("schedule"'):
         shown, message = why(sheet, f"{formula}, {TABLES})")

@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 from tests.intrinsic.contracts import CASES, load, make_case, random_case
+from tests.support.engines import rolling_intrinsic
 from xladdin.checks.daily import DailyReplay, Operation
 from xladdin.engines import threads
 from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.engines.prices.model import PriceModel, Stream
-from xladdin.engines.rolling.engine import rebalance_days, roll, rolling_intrinsic
+from xladdin.engines.rolling.engine import rebalance_days, roll
 from xladdin.engines.rolling.plan import Planner
 from xladdin.errors import CancelledError
 

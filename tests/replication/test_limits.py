@@ -83,7 +83,7 @@ def test_values_that_hold_directions_fixed_say_that_they_are_local():
 
 
 def test_values_are_blank_and_say_why_when_time_ran_out():
-    limits = Result(replace(small_storage().replication, duals=None)).limits
+    limits = Result.holding(replace(small_storage().replication, duals=None)).limits
     assert limits["value"].isna().all()
     assert limits["note"].str.contains("time limit").all()
 

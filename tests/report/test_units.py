@@ -6,7 +6,6 @@ from xladdin.cli.main import main
 from xladdin.inputs.reader import build_case
 from xladdin.report.layout import ABOUT_ROW, HEADER_ROW, style_at
 from xladdin.report.sheets import result_sheets
-from xladdin.results.units import column_units
 
 UNITS = {"Currency": "USD", "Energy unit": "MMBtu"}
 COUNTS_AND_SHARES = {"days", "lots_per_day", "figure", "threshold"}
@@ -34,13 +33,8 @@ def test_no_column_of_amounts_lacks_a_unit():
         amounts = [
             c for c in result.table(name).select_dtypes("number") if c not in COUNTS_AND_SHARES
         ]
-        units = dict(
-            zip(
-                result.table(name),
-                column_units(result.case.units, name, list(result.table(name))),
-                strict=True,
-            )
-        )
+        columns = list(result.table(name))
+        units = dict(zip(columns, result.catalogue[name].measures_of(columns), strict=True))
         assert [c for c in amounts if not units[c]] == [], name
 
 

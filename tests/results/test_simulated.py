@@ -10,10 +10,11 @@ from openpyxl import load_workbook
 from tests.support.small_storage import save, shifts, small_storage
 from xladdin import XladdinError, value
 from xladdin.cli.main import main
+from xladdin.engines.dynamic import engine as dynamic
+from xladdin.engines.rolling import engine as rolling
 from xladdin.errors import CancelledError
 from xladdin.excel.functions import evaluate
 from xladdin.inputs.reader import build_case
-from xladdin.results import engines
 
 FACTORS = [["Factor", "Volatility", "Mean reversion"], ["Spot", 0.9, 12]]
 SCENARIOS = shifts(
@@ -47,11 +48,18 @@ def test_the_ladder_climbs_and_each_simulated_figure_has_its_error():
 
 
 def test_a_case_that_does_not_ask_runs_no_simulation(monkeypatch):
-    monkeypatch.delattr(engines, "value_dynamic")
-    monkeypatch.delattr(engines, "rolling_intrinsic")
+    monkeypatch.delattr(dynamic, "value_dynamic")
+    monkeypatch.delattr(rolling, "rolling_intrinsic")
     result = value(build_case(tables()))
     assert all(len(result.table(name).columns) for name in result.table_names)
     assert "dynamic" not in result.scenarios
+
+
+def test_a_dynamic_figure_runs_no_replication(monkeypatch):
+    expected = rung("Dynamic value")
+    monkeypatch.delattr("xladdin.results.engines.replicate")
+    assert value(build_case(tables())).dynamic["value"][1] == expected
+    assert evaluate("STORAGE_VALUE", "dynamic", *tables(Lot_size=3).values()) == [[expected]]
 
 
 def test_the_summary_does_not_depend_on_which_tables_were_made_before():
@@ -75,13 +83,13 @@ def test_a_cell_gives_the_same_figure(what, item, column):
 
 
 def test_a_cell_refuses_a_dynamic_value_whose_checks_fail(monkeypatch):
-    true = engines.value_dynamic
+    true = dynamic.value_dynamic
 
-    def too_fast(case, progress):
-        run = true(case, progress)
+    def too_fast(*given):
+        run = true(*given)
         return replace(run, sample=replace(run.sample, flows=2 * run.sample.flows))
 
-    monkeypatch.setattr(engines, "value_dynamic", too_fast)
+    monkeypatch.setattr(dynamic, "value_dynamic", too_fast)
     with pytest.raises(XladdinError, match="Dynamic limits"):
         evaluate("STORAGE_VALUE", "dynamic", *tables(Seed=77).values())
 

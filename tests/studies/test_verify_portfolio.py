@@ -26,7 +26,7 @@ SHORT = {"End date": "2027-06-30", "Final price": 31, "Max final inventory": 300
 @pytest.fixture
 def verify(tmp_path, monkeypatch):
     """Each distinct input is solved once, however many edits of its results are tried."""
-    solve, solved = Result.of, {}
+    solve, solved = xladdin.value, {}
 
     def once(case, progress):
         if case.fingerprint not in solved:
@@ -37,7 +37,7 @@ def verify(tmp_path, monkeypatch):
         path = tmp_path / "snapshot.json"
         path.write_text(json.dumps(content), "utf-8")
         with monkeypatch.context() as patch:
-            patch.setattr(Result, "of", once)
+            patch.setattr("xladdin.studies.verify.value", once)
             return verification.verify(path)
 
     return run
@@ -65,14 +65,14 @@ def fingerprinted_again(content):
 def with_volumes(prices, april, may, june, bound=None):
     """A snapshot, consistent in every table, of a schedule that the solver did not choose."""
     found = xladdin.value(build_case(small_storage(TTF=prices))).replication
-    periods = Result(found).inventory[["start", "end"]]
+    periods = Result.holding(found).inventory[["start", "end"]]
     routes = ["TTF > Storage", "TTF > Storage", "Storage > TTF"]
     schedule = periods.assign(action="", route=routes, volume=[april, may, june])
-    options = Result(found).options
+    options = Result.holding(found).options
     replay = Replay(found.case, schedule, options)
     held = read_portfolio(found, schedule, options, replay.lower, replay.upper)
     status = "feasible" if bound else "optimal"
-    return saved(Result(holding(found, held, held, bound or held.value, status)))
+    return saved(Result.holding(holding(found, held, held, bound or held.value, status)))
 
 
 @pytest.mark.parametrize("april", [0, 30, 100])
@@ -108,7 +108,7 @@ def test_a_schedule_of_the_right_value_that_breaks_a_limit_is_not_reproduced(ver
 def test_auto_may_have_chosen_other_periods_but_monthly_may_not(verify):
     def on_weeks(granularity):
         case = build_case(case_tables("two_hubs"), SHORT | {"Granularity": granularity})
-        return verify(saved(Result(replicate(case, periods=split_term(case, "Weekly")))))
+        return verify(saved(Result.holding(replicate(case, periods=split_term(case, "Weekly")))))
 
     verdict = on_weeks("Auto")
     assert verdict.differences == ()

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from xladdin.arrays import DAY, Floats, Ints
-from xladdin.calibration.moves import Moves
+from xladdin.calibration.moves import PriceMoves
 from xladdin.calibration.reversion import ProcessFit, walk_moves
 from xladdin.model.market import DAYS_PER_YEAR
 
 
-def observed_volatility(every: Moves, kept: Moves, days: Ints) -> Floats:
+def observed_volatility(every: PriceMoves, kept: PriceMoves, days: Ints) -> Floats:
     """A year's volatility, measured on changes over each of these numbers of days.
 
     It falls with the horizon if prices revert. A move that is not kept counts neither in size nor

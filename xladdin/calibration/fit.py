@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xladdin.calibration.curves import CurveFit, contract_moves, fit_curves, months_to_come
-from xladdin.calibration.moves import LARGE, Moves
+from xladdin.calibration.moves import LARGE, PriceMoves
 from xladdin.calibration.reversion import FASTEST
 from xladdin.calibration.spot import SpotFit, fit_spot, spot_moves
 from xladdin.errors import InputError, Problem
@@ -67,7 +67,7 @@ def basis_name(fit: SpotFit, hub: str) -> str:
 
 
 def _spot_fits(history: History, largest: list[pd.DataFrame]) -> tuple[SpotFit, SpotFit]:
-    def trimmed(series: dict[str, Moves]) -> dict[str, Moves]:
+    def trimmed(series: dict[str, PriceMoves]) -> dict[str, PriceMoves]:
         return {name: moves.without_largest() for name, moves in series.items()}
 
     hubs, bases = spot_moves(history.spot)

@@ -11,6 +11,7 @@ from scipy.special import exprel
 from xladdin.arrays import DAY
 from xladdin.calibration.moves import years_between
 from xladdin.engines.dynamic.engine import estimate_dynamic
+from xladdin.engines.prices.model import PriceModel
 from xladdin.errors import InputError, Problem, SolverError
 from xladdin.estimate import Estimate
 from xladdin.inputs.terms import BY_NAME
@@ -54,7 +55,8 @@ def implied_spot_volatility(case: Case, price: float, progress: Listener | None 
 
     def value(volatility: float) -> Estimate:
         nonlocal paths
-        estimate = estimate_dynamic(with_spot_volatility(case, volatility), progress, paths)
+        trial = with_spot_volatility(case, volatility)
+        estimate = estimate_dynamic(trial, PriceModel(trial), progress, paths)
         paths = 2 * len(estimate.samples)
         return estimate
 

@@ -16,7 +16,7 @@ _MEDIAN_OF_NORMAL = 0.6745
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
+class PriceMoves:
     """In date order. They never overlap, but need not touch: some may have been left out."""
 
     start: Dates
@@ -24,7 +24,7 @@ class Moves:
     size: Floats
 
     @classmethod
-    def of(cls, prices: pd.Series) -> "Moves":
+    def of(cls, prices: pd.Series) -> "PriceMoves":
         """From positive prices indexed by day."""
         days = prices.index.to_numpy("datetime64[D]")
         return cls(days[:-1], days[1:], np.diff(np.log(prices.to_numpy())))
@@ -40,10 +40,10 @@ class Moves:
     def deviations(self) -> Floats:
         return in_deviations(self.size / np.sqrt(self.years))
 
-    def only(self, kept: Bools) -> "Moves":
-        return Moves(self.start[kept], self.end[kept], self.size[kept])
+    def only(self, kept: Bools) -> "PriceMoves":
+        return PriceMoves(self.start[kept], self.end[kept], self.size[kept])
 
-    def without_largest(self) -> "Moves":
+    def without_largest(self) -> "PriceMoves":
         return self.only(self.deviations <= LARGE)
 
 

@@ -16,7 +16,7 @@ from scipy.optimize import minimize
 from scipy.special import exprel
 
 from xladdin.arrays import Floats
-from xladdin.calibration.moves import Moves, years_between
+from xladdin.calibration.moves import PriceMoves, years_between
 
 SLOWEST, FASTEST = 0.1, 1000.0
 """The reversions searched: half-lives from seven years to six hours."""
@@ -39,7 +39,7 @@ class Process:
 
 @dataclass(frozen=True, eq=False)
 class ProcessFit:
-    moves: Moves
+    moves: PriceMoves
     process: Process
     errors: Process
     """Standard errors. NaN where the history does not determine one."""
@@ -47,13 +47,13 @@ class ProcessFit:
     """Whether the fit is clearly better than a random walk alone."""
 
 
-def fit_process(moves: Moves) -> ProcessFit:
+def fit_process(moves: PriceMoves) -> ProcessFit:
     process, likelihood = _maximise(moves, with_walk=True)
     reverts = likelihood - _scaled(moves, _WALK_ALONE)[1] > _EVIDENCE_OF_REVERSION
     return ProcessFit(moves, process, _standard_errors(moves, process), reverts)
 
 
-def as_random_walk(moves: Moves) -> Process:
+def as_random_walk(moves: PriceMoves) -> Process:
     return Process(0.0, 0.0, _scaled(moves, _WALK_ALONE)[0].walk)
 
 
@@ -65,19 +65,19 @@ def without_needless_walk(fit: ProcessFit) -> ProcessFit:
     return ProcessFit(fit.moves, process, _standard_errors(fit.moves, process), fit.reverts)
 
 
-def log_densities(moves: Moves, process: Process) -> Floats:
+def log_densities(moves: PriceMoves, process: Process) -> Floats:
     """Of each move, given those before it. Their sum is the log-likelihood."""
     shocks, deviations = innovations(moves, process)
     return -0.5 * (shocks**2 + np.log(2 * np.pi)) - np.log(deviations)
 
 
-def innovations(moves: Moves, process: Process) -> tuple[Floats, Floats]:
+def innovations(moves: PriceMoves, process: Process) -> tuple[Floats, Floats]:
     """Each move's surprise in standard deviations, and that standard deviation."""
     _, filtered, cholesky = _tridiagonal(moves, process)
     return dtbtrs(cholesky, filtered, uplo="L")[0], cholesky[0]
 
 
-def walk_moves(moves: Moves, process: Process) -> Floats:
+def walk_moves(moves: PriceMoves, process: Process) -> Floats:
     """The random walk's expected part in each move, given all the moves."""
     carry, filtered, cholesky = _tridiagonal(moves, process)
     weights = cho_solve_banded((cholesky, True), filtered)
@@ -85,7 +85,7 @@ def walk_moves(moves: Moves, process: Process) -> Floats:
     return process.walk**2 * moves.years * weights
 
 
-def _tridiagonal(moves: Moves, process: Process) -> tuple[Floats, Floats, Floats]:
+def _tridiagonal(moves: PriceMoves, process: Process) -> tuple[Floats, Floats, Floats]:
     """The moves d, filtered so that only neighbours are correlated.
 
     With k the reversion and a = 1 - exp(-k x length), moves i < j have the covariance
@@ -109,7 +109,7 @@ def _tridiagonal(moves: Moves, process: Process) -> tuple[Floats, Floats, Floats
 _WALK_ALONE = Process(0.0, 1.0, 1.0)
 
 
-def _scaled(moves: Moves, shape: Process) -> tuple[Process, float]:
+def _scaled(moves: PriceMoves, shape: Process) -> tuple[Process, float]:
     """The likeliest multiple of these two volatilities, and its log-likelihood."""
     shocks, deviations = innovations(moves, shape)
     scale = float(np.sqrt(np.mean(shocks**2)))
@@ -117,7 +117,7 @@ def _scaled(moves: Moves, shape: Process) -> tuple[Process, float]:
     return Process(scale * shape.volatility, shape.reversion, scale * shape.walk), likelihood
 
 
-def _maximise(moves: Moves, with_walk: bool) -> tuple[Process, float]:
+def _maximise(moves: PriceMoves, with_walk: bool) -> tuple[Process, float]:
     """Searches the log of the reversion, and the angle whose tangent is walk / volatility.
 
     The likelihood can have a slow peak and a fast one, so each starts from its best of a grid.
@@ -140,7 +140,7 @@ def _maximise(moves: Moves, with_walk: bool) -> tuple[Process, float]:
     return at(min(peaks, key=lambda peak: peak.fun).x)
 
 
-def _standard_errors(moves: Moves, process: Process) -> Process:
+def _standard_errors(moves: PriceMoves, process: Process) -> Process:
     """The sandwich H^-1 S H^-1, which also holds when moves are not normal.
 
     H is the log-likelihood's Hessian. S is the variance of its gradient, summed over runs of

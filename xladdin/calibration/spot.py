@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from xladdin.arrays import Floats
-from xladdin.calibration.moves import FEWEST_MOVES, Moves
+from xladdin.calibration.moves import FEWEST_MOVES, PriceMoves
 from xladdin.calibration.reversion import (
     Process,
     ProcessFit,
@@ -37,7 +37,9 @@ class SpotFit:
         return next(iter(self.hubs.values()))
 
 
-def spot_moves(spot: Mapping[str, pd.Series]) -> tuple[dict[str, Moves], dict[str, Moves]]:
+def spot_moves(
+    spot: Mapping[str, pd.Series],
+) -> tuple[dict[str, PriceMoves], dict[str, PriceMoves]]:
     """The moves of each hub, and of each basis on the days when both its hubs have a price."""
     first, *others = spot
     if others and "" in spot:
@@ -51,15 +53,15 @@ def spot_moves(spot: Mapping[str, pd.Series]) -> tuple[dict[str, Moves], dict[st
     return hubs, bases
 
 
-def fit_spot(hubs: Mapping[str, Moves], bases: Mapping[str, Moves]) -> SpotFit:
+def fit_spot(hubs: Mapping[str, PriceMoves], bases: Mapping[str, PriceMoves]) -> SpotFit:
     by_hub = {hub: fit_process(moves) for hub, moves in hubs.items()}
     by_basis = {hub: without_needless_walk(fit_process(moves)) for hub, moves in bases.items()}
     reference = next(iter(by_hub.values()))
     return SpotFit(by_hub, by_basis, _factors([None, *by_basis], [reference, *by_basis.values()]))
 
 
-def _checked(name: str, prices: pd.Series) -> Moves:
-    moves = Moves.of(prices)
+def _checked(name: str, prices: pd.Series) -> PriceMoves:
+    moves = PriceMoves.of(prices)
     if (count := np.count_nonzero(moves.without_largest().size)) < FEWEST_MOVES:
         message = (
             f"{name} changes on {count} days, apart from its largest moves, and a fit needs "

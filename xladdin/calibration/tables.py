@@ -23,15 +23,15 @@ FIT_HEADERS = ("Item", "Series", "Value", "Error", TRIMMED.capitalize(), "Its er
 MOVE_HEADERS = ("Date", "Series", "Move", "Deviations")
 
 
-class Figure(NamedTuple):
+class FittedFigure(NamedTuple):
     item: str
     series: str
     value: float
     error: float
 
 
-def figures(fit: Fit) -> list[Figure]:
-    found: list[Figure] = []
+def figures(fit: Fit) -> list[FittedFigure]:
+    found: list[FittedFigure] = []
     if fit.spot:
         for hub, each in fit.spot.hubs.items():
             found += _process_figures("Spot", hub, each)
@@ -77,28 +77,28 @@ def input_tables(fit: Fit) -> dict[str, Table]:
     return {"terms": [["Term", "Value"], *known], **tables} if known else tables
 
 
-def _process_figures(kind: str, series: str, fit: ProcessFit) -> list[Figure]:
+def _process_figures(kind: str, series: str, fit: ProcessFit) -> list[FittedFigure]:
     process, errors = fit.process, fit.errors
     half_life = np.log(2) / process.reversion * DAYS_PER_YEAR
     return [
-        Figure(f"{kind} volatility", series, process.volatility, errors.volatility),
-        Figure(f"{kind} mean reversion", series, process.reversion, errors.reversion),
-        Figure(
+        FittedFigure(f"{kind} volatility", series, process.volatility, errors.volatility),
+        FittedFigure(f"{kind} mean reversion", series, process.reversion, errors.reversion),
+        FittedFigure(
             "Half-life in days", series, half_life, half_life * errors.reversion / process.reversion
         ),
-        Figure("Long-term volatility", series, process.walk, errors.walk),
+        FittedFigure("Long-term volatility", series, process.walk, errors.walk),
     ]
 
 
-def _curve_figures(fit: CurveFit) -> Iterator[Figure]:
-    yield Figure("Correlation decay", "", *fit.decay)
+def _curve_figures(fit: CurveFit) -> Iterator[FittedFigure]:
+    yield FittedFigure("Correlation decay", "", *fit.decay)
     for one, other in zip(*np.triu_indices(len(fit.hubs), 1), strict=True):
         pair = f"{fit.hubs[one]} and {fit.hubs[other]}"
-        yield Figure("Hub correlation", pair, *fit.hub_correlation[:, one, other])
+        yield FittedFigure("Hub correlation", pair, *fit.hub_correlation[:, one, other])
     for h, hub in enumerate(fit.hubs):
         for m, month in enumerate(fit.months.tolist()):
             item = f"Volatility {MONTHS[month.month - 1]} {month.year}"
-            yield Figure(item, hub, *fit.volatility[:, m, h])
+            yield FittedFigure(item, hub, *fit.volatility[:, m, h])
 
 
 def _volatility(fit: CurveFit) -> Table:

@@ -9,7 +9,7 @@ from xladdin.arrays import Floats
 from xladdin.checks.cash import Cash, gross_cash
 from xladdin.checks.check import ROUNDING, Check, largest
 from xladdin.checks.limits import TOLERANCE, Loads, all_limits, unsound_rows
-from xladdin.checks.routes import Routes
+from xladdin.checks.routes import NetworkPaths
 from xladdin.checks.stock import closing_stock
 from xladdin.model.case import Case
 from xladdin.model.gap import relative_gap
@@ -33,7 +33,7 @@ class Operation:
 
 
 @dataclass(frozen=True, eq=False)
-class DailyIntrinsic:
+class DailySchedule:
     routes: Sequence[str]
     flows: Floats
     """[gas day, route]."""
@@ -43,7 +43,7 @@ class DailyIntrinsic:
 
 class DailyReplay:
     def __init__(self, case: Case, operation: Operation) -> None:
-        routes = Routes(case)
+        routes = NetworkPaths(case)
         flows = np.zeros((*operation.flows.shape[:2], len(routes.paths)))
         lowest = -TOLERANCE * np.nanmax(np.abs(operation.flows), initial=0)
         unsound = []
@@ -77,7 +77,7 @@ class DailyReplay:
         return [all_limits(f"{name} limits", self.findings, kept), cash.without_noise()]
 
 
-def daily_intrinsic_checks(case: Case, daily: DailyIntrinsic, intrinsic: float) -> list[Check]:
+def daily_intrinsic_checks(case: Case, daily: DailySchedule, intrinsic: float) -> list[Check]:
     """A schedule of level periods is also one of days, so the daily bound holds for it too."""
     curve = case.market.forwards[None]
     operation = Operation(daily.routes, daily.flows[None], curve, np.array([daily.value]))

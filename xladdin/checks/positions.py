@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from xladdin.arrays import Bools, Floats, Ints
-from xladdin.checks.routes import Routes
+from xladdin.checks.routes import NetworkPaths
 from xladdin.model.case import Case
 
 _CANCELS_IN = ("Move withdrawal", "Cancel cycle")
@@ -52,13 +52,13 @@ class Flows:
         return total
 
 
-def firm_flows(case: Case, routes: Routes, schedule: pd.DataFrame) -> Flows:
+def firm_flows(case: Case, routes: NetworkPaths, schedule: pd.DataFrame) -> Flows:
     moving = schedule[~schedule["action"].isin(("Hold", "Stock"))]
     columns = (moving[name] for name in ("route", "start", "end", "volume"))
     return _flows(case, routes, *columns, cancels=np.zeros(len(moving), dtype=bool))
 
 
-def option_flows(case: Case, routes: Routes, options: pd.DataFrame) -> tuple[Flows, Flows]:
+def option_flows(case: Case, routes: NetworkPaths, options: pd.DataFrame) -> tuple[Flows, Flows]:
     """What exercising each option changes on its in side and on its out side."""
 
     def side(prefix: str, cancelling: tuple[str, ...]) -> Flows:
@@ -70,7 +70,7 @@ def option_flows(case: Case, routes: Routes, options: pd.DataFrame) -> tuple[Flo
 
 def _flows(
     case: Case,
-    routes: Routes,
+    routes: NetworkPaths,
     route: pd.Series,
     start: pd.Series,
     end: pd.Series,

@@ -10,7 +10,7 @@ import pandas as pd
 from xladdin.arrays import Floats
 from xladdin.checks.limits import TOLERANCE, Loads, WorstDay, unsound_rows, worst_day
 from xladdin.checks.positions import Flows, firm_flows, option_flows
-from xladdin.checks.routes import Routes
+from xladdin.checks.routes import NetworkPaths
 from xladdin.checks.stock import carried, closing_stock, stock_change
 from xladdin.model.case import Case
 
@@ -22,7 +22,7 @@ class Replay:
 
     def __init__(self, case: Case, schedule: pd.DataFrame, options: pd.DataFrame) -> None:
         self.case, self.contract = case, case.contract
-        routes = self.routes = Routes(case)
+        routes = self.routes = NetworkPaths(case)
         firm = self.firm = firm_flows(case, routes, schedule)
         self.sides = option_flows(case, routes, options)
         self.firm_on_path = firm.by_day(firm.on_path)

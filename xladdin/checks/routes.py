@@ -14,7 +14,7 @@ from xladdin.model.network import STORAGE
 Path = tuple[str, ...]
 
 
-class Routes:
+class NetworkPaths:
     """Every path of one or two pipelines that the network has."""
 
     def __init__(self, case: Case) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from xladdin.checks.cash import Cash, gross_cash
 from xladdin.checks.check import ROUNDING, Check, as_table, largest
-from xladdin.checks.daily import DailyIntrinsic, daily_intrinsic_checks
+from xladdin.checks.daily import DailySchedule, daily_intrinsic_checks
 from xladdin.checks.dynamic import Dynamic, policy_checks
 from xladdin.checks.limits import all_limits
 from xladdin.checks.replay import Replay
@@ -43,7 +43,7 @@ class Published:
     bound: float
     status: str
     _: KW_ONLY
-    daily: DailyIntrinsic | None = None
+    daily: DailySchedule | None = None
     dynamic: Dynamic | None = None
 
 

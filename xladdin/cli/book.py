@@ -22,7 +22,7 @@ from xladdin.studies.book.cluster import on_cluster
 from xladdin.studies.book.journal import Journal
 from xladdin.studies.book.local import MOST_WORKERS, cores, on_local_cores
 from xladdin.studies.book.storages import expand, own_scenarios, read_storages
-from xladdin.studies.book.valuing import Book, Workers, value_book
+from xladdin.studies.book.valuing import Book, Executor, value_book
 from xladdin.studies.snapshot import records
 
 _FURTHER = {"with_trades": "with trades", "rolling": "rolling", "dynamic": "dynamic"}
@@ -71,7 +71,7 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _workers(arguments: argparse.Namespace) -> Workers:
+def _workers(arguments: argparse.Namespace) -> Executor:
     if arguments.scheduler is None:
         return partial(on_local_cores, workers=arguments.workers or cores())
     if arguments.workers:

@@ -18,7 +18,7 @@ from xladdin.inputs.cells.values import Habits, parse, plain
 from xladdin.inputs.cells.words import UnreadableError
 from xladdin.inputs.files.load import load
 from xladdin.inputs.files.output import write_whole
-from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.quotes import TradeDates
 from xladdin.inputs.history.reader import history_grids, read_history
 
 _FOR_A_HISTORY = {
@@ -69,7 +69,7 @@ def _from_price(arguments: Namespace) -> None:
 
 def _from_history(arguments: Namespace) -> None:
     source, output = arguments.source, arguments.output
-    window = Window(
+    window = TradeDates(
         _flag("--from", arguments.first, kinds.FIRST_DAY) or date.min,
         _flag("--to", arguments.last, kinds.LAST_DAY) or date.max,
     )

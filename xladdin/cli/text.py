@@ -7,7 +7,8 @@ import pandas as pd
 
 from xladdin.model.case import Units
 from xladdin.model.wording import day_text, volume_text
-from xladdin.results.units import column_units, is_money, item_unit
+from xladdin.results.summary import is_money, item_unit
+from xladdin.results.units import unit_name
 from xladdin.studies.result import TABLES, Result
 
 
@@ -35,7 +36,7 @@ def summary_text(result: Result) -> str:
 def table_text(name: str, table: pd.DataFrame, units: Units) -> str:
     """Figures to the right, words to the left."""
     columns = []
-    in_units = column_units(units, name, list(table.columns))
+    in_units = [unit_name(units, each) for each in TABLES[name].measures_of(list(table.columns))]
     for (title, cells), unit in zip(table.items(), in_units, strict=True):
         texts = [str(title), *([unit] if any(in_units) else []), *map(_text, cells)]
         width = max(map(len, texts))

@@ -37,13 +37,13 @@ class Workers:
 
 
 @contextmanager
-def workers(clock: Clock) -> Iterator[Workers]:
+def worker_pool(clock: Clock) -> Iterator[Workers]:
     """Linear algebra keeps to one thread meanwhile, so no figure depends on the number of cores."""
     pool = ThreadPoolExecutor(threads.THREADS)
-    team = Workers(pool, clock)
+    workers = Workers(pool, clock)
     with threadpool_limits(1, "blas"):
         try:
-            yield team
+            yield workers
         finally:
-            team.stopped.set()
+            workers.stopped.set()
             pool.shutdown(cancel_futures=True)

@@ -21,7 +21,7 @@ from xladdin.errors import InputError, Problem
 from xladdin.excel.cases import case_from
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, suggest
-from xladdin.inputs.history.quotes import Window
+from xladdin.inputs.history.quotes import TradeDates
 from xladdin.inputs.history.reader import read_history
 from xladdin.report.layout import frame_rows
 from xladdin.report.sheet import Cell
@@ -39,7 +39,9 @@ def calibrate(
     first_day: Dates | None = None,
     last_day: Dates | None = None,
 ) -> Rows:
-    window = Window(_day("first_day", first_day, date.min), _day("last_day", last_day, date.max))
+    window = TradeDates(
+        _day("first_day", first_day, date.min), _day("last_day", last_day, date.max)
+    )
     cells = tuple(map(tuple, history.cells))
     calibration = _calibration(replace(history, cells=cells), window)
     date1904 = bool(caller and caller.date1904)
@@ -61,7 +63,7 @@ _implied = lru_cache(maxsize=8)(implied.implied_spot_volatility)
 
 
 @lru_cache(maxsize=8)
-def _calibration(history: Grid, window: Window) -> fit.Calibration:
+def _calibration(history: Grid, window: TradeDates) -> fit.Calibration:
     """Cells that ask different things of one history share one fit."""
     return fit.calibrate(read_history([history], window))
 

@@ -20,7 +20,8 @@ from xladdin.inputs.cells.grid import Grid
 from xladdin.pricing.arguments import common_shape
 from xladdin.report.sheet import Cell
 from xladdin.report.sheets import table_cells
-from xladdin.results.simulated import DYNAMIC, DYNAMIC_TABLES, ROLLING, UPPER_BOUND
+from xladdin.results.engines import SIMULATING
+from xladdin.results.simulated import DYNAMIC, ROLLING, UPPER_BOUND
 from xladdin.results.summary import ERROR
 from xladdin.studies.result import Result, cached_value
 
@@ -41,8 +42,7 @@ _TRUE_WHENEVER_STOPPED = (
     "summary",
     "daily intrinsic",
     "daily_curve",
-    "rolling",
-    *DYNAMIC_TABLES,
+    *(name for name, spec in Result.catalogue.items() if spec.engine in SIMULATING),
 )
 _LONGEST_TEXT = 255
 """One longer text would turn a function's whole array into #VALUE!."""
@@ -102,7 +102,7 @@ def _asked(what: str) -> tuple[str, bool]:
 
 def _trusted(result: Result, name: str, so_far: bool) -> Result:
     """A cell cannot carry a warning, so an unfinished figure has to be asked for as such."""
-    if result.status == "time limit" and not so_far and name not in _TRUE_WHENEVER_STOPPED:
+    if not so_far and name not in _TRUE_WHENEVER_STOPPED and result.status == "time limit":
         raise NotAvailableError(
             f"Time limit stopped the solve at a total of {result.total:,.8g}, with a bound of "
             f'{result.bound:,.8g}. Raise Time limit, or ask for "{name}{SO_FAR}".'
@@ -112,7 +112,7 @@ def _trusted(result: Result, name: str, so_far: bool) -> Result:
 
 def _checked(result: Result, name: str) -> DataFrame:
     """A dynamic table is given only if the independent checks of its run pass."""
-    if name in DYNAMIC_TABLES - {"dynamic_checks"}:
+    if Result.catalogue[name].engine == "dynamic" and name != "dynamic_checks":
         checks = result.table("dynamic_checks")
         for failed in checks[checks["result"] == "fail"].itertuples():
             raise SolverError(f'The check "{failed.check}" failed. {failed.detail}')

@@ -16,7 +16,7 @@ from xladdin.studies.result import cached_value
 
 
 def value(case: Case, inputs: Sequence[Input], progress: Listener) -> list[Sheet]:
-    sheets = result_sheets(cached_value(case, progress), progress=progress)
+    sheets = result_sheets(cached_value(case), progress=progress)
     return freshness.watched(sheets, inputs)
 
 
@@ -28,9 +28,11 @@ def check(case: Case, inputs: Sequence[Input]) -> str:
 
 
 def snapshot(case: Case, file: Path, progress: Listener) -> str:
-    from xladdin.studies.snapshot import snapshot_bytes
+    from xladdin.studies.snapshot import saved_tables, snapshot_bytes
 
-    result = cached_value(case, progress)
+    result = cached_value(case)
+    for name in saved_tables(result):
+        result.table(name, progress)
     write_whole(file, snapshot_bytes(result))
     return (
         f"Saved {file}.\nIt holds the inputs as they are now ({case.fingerprint[:12]}) and their "

@@ -44,6 +44,11 @@ class Settings:
     """For the simulated figures. None leaves the number to each engine."""
     seed: int = 1
 
+    @property
+    def granularity_term(self) -> str:
+        """As the term Granularity states it."""
+        return "Auto" if self.auto_granularity else self.granularity
+
 
 NAMING_TERMS = ("Currency", "Energy unit")
 """They name the figures' units and change none, so they are no part of the fingerprint."""

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
+from xladdin.model.case import Units
 from xladdin.report import theme
 from xladdin.report.layout import FIRST_ROW, highlighted, with_alert, with_block
 from xladdin.report.plots import with_plots
@@ -13,29 +14,32 @@ from xladdin.report.sheet import MARK, STATUS_ROW, Area, Formula, Sheet, Style
 from xladdin.report.sheets import plain_sheet, with_statuses
 from xladdin.results import charts
 from xladdin.results.plot import Plot
+from xladdin.results.units import measured
 from xladdin.studies.book import totals
 from xladdin.studies.book.valuing import Book
+from xladdin.studies.result import TABLES
 from xladdin.studies.scenarios import ERROR
 from xladdin.version import __version__
 
 _TITLE = "Book"
 _SUMMED = ("intrinsic", "time_value", "total", "bound", "trades", "rolling", "dynamic")
+_MEASURES = measured(price="price_shift") | {
+    column: measure
+    for name in ("scenarios", "hedges", "position")
+    for column, measure in TABLES[name].measures.items()
+}
 
 
 def book_sheets(book: Book) -> list[Sheet]:
     """Every sheet carries the warnings, since any one may be printed or sent on alone."""
     hedges, units = totals.hedges(book), book.units
-    summed = plain_sheet(
-        "Hedges", "The base case's hedges, summed by hub and month.", hedges, units
-    )
+    summed = _sheet("Hedges", "The base case's hedges, summed by hub and month.", hedges, units)
     sheets = [_storages(book)]
     if book.scenarios:
         sheets += _scenario_sheets(book)
     sheets += [
         with_plots(summed, charts.hedges(hedges), units=units),
-        plain_sheet(
-            "Hedges by storage", "The rows behind Hedges.", totals.storage_hedges(book), units
-        ),
+        _sheet("Hedges by storage", "The rows behind Hedges.", totals.storage_hedges(book), units),
     ]
     status = f"Valued by xladdin {__version__}. Sums assume one currency and one energy unit."
     sheets = [with_block(sheet, STATUS_ROW, 0, [[status]]) for sheet in sheets]
@@ -43,6 +47,10 @@ def book_sheets(book: Book) -> list[Sheet]:
         look = theme.BAD if book.exit_status else theme.WARNING
         sheets = [with_alert(sheet, alert, look) for sheet in sheets]
     return sheets
+
+
+def _sheet(title: str, about: str, frame: pd.DataFrame, units: Units) -> Sheet:
+    return plain_sheet(title, about, frame, units, _MEASURES)
 
 
 def is_book(path: Path) -> bool:
@@ -68,7 +76,7 @@ def _storages(book: Book) -> Sheet:
             row[name] = Formula(f"=SUM({column}{FIRST_ROW + 1}:{column}{last})", float(total[name]))
     row |= {name: total.get(name) for name in ("with_trades", "rolling_error", "dynamic_error")}
     frame = pd.DataFrame([*frame.to_dict("records"), row], columns=frame.columns)
-    sheet = plain_sheet(_TITLE, "Each storage as it stands, and their total.", frame, book.units)
+    sheet = _sheet(_TITLE, "Each storage as it stands, and their total.", frame, book.units)
     sheet = highlighted(sheet, Area(last, 0, last, len(frame.columns) - 1), theme.TOTAL)
     return with_statuses(sheet, frame)
 
@@ -76,15 +84,13 @@ def _storages(book: Book) -> Sheet:
 def _scenario_sheets(book: Book) -> list[Sheet]:
     summed, values = totals.scenario_totals(book), totals.scenario_values(book)
     about = "The book under each scenario. A change compares the same storages before and after."
-    first = with_statuses(plain_sheet("Scenario totals", about, summed, book.units), summed)
-    second = plain_sheet(
-        "Scenario values", "A full revaluation of each storage.", values, book.units
-    )
+    first = with_statuses(_sheet("Scenario totals", about, summed, book.units), summed)
+    second = _sheet("Scenario values", "A full revaluation of each storage.", values, book.units)
     about = "The scenarios as they were read, and how many storages each row applies to."
     return [
         with_plots(first, _changes(summed.iloc[1:]), below=True, units=book.units),
         with_statuses(second, values),
-        _with_shifts_in_full(plain_sheet("Shifts", about, totals.shocks(book), book.units)),
+        _with_shifts_in_full(_sheet("Shifts", about, totals.shocks(book), book.units)),
     ]
 
 

@@ -1,6 +1,6 @@
 """A valuation's tables as result sheets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -25,27 +25,10 @@ from xladdin.report.plots import with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Formula, Sheet, Style
 from xladdin.report.summary import summary_sheet
 from xladdin.report.trace import trace_sheet
-from xladdin.results import charts
-from xladdin.results.catalogue import SHOWN_WITHIN
-from xladdin.results.plot import Plot
-from xladdin.results.units import NO_UNITS, column_units, units_sentence
+from xladdin.results.units import NO_UNITS, Measure, unit_name, units_sentence
 from xladdin.studies.result import TABLES, Result
 from xladdin.version import __version__
 
-_HEADED_BY_HUBS = {"prices", "hubs"}
-_PLOTS: dict[str, Callable[[pd.DataFrame], list[Plot]]] = {
-    "hedges": charts.hedges,
-    "dynamic_hedges": charts.hedges,
-    "position": charts.position,
-    "lock_in": charts.lock_in,
-    "triggers": charts.triggers,
-    "outcomes": charts.outcomes,
-    "dynamic_inventory": charts.fan,
-    "model_volatility": charts.model_volatility,
-    "explain": charts.waterfall,
-    "hubs": charts.hubs,
-    "scenarios": charts.scenarios,
-}
 _SHORT_TABLE, _NARROW_TABLE = 30, 6
 _TRANSPORT = (
     "Transport alone is not storage value: the pipelines earn it with no store. "
@@ -57,7 +40,7 @@ def result_sheets(
     result: Result, names: Sequence[str] | None = None, progress: Listener | None = None
 ) -> list[Sheet]:
     """The named tables, or all that a full valuation writes. Each says what it was made from."""
-    chosen = [name for name in names or result.table_names if name not in SHOWN_WITHIN]
+    chosen = [name for name in names or result.table_names if TABLES[name].own_sheet]
     sheets = [_result_sheet(result, name, progress) for name in chosen]
     sheets = [with_block(sheet, STATUS_ROW, 0, [[status_line(result)]]) for sheet in sheets]
     for text, look in _alerts(result):
@@ -66,10 +49,10 @@ def result_sheets(
 
 
 def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Sheet:
-    """Any table as a sheet. A name that is not a result table's is used as the sheet's name."""
-    spec = TABLES.get(name)
-    title, about = (spec.sheet, spec.about) if spec else (name, "")
-    sheet = plain_sheet(title, about, frame, units, name)
+    spec = TABLES[name]
+    in_units = [unit_name(units, each) for each in spec.measures_of(list(frame.columns))]
+    sheet = frame_sheet(spec.sheet, spec.about, frame, table_headers(name, frame), in_units)
+    sheet = _with_units_stated(sheet, units)
     if name == "checks":
         sheet = _with_verdicts(sheet, frame)
     elif name == "hubs":
@@ -82,22 +65,24 @@ def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Shee
         sheet = _with_sum(sheet, frame, ("bid_ask_cost", "cash", "locked_in"))
     elif "status" in frame:
         sheet = with_statuses(sheet, frame)
-    if name not in _PLOTS or frame.empty:
+    if not spec.charts or frame.empty:
         return sheet
     below = len(frame) <= _SHORT_TABLE and (len(frame.columns) > _NARROW_TABLE or name == "hubs")
-    return with_plots(sheet, _PLOTS[name](frame), below=below, units=units)
+    return with_plots(sheet, spec.charts(frame), below=below, units=units)
 
 
-def plain_sheet(title: str, about: str, frame: pd.DataFrame, units: Units, name: str = "") -> Sheet:
-    """A table with its units, and nothing more. `name` is that of a result table, if it is one."""
-    in_units = column_units(units, name, list(frame.columns))
-    sheet = frame_sheet(title, about, frame, table_headers(name, frame), in_units)
+def plain_sheet(
+    title: str, about: str, frame: pd.DataFrame, units: Units, measures: Mapping[str, Measure]
+) -> Sheet:
+    """A table with its units, and nothing more."""
+    in_units = [unit_name(units, measures.get(column)) for column in frame.columns]
+    sheet = frame_sheet(title, about, frame, [*map(column_title, frame.columns)], in_units)
     return _with_units_stated(sheet, units)
 
 
 def table_headers(name: str, frame: pd.DataFrame) -> list[str]:
     """Column names as sheets show them. A hub's name is never respelt."""
-    verbatim = name in _HEADED_BY_HUBS
+    verbatim = TABLES[name].per_hub
     return [str(c) if verbatim and i else column_title(c) for i, c in enumerate(frame.columns)]
 
 

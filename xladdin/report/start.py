@@ -10,8 +10,8 @@ from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import whole_columns
 from xladdin.report.page import Button, Dropdown, Page, Rule
 from xladdin.report.sheet import Area, Formula, Style
-from xladdin.results.catalogue import SHOWN_WITHIN, Purpose
 from xladdin.results.plot import BLUE, RED
+from xladdin.results.spec import Purpose
 from xladdin.studies.result import TABLES
 
 FIGURES = ("intrinsic", "time value", "total", "bound", "status")
@@ -114,8 +114,8 @@ def _results(page: Page, present: Collection[str]) -> None:
     for purpose in get_args(Purpose):
         row = len(page.sheet.cells) + 1
         page.put(row, 0, [[purpose, None, None]], theme.HEADER)
-        for name, spec in TABLES.items():
-            if spec.purpose != purpose or name in SHOWN_WITHIN:
+        for spec in TABLES.values():
+            if spec.purpose != purpose or not spec.own_sheet:
                 continue
             row += 1
             if spec.sheet in present:

@@ -16,7 +16,8 @@ from xladdin.report.plots import with_plots
 from xladdin.report.sheet import Area, Cell, Sheet, Style
 from xladdin.results import charts
 from xladdin.results.nomination import INJECT_BELOW, NEXT_DAY, NOMINATION, WITHDRAW_ABOVE
-from xladdin.results.units import column_units, is_money, item_unit
+from xladdin.results.summary import is_money, item_unit
+from xladdin.results.units import unit_name
 from xladdin.studies.result import Result
 
 _LEFT = 3
@@ -95,7 +96,7 @@ def _with_ladder(sheet: Sheet, ladder: pd.DataFrame, units: Units) -> Sheet:
         (Area(HEADER_ROW, _LEFT, HEADER_ROW, _LEFT), theme.HEADER),
         (Area(FIRST_ROW, _LEFT, last, _LEFT), theme.TOTAL),
     ]
-    in_units = column_units(units, "ladder", columns)
+    in_units = [unit_name(units, each) for each in Result.catalogue["ladder"].measures_of(columns)]
     for column, (name, unit) in enumerate(zip(columns[1:], in_units[1:], strict=True), _LEFT + 1):
         shown = theme.with_unit(per_unit if name.endswith("capacity") else money, unit)
         look = replace(theme.TOTAL, number_format=shown, bold=name == "value", align="right")

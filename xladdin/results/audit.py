@@ -6,7 +6,6 @@ import re
 import subprocess
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 import highspy
 import numpy as np
@@ -16,16 +15,14 @@ import scipy
 
 from xladdin.checks.simulation import SEED
 from xladdin.progress import Listener
+from xladdin.results.valuation import Valuation
 from xladdin.version import __version__
-
-if TYPE_CHECKING:
-    from xladdin.results.valuation import Valuation
 
 TABLE_FINGERPRINT = "Fingerprint of "
 """Followed by the name of an input table."""
 
 
-def audit(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
+def audit(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     case, settings = result.case, result.case.settings
     rows = [
         ("Fingerprint", case.fingerprint),
@@ -34,7 +31,7 @@ def audit(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
             for name, rows in case.tables.items()
         ),
         ("Valuation date", case.market.valuation_date.item()),
-        ("Granularity", "Auto" if settings.auto_granularity else settings.granularity),
+        ("Granularity", settings.granularity_term),
         ("Formulation", settings.formulation),
         ("Same-day cycling", "Yes" if settings.same_day_cycling else "No"),
         ("Options", "All" if settings.options else "None"),

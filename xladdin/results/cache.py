@@ -5,7 +5,6 @@ from threading import Lock
 from typing import Any, TypeVar
 
 from xladdin.model.case import Case
-from xladdin.progress import Listener
 from xladdin.results.valuation import Valuation
 
 CACHE_SIZE = 32
@@ -17,15 +16,15 @@ _results: OrderedDict[tuple[object, ...], Any] = OrderedDict()
 _lock = Lock()
 
 
-def cached(kind: type[Kind], case: Case, progress: Listener | None = None) -> Kind:
+def cached(
+    kind: type[Kind],
+    case: Case,
+) -> Kind:
     key = (kind, case.fingerprint, case.digest, case.notes)
     with _lock:
-        if key in _results:
-            _results.move_to_end(key)
-            return _results[key]
-    result = kind.of(case, progress)
-    with _lock:
-        _results[key] = result
+        if key not in _results:
+            _results[key] = kind(case)
+        _results.move_to_end(key)
         while len(_results) > CACHE_SIZE:
             _results.popitem(last=False)
-    return result
+        return _results[key]

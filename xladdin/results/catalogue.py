@@ -1,51 +1,18 @@
-"""The tables of one valuation, each declared once. `studies/result.py` adds those of several."""
+"""The tables of one valuation, each declared in full. `studies/result.py` adds the studies'."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
-
-from pandas import DataFrame
+from collections.abc import Iterable
 
 from xladdin.calibration.model_volatility import model_volatility
 from xladdin.engines.replication.tables import hedges, limits, options, schedules, trace
-from xladdin.model.case import Case
-from xladdin.progress import Listener
-from xladdin.results import checking, simulated, trades
+from xladdin.results import charts, checking, simulated, trades
 from xladdin.results.audit import audit
 from xladdin.results.curve import daily_curve
+from xladdin.results.engines import SIMULATING
 from xladdin.results.ladder import ladder
+from xladdin.results.marks import ReplicationMark
+from xladdin.results.spec import TableSpec, Tolerance
 from xladdin.results.summary import summary
-
-if TYPE_CHECKING:
-    from xladdin.results.valuation import Valuation
-
-Purpose = Literal["What to bid", "What to trade", "How to operate", "What is at risk", "Checking"]
-SHOWN_WITHIN = ("ladder", "dynamic_checks")
-"""Tables that have no sheet of their own, but are part of another's."""
-
-
-@dataclass(frozen=True)
-class TableSpec:
-    sheet: str
-    purpose: Purpose
-    about: str
-    build: Callable[["Valuation", Listener | None], DataFrame]
-    costly: bool = False
-    """It needs further valuations or a simulation, so it is made only when asked for."""
-    applies: Callable[[Case], bool] = lambda case: True
-    """Whether a full valuation of this case has the table without asking."""
-    reads_a_file: bool = False
-    """Then it is made afresh each time, as the file may have changed."""
-
-
-def _position(result: "Valuation", progress: Listener | None) -> DataFrame:
-    dynamic = result.table("dynamic_hedges", progress) if result.wants_dynamic else None
-    return trades.position(result.case, result.table("hedges"), dynamic)
-
-
-def _lock_in(result: "Valuation", progress: Listener | None) -> DataFrame:
-    return trades.lock_in(result.case, result.intrinsic, *result.replication.intrinsic_trades())
-
+from xladdin.results.units import measured
 
 VALUATION_TABLES = {
     "summary": TableSpec(
@@ -53,12 +20,18 @@ VALUATION_TABLES = {
         "What to bid",
         "The values, how far they are proven, and the settings behind them.",
         summary,
+        engine="replication",
     ),
     "ladder": TableSpec(
         "Summary",
         "What to bid",
         "The values from intrinsic up, per unit of capacity and net of the fee.",
         ladder,
+        engine="replication",
+        measures=measured(
+            money="value error net_of_fee transport", price="per_capacity net_per_capacity"
+        ),
+        own_sheet=False,
     ),
     "dynamic": TableSpec(
         "Dynamic",
@@ -66,6 +39,8 @@ VALUATION_TABLES = {
         "The value of deciding daily lies between the dynamic value and the upper bound.",
         simulated.dynamic,
         costly=True,
+        engine="dynamic",
+        measures=measured(money="value error"),
     ),
     "rolling": TableSpec(
         "Rolling",
@@ -73,101 +48,162 @@ VALUATION_TABLES = {
         "The intrinsic, plus the mean gain from planning and hedging again as the curve moves.",
         simulated.rolling,
         costly=True,
+        engine="rolling",
+        measures=measured(money="value error"),
     ),
     "position": TableSpec(
         "Position",
         "What to trade",
         "The storage and the trades done, and the trade that flattens both: buy (+) or sell (-).",
-        _position,
+        trades.position,
+        measures=measured(
+            money="mark_to_market",
+            energy="traded storage_delta trade_delta net_delta flatten "
+            "dynamic_delta dynamic_delta_error dynamic_flatten",
+            flow="flatten_per_day",
+            price="forward",
+        ),
+        charts=charts.position,
+        tolerance=Tolerance(differenced=True),
     ),
     "lock_in": TableSpec(
         "Lock in",
         "What to trade",
         "With trades: what to buy (+) or sell (-) to hold the intrinsic schedule, and lock it in.",
-        _lock_in,
+        trades.lock_in,
         applies=lambda case: bool(case.trades),
+        engine="replication",
+        measures=measured(
+            money="bid_ask_cost cash locked_in", energy="traded intrinsic_volume to_trade"
+        ),
+        charts=charts.lock_in,
     ),
     "schedule": TableSpec(
         "Schedule",
         "What to trade",
         "The firm positions that go with the options. With the options they add up to the total.",
         lambda result, _: schedules.schedule(result.replication),
+        engine="replication",
+        measures=measured(
+            money="value",
+            energy="volume lower_inventory upper_inventory",
+            flow="daily_volume",
+            price="unit_value",
+        ),
     ),
     "options": TableSpec(
         "Options",
         "What to trade",
         "The spread options. The storage keeps its rates and stock limits whichever are exercised.",
         lambda result, _: options.options(result.replication),
+        engine="replication",
+        measures=measured(money="value", energy="volume in_energy out_energy", price="price"),
     ),
     "intrinsic": TableSpec(
         "Intrinsic",
         "How to operate",
         "The best schedule with no options. Its rows add up to the intrinsic value.",
         lambda result, _: schedules.intrinsic(result.replication),
+        engine="replication",
+        measures=measured(
+            money="value", energy="volume inventory", flow="daily_volume", price="unit_value"
+        ),
     ),
     "inventory": TableSpec(
         "Inventory",
         "How to operate",
         "Firm flows per day, and the stock at each period's end under any exercise of the options.",
         lambda result, _: schedules.inventory(result.replication),
+        engine="replication",
+        measures=measured(
+            energy="min_inventory max_inventory intrinsic_inventory firm_inventory "
+            "lower_inventory upper_inventory",
+            flow="injection withdrawal delivery fuel_in_kind inventory_loss",
+        ),
     ),
     "triggers": TableSpec(
         "Triggers",
         "How to operate",
         "On the next gas day: the spot prices at which to inject or withdraw, by the stock held.",
-        lambda result, progress: result.engines.dynamic(progress).triggers(),
+        lambda result, _: result.engines.dynamic().triggers(),
         costly=True,
+        engine="dynamic",
+        measures=measured(energy="inventory", price="inject_below withdraw_above"),
+        charts=charts.triggers,
     ),
     "dynamic_inventory": TableSpec(
         "Dynamic inventory",
         "How to operate",
         "The stock at each day's end under the dynamic policy: its mean and percentiles.",
-        lambda result, progress: result.engines.dynamic(progress).inventory(),
+        lambda result, _: result.engines.dynamic().inventory(),
         costly=True,
+        engine="dynamic",
+        measures=measured(energy="mean p10 p50 p90"),
+        charts=charts.fan,
     ),
     "hedges": TableSpec(
         "Hedges",
         "What is at risk",
         "The change in total per unit of each month's forward, and with its volatility.",
-        lambda result, _: hedges.hedges(result.replication),
+        lambda result, _: ReplicationMark(result.engines).hedges(),
+        engine="replication",
+        measures=measured(money="vega", energy="delta firm_delta option_delta"),
+        charts=charts.hedges,
+        tolerance=Tolerance(differenced=True),
     ),
     "dynamic_hedges": TableSpec(
         "Dynamic hedges",
         "What is at risk",
         "The change in the dynamic value per unit of each month's forward.",
-        lambda result, progress: result.engines.dynamic(progress).hedges(),
+        lambda result, _: result.engines.dynamic().hedges(),
         costly=True,
+        engine="dynamic",
+        measures=measured(energy="delta error"),
+        charts=charts.hedges,
     ),
     "outcomes": TableSpec(
         "Outcomes",
         "What is at risk",
         "The dynamic policy's cash by percentile: bare, and with today's deltas sold forward.",
-        lambda result, progress: result.engines.dynamic(progress).outcomes(),
+        lambda result, _: result.engines.dynamic().outcomes(),
         costly=True,
+        engine="dynamic",
+        measures=measured(money="unhedged hedged"),
+        charts=charts.outcomes,
     ),
     "sensitivities": TableSpec(
         "Sensitivities",
         "What is at risk",
         "The change in total with the two correlations.",
         lambda result, _: hedges.sensitivities(result.replication),
+        engine="replication",
+        measures=measured(money="value"),
+        tolerance=Tolerance(differenced=True),
     ),
     "limits": TableSpec(
         "Limits",
         "What to bid",
         "What one more unit of each limit is worth, by month.",
         lambda result, _: limits.limits(result.replication),
+        engine="replication",
+        measures=measured(money="value"),
+        tolerance=Tolerance(not_unique=("value", "note")),
     ),
     "prices": TableSpec(
         "Prices",
         "Checking",
         "The forward curves as valued: each period's mean, undiscounted.",
         lambda result, _: schedules.prices(result.replication),
+        engine="replication",
+        per_hub="price",
     ),
     "daily_curve": TableSpec(
         "Daily curve",
         "Checking",
         "Each gas day's forward price as it was understood, with the quote behind it.",
         lambda result, _: daily_curve(result.case),
+        measures=measured(price="price bid_ask"),
+        tolerance=Tolerance(not_compared=("quote",)),
     ),
     "model_volatility": TableSpec(
         "Model volatility",
@@ -175,9 +211,15 @@ VALUATION_TABLES = {
         "With factors and volatility: the volatilities that the factors imply, beside the quotes.",
         lambda result, _: model_volatility(result.case),
         applies=lambda case: bool(case.market.factors and case.market.volatility),
+        charts=charts.model_volatility,
     ),
     "checks": TableSpec(
-        "Checks", "Checking", "Independent checks of this valuation.", checking.checks
+        "Checks",
+        "Checking",
+        "Independent checks of this valuation.",
+        checking.checks,
+        engine="replication",
+        tolerance=Tolerance(not_compared=("detail",)),
     ),
     "dynamic_checks": TableSpec(
         "Checks",
@@ -185,14 +227,26 @@ VALUATION_TABLES = {
         "The rows of checks that are about the dynamic value.",
         checking.dynamic_checks,
         costly=True,
+        engine="dynamic",
+        tolerance=Tolerance(not_compared=("detail",)),
+        own_sheet=False,
     ),
     "trace": TableSpec(
         "Trace",
         "Checking",
         "Each option's price and the total, rebuilt from their inputs.",
         lambda result, _: trace.trace(result.replication),
+        engine="replication",
+        measures=measured(money="value", energy="volume", price="price"),
     ),
     "audit": TableSpec(
-        "Audit", "Checking", "What was valued, with which settings and by which versions.", audit
+        "Audit",
+        "Checking",
+        "What was valued, with which settings and by which versions.",
+        audit,
     ),
 }
+
+
+def is_simulated(tables: Iterable[str]) -> bool:
+    return any(VALUATION_TABLES[t].engine in SIMULATING for t in tables if t in VALUATION_TABLES)

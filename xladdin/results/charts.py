@@ -10,7 +10,7 @@ import pandas as pd
 from xladdin.arrays import Dates, Floats
 from xladdin.model.case import Case
 from xladdin.results.plot import BLUE, GREY, NAVY, ORANGE, PURPLE, RED, TEAL, Line, Plot, hub_colour
-from xladdin.results.units import measure_of
+from xladdin.results.units import Measure
 
 _CHANGES = {
     "change": ("Total", NAVY),
@@ -79,7 +79,9 @@ def ladder(frame: pd.DataFrame) -> Plot:
     return Plot("stacked column", "The ladder of values", items, lines, legend, measure="money")
 
 
-def by_month_and_hub(frame: pd.DataFrame, column: str, title: str) -> list[Plot]:
+def by_month_and_hub(
+    frame: pd.DataFrame, column: str, title: str, measure: Measure = "energy"
+) -> list[Plot]:
     """Nothing if the column is missing or all 0."""
     frame = frame.dropna(subset="hub")
     if column not in frame or not frame[column].any():
@@ -90,14 +92,14 @@ def by_month_and_hub(frame: pd.DataFrame, column: str, title: str) -> list[Plot]
         for index, hub in enumerate(dict.fromkeys(frame["hub"]))
     ]
     labels = [pd.Timestamp(month).strftime("%b %y") for month in months]
-    return [Plot("column", title, labels, lines, measure=measure_of(column))]
+    return [Plot("column", title, labels, lines, measure=measure)]
 
 
 def hedges(frame: pd.DataFrame) -> list[Plot]:
     return [
         *by_month_and_hub(frame, "delta", "Delta by month and hub"),
         *by_month_and_hub(frame, "net_delta", "Net delta of storage and trades"),
-        *by_month_and_hub(frame, "vega", "Vega by month and hub, per point"),
+        *by_month_and_hub(frame, "vega", "Vega by month and hub, per point", "money"),
     ]
 
 

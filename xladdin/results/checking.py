@@ -1,19 +1,15 @@
 """Hands the independent checks what a valuation publishes, and nothing of its engines' working."""
 
-from typing import TYPE_CHECKING
-
 from pandas import DataFrame
 
 from xladdin.checks import table
-from xladdin.checks.daily import DailyIntrinsic, Operation
+from xladdin.checks.daily import DailySchedule, Operation
 from xladdin.checks.dynamic import Dynamic
 from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.valuation import Valuation
+from xladdin.results.valuation import Valuation
 
 
-def checks(result: "Valuation", progress: Listener | None) -> DataFrame:
+def checks(result: Valuation, progress: Listener | None) -> DataFrame:
     schedule, options, alone = map(result.table, ("schedule", "options", "intrinsic"))
     daily = result.engines.daily(progress)
     published = table.Published(
@@ -25,17 +21,17 @@ def checks(result: "Valuation", progress: Listener | None) -> DataFrame:
         result.total,
         result.bound,
         result.status,
-        daily=DailyIntrinsic(daily.routes, daily.flows, daily.value, daily.bound),
-        dynamic=_dynamic(result, progress) if result.wants_dynamic else None,
+        daily=DailySchedule(daily.routes, daily.flows, daily.value, daily.bound),
+        dynamic=_dynamic(result, progress) if result.wants("dynamic") else None,
     )
     return table.checks(published)
 
 
-def dynamic_checks(result: "Valuation", progress: Listener | None) -> DataFrame:
+def dynamic_checks(result: Valuation, progress: Listener | None) -> DataFrame:
     return table.dynamic_checks(result.case, _dynamic(result, progress))
 
 
-def _dynamic(result: "Valuation", progress: Listener | None) -> Dynamic:
+def _dynamic(result: Valuation, progress: Listener | None) -> Dynamic:
     run = result.engines.dynamic(progress)
     paths = run.sample
     sample = Operation(paths.routes, paths.flows, paths.spot, paths.cash)

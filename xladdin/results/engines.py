@@ -1,36 +1,107 @@
-"""The engines beside replication. Each runs on a case once, when it is first needed."""
+"""The engines on one case. Each runs once, when it is first needed, and none runs for another."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
-from xladdin.engines.dynamic.engine import DynamicValue, value_dynamic
+import numpy as np
+
+from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
-from xladdin.engines.rolling.engine import rolling_intrinsic
+from xladdin.engines.prices.model import PriceModel
+from xladdin.engines.replication.engine import replicate
+from xladdin.engines.replication.result import Replication
+from xladdin.errors import InfeasibleError
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
+from xladdin.model.periods import periods_from
 from xladdin.progress import Listener
 
+if TYPE_CHECKING:
+    from xladdin.engines.dynamic.result import DynamicValue
+
 Answer = TypeVar("Answer")
+Engine = Literal["daily", "replication", "rolling", "dynamic"]
+SIMULATING: frozenset[Engine] = frozenset(("rolling", "dynamic"))
+"""They are imported on first use, so that no other valuation waits for that."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """What a base case chose for itself. A revaluation keeps it, so that only its inputs move."""
+
+    period_starts: tuple[int, ...] = ()
+    """Under Granularity = Auto: each period's first gas day."""
+    paths: tuple[tuple[str, int], ...] = ()
+    """By engine: the number behind each simulated figure."""
 
 
 class Engines:
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self._answers: dict[object, Any] = {}
+    def __init__(self, case: Case, method: Method | None = None) -> None:
+        self.case, self.method = case, method or Method()
+        self._answers: dict[str, Any] = {}
+
+    def run(self, engine: Engine, progress: Listener | None = None) -> None:
+        getattr(self, engine)(progress)
 
     def daily(self, progress: Listener | None = None) -> DailyIntrinsic:
-        return self.once(daily_intrinsic, progress)
+        return self.once("daily", partial(daily_intrinsic, self.case, progress))
 
-    def dynamic(self, progress: Listener | None = None) -> DynamicValue:
-        return self.once(value_dynamic, progress)
+    def replication(self, progress: Listener | None = None) -> Replication:
+        def run() -> Replication:
+            starts = np.array(self.method.period_starts)
+            periods = periods_from(self.case, starts) if len(starts) else None
+            try:
+                return replicate(self.case, progress, partial(self.daily, progress), periods)
+            except InfeasibleError:
+                self.daily(progress)  # Its own refusal also says what an allowance would be worth.
+                raise
+
+        return self.once("replication", run)
+
+    def prices(self) -> PriceModel:
+        return self.once("prices", partial(PriceModel, self.case))
 
     def rolling(self, progress: Listener | None = None) -> Estimate:
-        return self.once(rolling_intrinsic, progress)
+        from xladdin.engines.rolling.engine import rolling_intrinsic
 
-    def once(
-        self, engine: Callable[[Case, Listener | None], Answer], progress: Listener | None
-    ) -> Answer:
-        if engine not in self._answers:
-            self._answers[engine] = engine(self.case, progress)
-        answer: Answer = self._answers[engine]
+        paths = dict(self.method.paths).get("rolling")
+        return self.once(
+            "rolling", lambda: rolling_intrinsic(self.case, self.prices(), progress, paths)
+        )
+
+    def dynamic(self, progress: Listener | None = None) -> "DynamicValue":
+        from xladdin.engines.dynamic.engine import value_dynamic
+
+        return self.once("dynamic", lambda: value_dynamic(self.case, self.prices(), progress))
+
+    def dynamic_value(self, progress: Listener | None = None) -> Estimate:
+        """A revaluation takes its base case's paths, and needs neither a bound nor tables."""
+        from xladdin.engines.dynamic.engine import estimate_dynamic
+
+        if not (paths := dict(self.method.paths).get("dynamic")):
+            return self.dynamic(progress).value
+        return self.once(
+            "dynamic value", lambda: estimate_dynamic(self.case, self.prices(), progress, paths)
+        )
+
+    def check_feasible(self, progress: Listener | None = None) -> None:
+        """Raises InfeasibleError for a contract that no daily schedule can honour."""
+        try:
+            check_feasible(self.case)
+        except InfeasibleError:
+            self.daily(progress)
+            raise
+
+    def holding(self, replication: Replication) -> Self:
+        """With this portfolio in place of the one that would be found, as for a snapshot's own."""
+        engines = type(self)(self.case, self.method)
+        engines._answers = self._answers | {"replication": replication}
+        return engines
+
+    def once(self, name: str, work: Callable[[], Answer]) -> Answer:
+        if name not in self._answers:
+            self._answers[name] = work()
+        answer: Answer = self._answers[name]
         return answer

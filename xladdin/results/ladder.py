@@ -1,22 +1,17 @@
 """What to bid: the values from the surest to the highest, as far as they were asked for."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
-from xladdin.engines.prices.model import PriceModel
 from xladdin.progress import Listener
-from xladdin.results.simulated import DYNAMIC, UPPER_BOUND, simulated_figures
+from xladdin.results.simulated import DAILY_INTRINSIC, DYNAMIC, UPPER_BOUND, simulated_figures
 from xladdin.results.transport import daily_transport, has_transport, replicated_transport
+from xladdin.results.valuation import Valuation
 
-if TYPE_CHECKING:
-    from xladdin.results.valuation import Valuation
-
-INTRINSIC, DAILY_INTRINSIC, REPLICATION = "Intrinsic", "Daily intrinsic", "Replication"
+INTRINSIC, REPLICATION = "Intrinsic", "Replication"
 
 
-def ladder(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
+def ladder(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """A column that does not apply, such as a fee of 0, is blank."""
     case, contract = result.case, result.case.contract
     rows = [(INTRINSIC, result.intrinsic, np.nan)]
@@ -34,12 +29,14 @@ def ladder(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
     )
 
 
-def _transport(result: "Valuation", progress: Listener | None) -> dict[str, float]:
+def _transport(result: Valuation, progress: Listener | None) -> dict[str, float]:
     case = result.case
     if not has_transport(case):
         return {}
-    alone = result.engines.once(replicated_transport, progress)
+    alone = result.engines.once("transport", lambda: replicated_transport(case, progress))
     parts = {INTRINSIC: alone.intrinsic, DAILY_INTRINSIC: daily_transport(case)}
-    if result.wants_dynamic:
-        parts |= dict.fromkeys((DYNAMIC, UPPER_BOUND), daily_transport(case, PriceModel(case)))
+    if result.wants("dynamic"):
+        parts |= dict.fromkeys(
+            (DYNAMIC, UPPER_BOUND), daily_transport(case, result.engines.prices())
+        )
     return parts | {REPLICATION: alone.total}

@@ -1,7 +1,6 @@
 """For a storage in operation: what to nominate on the next gas day, and when that changes."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +9,11 @@ from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
-
-if TYPE_CHECKING:
-    from xladdin.results.valuation import Valuation
+from xladdin.results.valuation import Valuation
 
 NEXT_DAY, NOMINATION, BASIS = "Next gas day", "Nomination", "Nominated by"
 INJECT_BELOW, WITHDRAW_ABOVE = "Inject below", "Withdraw above"
+TRIGGERS = INJECT_BELOW, WITHDRAW_ABOVE
 _WEEKEND = 3 * DAY
 
 
@@ -24,16 +22,15 @@ def in_operation(case: Case) -> bool:
     return bool(case.contract.days[0] - case.market.valuation_date <= _WEEKEND)
 
 
-def nomination_rows(result: "Valuation", progress: Listener | None) -> list[tuple[str, object]]:
-    """From the dynamic policy if it was asked for, and otherwise from the daily intrinsic."""
-    case, engines = result.case, result.engines
+def nomination_rows(result: Valuation, progress: Listener | None) -> list[tuple[str, object]]:
+    case, mark = result.case, result.nominator
     if not in_operation(case):
         return []
-    run = engines.dynamic(progress) if result.wants_dynamic else engines.daily(progress)
+    run = mark.next_day(progress)
     rows: list[tuple[str, object]] = [
         (NEXT_DAY, case.contract.days[0].item()),
         (NOMINATION, _in_words(run.nomination, case.units.energy_unit)),
-        (BASIS, "the dynamic policy" if result.wants_dynamic else "the daily intrinsic"),
+        (BASIS, mark.nominated_by),
     ]
     triggers = run.triggers()
     distance = (triggers["inventory"] - case.contract.initial_inventory).abs()

@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from xladdin.engines.replication.engine import replicate
+from xladdin.model.case import Units
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
-from xladdin.results.ladder import DAILY_INTRINSIC, REPLICATION
-from xladdin.results.nomination import nomination_rows
-from xladdin.results.simulated import UPPER_BOUND, simulated_figures
+from xladdin.results.ladder import REPLICATION
+from xladdin.results.nomination import TRIGGERS, nomination_rows
+from xladdin.results.simulated import DAILY_INTRINSIC, UPPER_BOUND, simulated_figures
 from xladdin.results.trades import mark_to_market
-
-if TYPE_CHECKING:
-    from xladdin.results.valuation import Valuation
+from xladdin.results.units import unit_name
+from xladdin.results.valuation import Valuation
 
 LEVEL_FLOW_COST = 0.005
 """The share by which the daily intrinsic may exceed the intrinsic without a note."""
@@ -23,7 +22,7 @@ ERROR = " error"
 """After a simulated figure's name: its standard error."""
 
 
-def summary(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
+def summary(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """Sheets pick the first fourteen rows by position, so further ones always come after them."""
     replication, case = result.replication, result.case
     ladder = result.table("ladder", progress).set_index("item")
@@ -44,15 +43,33 @@ def summary(result: "Valuation", progress: Listener | None) -> pd.DataFrame:
         ("Options held", replication.options_held),
         *_further_figures(result, ladder, progress),
         *nomination_rows(result, progress),
-        *(("Note", note) for note in result.notes),
+        *(("Note", note) for note in notes(result)),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])
 
 
-def notes(result: "Valuation") -> Iterator[str]:
+def is_money(item: str, figure: object) -> bool:
+    """For a row of the summary, where counts are whole numbers."""
+    return isinstance(figure, float) and not item.startswith(("Gap", *TRIGGERS))
+
+
+def item_unit(units: Units, item: str, figure: object) -> str:
+    """For a row of the summary."""
+    if item.startswith(TRIGGERS):
+        return unit_name(units, "price")
+    return units.currency if is_money(item, figure) else ""
+
+
+def notes(result: Valuation) -> tuple[str, ...]:
+    return result.engines.once(
+        f"notes {sorted(result.asked)}", lambda: tuple(dict.fromkeys(_notes(result)))
+    )
+
+
+def _notes(result: Valuation) -> Iterator[str]:
     case = result.case
     yield from case.notes
-    subject = "the total" if result.wants_dynamic or result.wants_rolling else "this"
+    subject = "the total" if result.wants("dynamic") or result.wants("rolling") else "this"
     if case.market.volatility is None:
         yield f"There is no volatility table, so {subject} is the intrinsic value only."
     elif not case.settings.options:
@@ -65,11 +82,11 @@ def notes(result: "Valuation") -> Iterator[str]:
     if allowance := result.engines.daily().allowance:
         eased = replace(allowance.case, settings=replace(case.settings, options=False))
         yield allowance.note(replicate(eased).intrinsic)
-    if result.wants_dynamic:
+    if result.wants("dynamic"):
         yield from result.engines.dynamic().notes
 
 
-def _verdict(result: "Valuation") -> str:
+def _verdict(result: Valuation) -> str:
     for grade in ("fail", "warning"):
         if names := result.checks_that(grade):
             return f"{grade}: {'; '.join(names)}"
@@ -77,7 +94,7 @@ def _verdict(result: "Valuation") -> str:
 
 
 def _further_figures(
-    result: "Valuation", ladder: pd.DataFrame, progress: Listener | None
+    result: Valuation, ladder: pd.DataFrame, progress: Listener | None
 ) -> Iterator[tuple[str, float]]:
     case = result.case
     yield DAILY_INTRINSIC, result.daily_intrinsic
@@ -96,7 +113,7 @@ def _further_figures(
         yield "Can be locked in", float(result.table("lock_in")["locked_in"].sum())
 
 
-def _daily_earns_more(result: "Valuation", daily: float) -> str:
+def _daily_earns_more(result: Valuation, daily: float) -> str:
     settings = result.case.settings
     figure = volume_text(daily, result.case.units.currency)
     share = (

@@ -5,6 +5,9 @@ import pandas as pd
 
 from xladdin.arrays import DAY, Floats
 from xladdin.model.case import Case
+from xladdin.progress import Listener
+from xladdin.results.months import by_month, hub_months
+from xladdin.results.valuation import Valuation
 
 
 def traded(case: Case) -> tuple[Floats, Floats]:
@@ -26,18 +29,19 @@ def mark_to_market(case: Case) -> Floats:
     return _discount(case) * (volume * case.market.forwards - owed)
 
 
-def position(case: Case, hedges: pd.DataFrame, dynamic: pd.DataFrame | None) -> pd.DataFrame:
+def position(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """By hub and month. A delta is discounted, so flatten = -net delta / the mean discount."""
+    case, hedges = result.case, result.mark.deltas(progress)
     volume, _ = traded(case)
-    days, discount = _by_month(case, np.ones(volume.shape)), _discount(case)
-    mean_discount = _by_month(case, discount) / days
-    trade_delta = _by_month(case, volume * discount)
+    days, discount = by_month(case, np.ones(volume.shape)), _discount(case)
+    mean_discount = by_month(case, discount) / days
+    trade_delta = by_month(case, volume * discount)
     net = hedges["delta"].to_numpy() + trade_delta
     flatten = (0.0 - net) / mean_discount
-    table = _months(case).assign(
-        traded=_by_month(case, volume),
-        forward=_by_month(case, case.market.forwards) / days,
-        mark_to_market=_by_month(case, mark_to_market(case)),
+    table = hub_months(case).assign(
+        traded=by_month(case, volume),
+        forward=by_month(case, case.market.forwards) / days,
+        mark_to_market=by_month(case, mark_to_market(case)),
         storage_delta=hedges["delta"].to_numpy(),
         trade_delta=trade_delta,
         net_delta=net,
@@ -46,7 +50,8 @@ def position(case: Case, hedges: pd.DataFrame, dynamic: pd.DataFrame | None) -> 
     )
     if lot := case.units.lot_size:
         table["lots_per_day"] = _whole(flatten / days / lot)
-    if dynamic is not None:
+    if result.wants("dynamic"):
+        dynamic = result.table("dynamic_hedges", progress)
         table["dynamic_delta"] = dynamic["delta"].to_numpy()
         table["dynamic_delta_error"] = dynamic["error"].to_numpy()
         table["dynamic_flatten"] = (0.0 - table["dynamic_delta"] - trade_delta) / mean_discount
@@ -55,27 +60,28 @@ def position(case: Case, hedges: pd.DataFrame, dynamic: pd.DataFrame | None) -> 
     return table
 
 
-def lock_in(case: Case, intrinsic: float, schedule: Floats, bid_ask_paid: float) -> pd.DataFrame:
+def lock_in(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """The trades that turn those done into the intrinsic schedule's own purchases and sales.
 
-    `schedule` is the gas that it buys less what it sells, by gas day and hub. Only the change pays
-    the bid-ask, so in all it locks in
+    Only the change pays the bid-ask, so in all it locks in
 
         intrinsic + the schedule's own bid-ask + mark to market - the bid-ask on the change.
     """
+    case, intrinsic = result.case, result.intrinsic
+    schedule, bid_ask_paid = result.replication.intrinsic_trades()
     market, discount = case.market, _discount(case)
     volume, owed = traded(case)
     change = schedule - volume
     change[np.abs(change) < 1e-9 * np.abs(schedule).max()] = 0
     width = discount * np.abs(change) * market.bid_ask / 2
     cash = 0.0 - discount * change * market.forwards - width
-    table = _months(case).assign(
-        traded=_by_month(case, volume),
-        intrinsic_volume=_by_month(case, schedule),
-        to_trade=_by_month(case, change),
-        bid_ask_cost=_by_month(case, width),
-        cash=_by_month(case, cash),
-        locked_in=_by_month(case, cash - discount * owed),
+    table = hub_months(case).assign(
+        traded=by_month(case, volume),
+        intrinsic_volume=by_month(case, schedule),
+        to_trade=by_month(case, change),
+        bid_ask_cost=by_month(case, width),
+        cash=by_month(case, cash),
+        locked_in=by_month(case, cash - discount * owed),
     )
     costs = intrinsic + bid_ask_paid + float((discount * schedule * market.forwards).sum())
     if abs(costs) > 1e-9 * table["locked_in"].abs().sum():
@@ -90,18 +96,6 @@ OTHER_CASH = "Costs and final stock"
 def _discount(case: Case) -> Floats:
     daily = case.market.gas_discount(case.contract.days)
     return np.repeat(daily[:, None], len(case.market.hubs), axis=1)
-
-
-def _months(case: Case) -> pd.DataFrame:
-    months = np.unique(case.contract.days.astype("datetime64[M]"))
-    rows = [(hub, str(month)) for hub in case.market.hubs for month in months]
-    return pd.DataFrame(rows, columns=["hub", "month"])
-
-
-def _by_month(case: Case, daily: Floats) -> Floats:
-    """Sums in the order of `_months`."""
-    firsts = np.unique(case.contract.days.astype("datetime64[M]"), return_index=True)[1]
-    return np.add.reduceat(daily, firsts).T.ravel()
 
 
 def _whole(lots: Floats) -> list[int]:

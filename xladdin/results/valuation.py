@@ -1,23 +1,18 @@
-"""One case valued: its figures, and its tables, each made when it is first asked for."""
+"""One case with its figures and tables. Each is worked out when it is first asked for."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from functools import cached_property, partial
 from typing import ClassVar, Self
 
 from pandas import DataFrame
 
-from xladdin.engines.replication.engine import replicate
-from xladdin.engines.replication.result import Replication
-from xladdin.errors import InfeasibleError, InputError, Problem
+from xladdin.engines.replication.result import Replication, Status
+from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
-from xladdin.model.gap import relative_gap
-from xladdin.model.periods import Periods
 from xladdin.progress import Listener
-from xladdin.results.catalogue import VALUATION_TABLES, TableSpec
-from xladdin.results.engines import Engines
-from xladdin.results.simulated import DYNAMIC_TABLES
-from xladdin.results.summary import notes
+from xladdin.results.engines import Engine, Engines
+from xladdin.results.marks import MARKS, DynamicMark, Mark
+from xladdin.results.spec import TableSpec
 
 
 class Valuation:
@@ -26,54 +21,71 @@ class Valuation:
     The exception is `intrinsic`, which is the figure.
     """
 
-    catalogue: ClassVar[Mapping[str, TableSpec]] = VALUATION_TABLES
+    catalogue: ClassVar[Mapping[str, TableSpec]] = {}
+    """`studies.result.Result` fills it. A revaluation needs only figures."""
 
     def __init__(
-        self, replication: Replication, engines: Engines | None = None, asked: Iterable[str] = ()
+        self, case: Case, engines: Engines | None = None, asked: Iterable[str] = ()
     ) -> None:
-        self.replication: Replication = replication
-        self.engines: Engines = engines or Engines(replication.case)
+        self.case = case
+        self.engines = engines or Engines(case)
         """The engines' own results. They are not part of the public interface."""
-        self.case: Case = replication.case
-        self.status = replication.status
-        self.intrinsic, self.total = replication.intrinsic, replication.total
-        self.time_value = self.total - self.intrinsic
-        self.bound = replication.bound
-        """A proven upper limit on the model's total."""
-        self.gap = relative_gap(self.total, self.bound)
-        """How far the total may be below the best possible, as a share of the larger."""
-        self.asked = frozenset((*self.case.settings.extra_tables, *asked))
+        self.asked = frozenset((*case.settings.extra_tables, *asked))
         """The costly tables that belong to this valuation, and so show in its summary."""
-        self.wants_dynamic = bool(self.asked & DYNAMIC_TABLES)
-        self.wants_rolling = "rolling" in self.asked
+        self.mark: Mark = MARKS["Replication"](self.engines)
         self._tables: dict[str, DataFrame] = {}
 
     @classmethod
-    def of(
-        cls, case: Case, progress: Listener | None = None, periods: Periods | None = None
-    ) -> Self:
-        engines = Engines(case)
-        try:
-            return cls(
-                replicate(case, progress, partial(engines.daily, progress), periods), engines
-            )
-        except InfeasibleError:
-            engines.daily(progress)  # Its own refusal also says what an allowance would be worth.
-            raise
+    def holding(cls, replication: Replication) -> Self:
+        """The valuation of a portfolio that is already known."""
+        return cls(replication.case, Engines(replication.case).holding(replication))
 
     def asking_for(self, names: Iterable[str]) -> Self:
         """This valuation as if Extra tables named these too. No engine runs a second time."""
-        return type(self)(self.replication, self.engines, (*self.asked, *names))
+        return type(self)(self.case, self.engines, (*self.asked, *names))
+
+    def wants(self, engine: Engine) -> bool:
+        """Whether the mark, or a table that was asked for, comes from this engine."""
+        return engine in (self.mark.engine, *(self.catalogue[name].engine for name in self.asked))
+
+    @property
+    def nominator(self) -> Mark:
+        """The dynamic policy if that was asked for, and otherwise the mark."""
+        return DynamicMark(self.engines) if self.wants("dynamic") else self.mark
+
+    @property
+    def replication(self) -> Replication:
+        return self.engines.replication()
+
+    @property
+    def intrinsic(self) -> float:
+        return self.replication.intrinsic
+
+    @property
+    def total(self) -> float:
+        return self.replication.total
+
+    @property
+    def time_value(self) -> float:
+        return self.total - self.intrinsic
+
+    @property
+    def bound(self) -> float:
+        """A proven upper limit on the model's total."""
+        return self.replication.bound
+
+    @property
+    def gap(self) -> float:
+        return self.replication.gap
+
+    @property
+    def status(self) -> Status:
+        return self.replication.status
 
     @property
     def daily_intrinsic(self) -> float:
         """The best schedule on today's curve when every gas day has a flow of its own."""
         return self.engines.daily().value
-
-    @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader of the figures should know."""
-        return tuple(dict.fromkeys(notes(self)))
 
     @property
     def failed_checks(self) -> dict[str, str]:
@@ -105,9 +117,11 @@ class Valuation:
         raise InputError(Problem("result table", message))
 
     def table(self, name: str, progress: Listener | None = None) -> DataFrame:
-        name = self.table_name(name)
-        if name not in self._tables or self.catalogue[name].reads_a_file:
-            self._tables[name] = self.catalogue[name].build(self, progress)
+        spec = self.catalogue[name := self.table_name(name)]
+        if name not in self._tables or spec.reads_a_file:
+            if spec.engine:
+                self.engines.run(spec.engine, progress)
+            self._tables[name] = spec.build(self, progress)
         return self._tables[name].copy()
 
     def __getattr__(self, name: str) -> DataFrame:

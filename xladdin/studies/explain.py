@@ -17,7 +17,10 @@ from xladdin.inputs.files.load import load
 from xladdin.model.case import Case
 from xladdin.model.wording import day_text, volume_text
 from xladdin.progress import Listener
+from xladdin.results import charts
 from xladdin.results.cache import cached
+from xladdin.results.spec import TableSpec
+from xladdin.results.units import measured
 from xladdin.results.valuation import Valuation
 from xladdin.studies.causes import INVENTORY, SETTINGS, TERMS, TIME, Change, same_problem
 from xladdin.studies.scenarios import Figures, gap_warning, named
@@ -39,7 +42,7 @@ class End:
 
 
 @dataclass(frozen=True)
-class Step:
+class CauseApplied:
     name: str
     reached: Figures
     note: str = ""
@@ -57,7 +60,8 @@ def explain(result: Valuation, progress: Listener | None) -> pd.DataFrame:
 def open_end(path: Path, progress: Listener | None) -> End:
     """Two files are in play, so an error names its own."""
     try:
-        result = cached(Valuation, load(path), named(progress, path.name))
+        result = cached(Valuation, load(path))
+        result.mark.value(named(progress, path.name))
         return End(result, saved_total(path), str(path))
     except InputError as error:
         problems = (
@@ -77,29 +81,29 @@ def explanation(before: End, after: End, progress: Listener | None = None) -> pd
     first, last = _headline("Before", before), _headline("After", after)
     steps = [first]
     if first.reached != start:
-        steps.append(Step("Before not reproduced", start, _not_reproduced(before)))
+        steps.append(CauseApplied("Before not reproduced", start, _not_reproduced(before)))
     steps += _steps_between(before.result, after.result, progress)
     if last.reached != finish:
-        steps.append(Step("After not reproduced", last.reached, _not_reproduced(after)))
+        steps.append(CauseApplied("After not reproduced", last.reached, _not_reproduced(after)))
     rows = [_row(first, None), *(_row(b, a) for a, b in pairwise(steps)), _row(last, None)]
     return pd.DataFrame(rows, columns=["step", "change", "value", "gap", "status", "note"])
 
 
-def _headline(name: str, end: End) -> Step:
+def _headline(name: str, end: End) -> CauseApplied:
     """A snapshot's own total stands: it is the figure that was reported."""
     figures, saved = Figures.of(end.result), end.saved_total
     if saved is not None and not math.isclose(saved, end.result.total, rel_tol=_REPRODUCED):
         figures = Figures(total=saved, status="as saved")
     case = end.result.case
     note = f"As of {day_text(case.market.valuation_date)}, inputs {case.fingerprint[:12]}"
-    return Step(name, figures, f"{note}, from {end.source}." if end.source else f"{note}.")
+    return CauseApplied(name, figures, f"{note}, from {end.source}." if end.source else f"{note}.")
 
 
 def _not_reproduced(end: End) -> str:
     return f"The inputs in {end.source} no longer give its saved total. Run xladdin verify on it."
 
 
-def _row(step: Step, previous: Step | None) -> tuple[object, ...]:
+def _row(step: CauseApplied, previous: CauseApplied | None) -> tuple[object, ...]:
     now, change, note = step.reached, None, step.note
     if previous and now.total is not None and previous.reached.total is not None:
         change = now.total - previous.reached.total
@@ -107,7 +111,9 @@ def _row(step: Step, previous: Step | None) -> tuple[object, ...]:
     return step.name, change, now.total, now.gap, now.status, note or None
 
 
-def _steps_between(before: Valuation, after: Valuation, progress: Listener | None) -> list[Step]:
+def _steps_between(
+    before: Valuation, after: Valuation, progress: Listener | None
+) -> list[CauseApplied]:
     if before.case.market.valuation_date <= after.case.market.valuation_date:
         return list(_steps(before, after, progress))
     # Time cannot run backwards over days that a case no longer has, so the walk is undone instead.
@@ -118,7 +124,9 @@ def _steps_between(before: Valuation, after: Valuation, progress: Listener | Non
     return [*reversed(undone[1:]), replace(undone[0], note=note)]
 
 
-def _steps(earlier: Valuation, later: Valuation, progress: Listener | None) -> Iterator[Step]:
+def _steps(
+    earlier: Valuation, later: Valuation, progress: Listener | None
+) -> Iterator[CauseApplied]:
     change = Change(earlier.case, later.case)
     applied: list[str] = []
     current = earlier
@@ -138,7 +146,7 @@ def _steps(earlier: Valuation, later: Valuation, progress: Listener | None) -> I
             note += " Auto went from {} periods to {}, which is part of this change.".format(
                 *counts
             )
-        yield Step(name, Figures.of(reached), f"{obstacle} {note}".strip())
+        yield CauseApplied(name, Figures.of(reached), f"{obstacle} {note}".strip())
         applied, current = [*applied, *group], reached
 
 
@@ -157,7 +165,9 @@ def _valued(case: Case, known: tuple[Valuation, ...], progress: Listener | None)
     for result in known:
         if same_problem(case, result.case):
             return result
-    return Valuation.of(case, progress)
+    result = Valuation(case)
+    result.mark.value(progress)
+    return result
 
 
 def _reason(error: InfeasibleError | InputError) -> str:
@@ -187,3 +197,16 @@ def _remarks(change: Change, group: list[str]) -> str:
     if len(group) == 1 < len(change.curves) and group[0] in change.curves.values():
         remarks.append("One hub moved alone also moves the basis: read the curves together.")
     return " ".join(remarks)
+
+
+EXPLAIN_TABLE = TableSpec(
+    "Explain",
+    "What is at risk",
+    "The change in total since the earlier case, by cause.",
+    explain,
+    engine="replication",
+    measures=measured(money="change value"),
+    charts=charts.waterfall,
+    costly=True,
+    reads_a_file=True,
+)

@@ -8,6 +8,9 @@ from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
 from xladdin.progress import Listener
+from xladdin.results import charts
+from xladdin.results.engines import Engines
+from xladdin.results.spec import TableSpec
 from xladdin.results.transport import transport_alone
 from xladdin.results.valuation import Valuation
 
@@ -20,16 +23,12 @@ def hubs(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     columns: list[tuple[str, list[object]]] = [("item", list(ITEMS))]
     for hub in case.market.hubs:
         try:
-            alone = (
-                result
-                if len(case.market.hubs) == 1
-                else Valuation.of(hub_alone(case, hub), progress)
-            )
-            columns.append((f"{hub} alone", _figures(alone)))
+            alone = result.engines if len(case.market.hubs) == 1 else Engines(hub_alone(case, hub))
+            columns.append((f"{hub} alone", _figures(alone, progress)))
         except InfeasibleError:
             columns.append((f"{hub} alone", ["cannot be honoured"] * len(ITEMS)))
-    columns.append(("All hubs", _figures(result)))
-    columns.append(("Transport alone", _figures(Valuation.of(transport_alone(case), progress))))
+    columns.append(("All hubs", _figures(result.engines, progress)))
+    columns.append(("Transport alone", _figures(Engines(transport_alone(case)), progress)))
     names, figures = zip(*columns, strict=True)
     return pd.DataFrame(list(zip(*figures, strict=True)), columns=names)
 
@@ -39,6 +38,19 @@ def hub_alone(case: Case, hub: str) -> Case:
     return replace(case, network=network)
 
 
-def _figures(result: Valuation) -> list[object]:
-    seconds = round(result.replication.seconds, 3)
-    return [result.intrinsic, result.time_value, result.total, result.bound, seconds]
+def _figures(engines: Engines, progress: Listener | None) -> list[object]:
+    found = engines.replication(progress)
+    time_value = found.total - found.intrinsic
+    return [found.intrinsic, time_value, found.total, found.bound, round(found.seconds, 3)]
+
+
+HUBS_TABLE = TableSpec(
+    "Hubs",
+    "What to bid",
+    "Each hub alone and all together, beside transport alone, which is not storage value.",
+    hubs,
+    engine="replication",
+    per_hub="money",
+    charts=charts.hubs,
+    costly=True,
+)

@@ -1,48 +1,47 @@
 """The public `Result`: a valuation, with the tables that take further valuations."""
 
+from xladdin.engines.replication.size import check_size
 from xladdin.model.case import Case
 from xladdin.progress import Listener
 from xladdin.results.cache import cached
-from xladdin.results.catalogue import VALUATION_TABLES, TableSpec
+from xladdin.results.catalogue import VALUATION_TABLES
+from xladdin.results.summary import notes
 from xladdin.results.valuation import Valuation
-from xladdin.studies.explain import explain
-from xladdin.studies.hubs import hubs
-from xladdin.studies.scenarios import scenarios
+from xladdin.studies.explain import EXPLAIN_TABLE
+from xladdin.studies.hubs import HUBS_TABLE
+from xladdin.studies.scenarios import SCENARIOS_TABLE
 
 TABLES = VALUATION_TABLES | {
-    "hubs": TableSpec(
-        "Hubs",
-        "What to bid",
-        "Each hub alone and all together, beside transport alone, which is not storage value.",
-        hubs,
-        costly=True,
-    ),
-    "scenarios": TableSpec(
-        "Scenario values",
-        "What is at risk",
-        "A full revaluation under each scenario.",
-        scenarios,
-        costly=True,
-    ),
-    "explain": TableSpec(
-        "Explain",
-        "What is at risk",
-        "The change in total since the earlier case, by cause.",
-        explain,
-        costly=True,
-        reads_a_file=True,
-    ),
+    "hubs": HUBS_TABLE,
+    "scenarios": SCENARIOS_TABLE,
+    "explain": EXPLAIN_TABLE,
 }
 
 
 class Result(Valuation):
     catalogue = TABLES
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the figures should know."""
+        return notes(self)
+
 
 def value(case: Case, progress: Listener | None = None) -> Result:
-    """Values a case that `load` has read."""
-    return Result.of(case, progress)
+    """Values a case that `load` has read. Each figure is worked out when it is first asked for.
+
+    A case that is too large, or a contract that cannot be honoured, is refused here. With
+    `progress`, the mark is worked out here too, and reports to it.
+    """
+    result = Result(case)
+    check_size(case)
+    result.engines.check_feasible(progress)
+    if case.settings.formulation == "Strategies":
+        result.engines.replication(progress)  # Only a solve can tell whether bundles will serve.
+    if progress:
+        result.mark.value(progress)
+    return result
 
 
-def cached_value(case: Case, progress: Listener | None = None) -> Result:
-    return cached(Result, case, progress)
+def cached_value(case: Case) -> Result:
+    return cached(Result, case)

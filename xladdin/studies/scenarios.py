@@ -7,31 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xladdin.engines.dynamic.engine import estimate_dynamic
-from xladdin.engines.rolling.engine import rolling_intrinsic
 from xladdin.errors import CancelledError, InputError, Problem, XladdinError
 from xladdin.estimate import Estimate
 from xladdin.model.case import BASE, Case, Scenario
-from xladdin.model.periods import periods_from
 from xladdin.progress import Listener
+from xladdin.results import charts
+from xladdin.results.engines import Engines, Method
+from xladdin.results.spec import TableSpec
 from xladdin.results.trades import mark_to_market
+from xladdin.results.units import measured
 from xladdin.results.valuation import Valuation
 from xladdin.studies.shocks import shocked, touches, what_misses
 
 ERROR = "error"
 """The status of a row that has no figures."""
 COLUMNS = ("intrinsic", "time_value", "total", "change", "bound", "gap", "status", "note")
-_ESTIMATORS = {"dynamic": estimate_dynamic, "rolling": rolling_intrinsic}
-
-
-@dataclass(frozen=True)
-class Method:
-    """What the base case chose for itself. A scenario keeps it, so that only the market moves."""
-
-    period_starts: tuple[int, ...] = ()
-    """Under Granularity = Auto: each period's first gas day."""
-    paths: tuple[tuple[str, int], ...] = ()
-    """The number behind each simulated figure."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +50,9 @@ class Figures:
     def of_base(cls, result: Valuation, progress: Listener | None) -> "Figures":
         """With the trades, the simulated figures, and what a scenario must keep the same."""
         simulated = {}
-        if result.wants_rolling:
+        if result.wants("rolling"):
             simulated["rolling"] = result.engines.rolling(progress)
-        if result.wants_dynamic:
+        if result.wants("dynamic"):
             simulated["dynamic"] = result.engines.dynamic(progress).value
         auto = result.case.settings.auto_granularity
         starts = result.replication.periods.first.tolist() if auto else []
@@ -73,13 +63,11 @@ class Figures:
         cls, case: Case, scenario: Scenario, method: Method, progress: Listener | None
     ) -> "Figures":
         moved = shocked(case, scenario)
-        periods = (
-            periods_from(moved, np.array(method.period_starts)) if method.period_starts else None
-        )
-        simulated = {
-            name: _ESTIMATORS[name](moved, progress, paths) for name, paths in method.paths
-        }
-        return cls._in_full(Valuation.of(moved, progress, periods), simulated)
+        engines = Engines(moved, method)
+        estimators = {"dynamic": engines.dynamic_value, "rolling": engines.rolling}
+        simulated = {name: estimators[name](progress) for name, _ in method.paths}
+        engines.replication(progress)
+        return cls._in_full(Valuation(moved, engines), simulated)
 
     @classmethod
     def _in_full(cls, result: Valuation, simulated: Mapping[str, Estimate]) -> "Figures":
@@ -169,3 +157,23 @@ def gap_warning(first: Figures, second: Figures) -> str:
 
 def _less(first: float | None, second: float | None) -> float | None:
     return None if first is None or second is None else first - second
+
+
+_SIMULATED_COLUMNS = (
+    f"{figure}{part}"
+    for figure in ("dynamic", "rolling", "upper_bound")
+    for part in ("", "_error", "_change", "_change_error")
+)
+SCENARIOS_TABLE = TableSpec(
+    "Scenario values",
+    "What is at risk",
+    "A full revaluation under each scenario.",
+    scenarios,
+    engine="replication",
+    measures=measured(
+        money="intrinsic time_value total change bound trades with_trades with_trades_change "
+        + " ".join(_SIMULATED_COLUMNS)
+    ),
+    charts=charts.scenarios,
+    costly=True,
+)

@@ -13,7 +13,7 @@ from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case, Scenario, Shock
 from xladdin.model.market import Factor, Factors, Volatility
 from xladdin.model.wording import MONTHS, day_text
-from xladdin.results.simulated import is_simulated
+from xladdin.results.catalogue import is_simulated
 
 _ROUNDING = 1e-12
 

@@ -8,7 +8,7 @@ from xladdin.inputs.files.load import load
 from xladdin.progress import Listener
 from xladdin.results.audit import TABLE_FINGERPRINT, table_fingerprint
 from xladdin.results.valuation import Valuation
-from xladdin.studies.result import TABLES, Result
+from xladdin.studies.result import TABLES, Result, value
 from xladdin.studies.snapshot import Row, Saved, audit_trail, read_snapshot, saved_tables
 from xladdin.studies.verification.portfolio import (
     SOLVER_ROUNDING,
@@ -35,20 +35,20 @@ class Verdict:
 
 def verify(path: Path, progress: Listener | None = None) -> Verdict:
     saved = read_snapshot(path)
-    fresh = Result.of(load(path), progress)
+    fresh = value(load(path), progress)
     audit = audit_trail(fresh)
     same_release = saved.audit.get(_RELEASE) == audit[_RELEASE] and not saved.first_release
     inputs = [*_inputs(saved)] or [*_audit(saved, fresh, audit, same_release)]
     remarks = [*_versions(saved.audit, audit)]
     same_versions = not remarks
     try:
-        solved = solved_as_saved(fresh.replication, saved, progress)
+        solved = solved_as_saved(fresh.engines.replication(progress), saved, progress)
         replication = restored(solved, saved)
     except Unreadable as error:
         return Verdict(fresh, (*inputs, str(error)), tuple(remarks))
 
     costly = [name for name in saved.tables if name in TABLES and TABLES[name].costly]
-    result = Result(replication, fresh.engines, costly)
+    result = Result(fresh.case, fresh.engines.holding(replication), costly)
     for name in saved_tables(result):
         result.table(name, progress)
     compared = Comparison(saved, result, same_release)

@@ -79,9 +79,9 @@ def best_closing(
         after.stocks.searchsorted(low) : after.stocks.searchsorted(high, "right")
     ]
     choices = np.concatenate([corners, between])
-    worth = np.interp(choices, closing, cash) + after.at(choices)
+    value = np.interp(choices, closing, cash) + after.at(choices)
     # No nomination is made just to move the stock by rounding, as to the edge of a ramp.
-    good = worth >= worth.max() - np.where(choices == idle, 1e3 * noise, noise)
+    good = value >= value.max() - np.where(choices == idle, 1e3 * noise, noise)
     choices = choices[good]
     return float(choices[np.abs(choices - idle).argmin()])
 

@@ -13,7 +13,7 @@ from xladdin.engines.dynamic.storage import Storage
 from xladdin.errors import InputError, Problem
 
 
-class Reserve:
+class CommittedThroughput:
     """The least that must still be injected, exactly, as a function of each day's opening stock.
 
     It counts on no gas passing through the store within a day. So a day that has no allowance to
@@ -38,7 +38,7 @@ class Reserve:
                 costs.append(cost.simplified(noise)[0])
             self._days = [(StockGrid(c.stocks, np.array(c.domain)), -c.values) for c in costs[::-1]]
             least = float(self.at(0, np.array(contract.initial_inventory)))
-        self.spare = max(contract.max_throughput - least, 0.0)
+        self.spare_throughput = max(contract.max_throughput - least, 0.0)
         """The throughput that is free to use, at the start."""
         if least > contract.max_throughput + 10 * flows.rounding:
             message = (
@@ -56,26 +56,26 @@ class Reserve:
         """How far each stock is from those that can honour the contract with no gas passing."""
         return np.abs(self._days[day][0].nearest(stock) - stock)
 
-    def spares(self, count: int) -> Floats:
+    def throughput_grid(self, count: int) -> Floats:
         """About this many evenly spaced amounts of spare throughput, from none to all.
 
         Even with nothing to spare there are two, as the bound needs the value of a little more.
         """
         flows = self.one_way.flows
         rate = min(max(flows.ceilings["injection"]), flows.contract.capacity)
-        spacing = max(self.spare / (count - 1), rate / 50, 1e4 * flows.rounding)
+        spacing = max(self.spare_throughput / (count - 1), rate / 50, 1e4 * flows.rounding)
         if rate > spacing:  # A day at full rate then goes from one amount to another.
             spacing = rate / np.ceil(rate / spacing - 1e-9)
-        return spacing * np.arange(max(np.ceil(self.spare / spacing - 1e-9), 1) + 1)
+        return spacing * np.arange(max(np.ceil(self.spare_throughput / spacing - 1e-9), 1) + 1)
 
     def stops(self, day: int, idle: Floats, highest: Floats, allowance: Floats) -> Floats:
         """[path, k]: closing stocks worth trying.
 
-        They are the corners of the reserve, and the furthest either way that the allowance lasts.
+        They are this function's corners, and the furthest either way that the allowance lasts.
         """
         grid, needed = self._days[day + 1]
-        spare = allowance - np.interp(highest, grid.nodes, needed)
-        up = idle + self.one_way.cash.added[day] * spare
+        spare_throughput = allowance - np.interp(highest, grid.nodes, needed)
+        up = idle + self.one_way.cash.added[day] * spare_throughput
         down = np.interp(-allowance, -np.minimum.accumulate(needed), grid.nodes)
         return np.hstack([up, down, np.broadcast_to(grid.nodes, (len(idle), len(grid)))])
 

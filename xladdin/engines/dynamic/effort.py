@@ -24,7 +24,7 @@ class Effort:
     bound_blocks: int
     bound_pairs: int
     """The bound uses this many pairs from each of the first `bound_blocks` blocks."""
-    spares: int
+    throughput_nodes: int
     """Under a cap on throughput, the amounts of it left at which values are kept."""
 
     @classmethod
@@ -45,7 +45,7 @@ class Effort:
             bound_fineness=75 * scale * short**0.6,
             bound_blocks=max(round(2 * ratio**0.6), 1),
             bound_pairs=round((32 if capped else 22) / long**0.6),
-            spares=round(12 * scale * short**0.15),
+            throughput_nodes=round(12 * scale * short**0.15),
         )
 
 

@@ -6,7 +6,7 @@ from xladdin.engines.clock import Clock
 from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.dynamic import today
 from xladdin.engines.dynamic.certain import certain_paths
-from xladdin.engines.dynamic.committed import Reserve, cap_can_bind
+from xladdin.engines.dynamic.committed import CommittedThroughput, cap_can_bind
 from xladdin.engines.dynamic.effort import (
     BLOCK_PAIRS,
     USUAL_PATHS,
@@ -15,50 +15,54 @@ from xladdin.engines.dynamic.effort import (
 )
 from xladdin.engines.dynamic.evaluation import evaluate
 from xladdin.engines.dynamic.fit import fit_values
+from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.result import DynamicValue, Tally
-from xladdin.engines.dynamic.size import refuse_too_large
+from xladdin.engines.dynamic.size import refuse_many_hubs
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.engines.prices.model import PriceModel
-from xladdin.engines.workers import Workers, workers
+from xladdin.engines.workers import Workers, worker_pool
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.progress import Listener
 
 
-def value_dynamic(case: Case, progress: Listener | None = None) -> DynamicValue:
+def value_dynamic(case: Case, model: PriceModel, progress: Listener | None = None) -> DynamicValue:
     """The value, its upper bound and every table."""
-    model = _price_model(case)
+    refuse_many_hubs(case)
     if not model.is_random:
         return _certain(case, progress)
-    with workers(Clock(case.settings.time_limit, progress)) as team:
-        values = _fit(case, model, team)
-        tally = evaluate(values, case.settings.paths, True, team)
-        notes = _notes(case, tally, team.clock)
+    with worker_pool(Clock(case.settings.time_limit, progress)) as workers:
+        values = _fit(case, model, workers)
+        tally = evaluate(values, case.settings.paths, True, workers)
+        notes = _notes(case, tally, workers.clock)
         return tally.result(case, notes, today.nomination(values), today.triggers(values))
 
 
 def estimate_dynamic(
-    case: Case, progress: Listener | None = None, paths: int | None = None
+    case: Case, model: PriceModel, progress: Listener | None = None, paths: int | None = None
 ) -> Estimate:
     """The value alone, the same as `value_dynamic` gives.
 
     For a difference on common random numbers, give as `paths` the number that the other valuation
     used. It changes nothing but how many are simulated, and then Time limit does not apply.
     """
-    model, count = _price_model(case), paths or case.settings.paths
+    count = paths or case.settings.paths
+    refuse_many_hubs(case)
     if not model.is_random:
         return Estimate(
             np.full(pairs_in(count or USUAL_PATHS), daily_intrinsic(case, progress).value)
         )
-    with workers(Clock(None if paths else case.settings.time_limit, progress)) as team:
-        return evaluate(_fit(case, model, team), count, False, team).value()
+    with worker_pool(Clock(None if paths else case.settings.time_limit, progress)) as workers:
+        return evaluate(_fit(case, model, workers), count, False, workers).value()
 
 
-def _price_model(case: Case) -> PriceModel:
-    refuse_too_large(case)
-    return PriceModel(case)
+def fit_policy(case: Case, model: PriceModel, progress: Listener | None = None) -> Policy:
+    """The policy that `value_dynamic` runs."""
+    refuse_many_hubs(case)
+    with worker_pool(Clock(None, progress)) as workers:
+        return Policy(_fit(case, model, workers))
 
 
 def _certain(case: Case, progress: Listener | None) -> DynamicValue:
@@ -71,14 +75,20 @@ def _certain(case: Case, progress: Listener | None) -> DynamicValue:
     return tally.result(case, (note,), daily.nomination, daily.triggers())
 
 
-def _fit(case: Case, model: PriceModel, team: Workers) -> ValueFunction:
-    team.clock.begin("Fitting the daily policy")
+def _fit(case: Case, model: PriceModel, workers: Workers) -> ValueFunction:
+    workers.clock.begin("Fitting the daily policy")
     check_feasible(case)
     storage = Storage(case)
-    reserve = Reserve(storage) if cap_can_bind(storage) else None
-    effort = Effort.for_paths(case.settings.paths, len(model.days), capped=bool(reserve))
-    spares = reserve.spares(effort.spares) if reserve else np.zeros(1)
-    return fit_values(model, storage, spares, effort, team, reserve)
+    committed_throughput = CommittedThroughput(storage) if cap_can_bind(storage) else None
+    effort = Effort.for_paths(
+        case.settings.paths, len(model.days), capped=bool(committed_throughput)
+    )
+    throughput_grid = (
+        committed_throughput.throughput_grid(effort.throughput_nodes)
+        if committed_throughput
+        else np.zeros(1)
+    )
+    return fit_values(model, storage, throughput_grid, effort, workers, committed_throughput)
 
 
 def _notes(case: Case, tally: Tally, clock: Clock) -> tuple[str, ...]:

@@ -17,13 +17,14 @@ from xladdin.arrays import Floats
 from xladdin.engines import threads
 from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.cap.step import best_within_cap
-from xladdin.engines.dynamic.committed import Reserve
+from xladdin.engines.dynamic.committed import CommittedThroughput
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import Singles, stock_grids
-from xladdin.engines.dynamic.size import refuse_beyond_memory, refuse_too_volatile
+from xladdin.engines.dynamic.size import refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
+from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.model import PriceModel, Stream, matrix_root
 from xladdin.engines.workers import Workers
 
@@ -43,28 +44,32 @@ MOST_LEVELS = 20
 def fit_values(
     model: PriceModel,
     storage: Storage,
-    spares: Floats,
+    throughput_grid: Floats,
     effort: Effort,
-    team: Workers,
-    reserve: Reserve | None = None,
+    workers: Workers,
+    committed_throughput: CommittedThroughput | None = None,
 ) -> ValueFunction:
     refuse_too_volatile(model)
     grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
     spans = _spans(model)
     hinges = effort.hinges if len(model.hubs) == 1 else round(SEVERAL_HUBS * effort.hinges)
-    bases = team.map(lambda span: Basis(model, span[len(span) // 2], hinges), spans)
+    bases = workers.map(lambda span: Basis(model, span[len(span) // 2], hinges), spans)
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
     numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
-    refuse_beyond_memory(storage.case, 4 * len(spares) * numbers)
-    nothing = np.zeros((len(spares) * len(grids[-1]), 0), np.float32)
-    values = ValueFunction(model, storage, reserve, grids, spares, daily, [nothing] * len(grids))
+    refuse_beyond_memory(storage.case, 4 * len(throughput_grid) * numbers)
+    nothing = np.zeros((len(throughput_grid) * len(grids[-1]), 0), np.float32)
+    values = ValueFunction(
+        model, storage, committed_throughput, grids, throughput_grid, daily, [nothing] * len(grids)
+    )
 
     step = cached_steps(storage.flows.rounding, np.float32)
     prepare = partial(_Regression, values, effort=effort, step=step)
     for end in range(len(spans), 0, -threads.THREADS):
-        for regression in reversed(team.map(prepare, spans[max(end - threads.THREADS, 0) : end])):
+        for regression in reversed(
+            workers.map(prepare, spans[max(end - threads.THREADS, 0) : end])
+        ):
             for day in reversed(regression.span):
-                parts = team.map(partial(regression.part, day), regression.blocks)
+                parts = workers.map(partial(regression.part, day), regression.blocks)
                 values.coefficients[day] = regression.coefficients(parts)
     return values
 
@@ -98,17 +103,22 @@ class _Regression:
     def part(self, day: int, block: slice) -> Singles:
         """[position, function]: these states' share of the orthonormal functions' weights."""
         values, states = self.values, self.states[block]
-        storage = values.reserve.one_way if values.reserve else values.storage
+        storage = (
+            values.committed_throughput.one_way if values.committed_throughput else values.storage
+        )
         spot = values.model.spot(day, states)
         ahead = values.forecast(day + 1, states) if day == self.span[-1] else self.within[:, block]
-        worth = values.worth(day, ahead)
+        continuation_value = values.continuation_value(day, ahead)
         curve = storage.curve(day, spot, np.zeros(len(spot)))
         levels = _thinned(storage.levels(day, curve))
         cash = curve.at(levels).T
-        if values.reserve:
-            return best_within_cap(values, day, worth, spot, levels, cash) @ self.projection[block]
+        if values.committed_throughput:
+            return (
+                best_within_cap(values, day, continuation_value, spot, levels, cash)
+                @ self.projection[block]
+            )
         step = self.step(*values.grids[day : day + 2], storage.flows.windows[day], levels.tobytes())
-        return step.best(worth, cash) @ self.projection[block]
+        return step.best(continuation_value, cash) @ self.projection[block]
 
     def coefficients(self, parts: list[Singles]) -> Singles:
         return (np.sum(parts, axis=0, dtype=float) @ self.whitening).astype(np.float32)

@@ -18,7 +18,7 @@ from xladdin.engines.daily.window import Window
 
 SEARCH = 1.35
 """The spacing may be this much finer than asked for, to be a whole part of the rates."""
-MOST_SPARE_NODES = 150
+MOST_UNREACHABLE_NODES = 150
 """For the stocks that cannot be reached."""
 
 Singles = NDArray[np.float32]
@@ -111,7 +111,7 @@ def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> 
     steps = np.arange(np.floor(low / spacing) - 2, np.ceil(high / spacing) + 3)
     if any_stock:
         low, high = 0.0, max(stocks[-1][1] for stocks in flows.viable)
-        stride = max(np.ceil(high / spacing / MOST_SPARE_NODES), 1)
+        stride = max(np.ceil(high / spacing / MOST_UNREACHABLE_NODES), 1)
         steps = np.union1d(steps, np.arange(0, high / spacing, stride))
 
     @cache

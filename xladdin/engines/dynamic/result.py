@@ -60,13 +60,13 @@ class Tally:
     def paths(self) -> int:
         return 2 * sum(map(len, self.controlled))
 
-    def add(self, block: Simulated, foresight: Floats | None) -> None:
-        """`foresight` is the bound on each of the block's first few pairs."""
+    def add(self, block: Simulated, dual_bound: Floats | None) -> None:
+        """`dual_bound` is the bound on each of the block's first few pairs."""
         if self.paths < DISTRIBUTION_PATHS:
             self.kept.append(block)
         self.controlled.append(pair_means(block.controlled))
-        if foresight is not None:
-            self.gaps.append(pair_means(foresight) - self.controlled[-1][: len(foresight) // 2])
+        if dual_bound is not None:
+            self.gaps.append(pair_means(dual_bound) - self.controlled[-1][: len(dual_bound) // 2])
         delta = pair_means(block.delta)
         sums = [delta.sum(axis=-1), (delta**2).sum(axis=-1), block.stock.sum(axis=-1)]
         self._sums = [a + b for a, b in zip(sums, self._sums, strict=True)] if self._sums else sums

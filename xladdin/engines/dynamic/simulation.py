@@ -1,14 +1,15 @@
 """Runs the policy forward on paths that had no part in fitting it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.arrays import Dates, Floats, Ints
-from xladdin.engines.dynamic.choices import Position
+from xladdin.engines.dynamic.decisions import Position
 from xladdin.engines.dynamic.policy import decide
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.prices.model import Stream
+from xladdin.engines.prices.model import DayPrices
 from xladdin.engines.workers import Workers
 
 SAMPLE_PATHS = 32
@@ -33,7 +34,7 @@ class Simulated:
 
     cash: Floats
     controlled: Floats
-    """The cash less the value function's surprises: the same mean, with far less noise."""
+    """The cash less the value function's martingale: the same mean, with far less noise."""
     delta: Floats
     """[month, hub, path]: of the cash, to a shift in the month's forwards, with the flows held."""
     settlement: Floats
@@ -46,25 +47,33 @@ class Simulated:
 
 
 def simulate(
-    values: ValueFunction, block: int, pairs: int, kept_pairs: int, team: Workers
+    values: ValueFunction,
+    prices: Iterable[DayPrices],
+    pairs: int,
+    kept_pairs: int,
+    workers: Workers,
 ) -> Simulated:
+    """`prices` are those of 2 x `pairs` paths, day by day."""
     storage = values.storage
     model, routes, paths = values.model, storage.routes, 2 * pairs
     month = month_of_day(model.days)
     share = routes.gas_discount / np.bincount(month, routes.gas_discount)[month]
     kept = np.r_[:kept_pairs, pairs : pairs + kept_pairs]
 
-    cash, surprises = np.zeros((2, paths))
+    cash, martingale = np.zeros((2, paths))
     delta, settlement = np.zeros((2, month[-1] + 1, len(model.hubs), paths))
     stocks, sampled, kept_days = [], [], []
     position = values.opening(paths)
     forecast = values.forecast(0, np.zeros((paths, model.size)))
-    for day, state in enumerate(model.states(pairs, Stream.POLICY, block)):
-        team.check()
-        surprises += values.surprise(day, forecast, state, position.stock, position.spare)
-        kept_days.append((state[kept], Position(position.stock[kept], position.spare[kept])))
+    for day, (state, spot) in enumerate(prices):
+        workers.check()
+        martingale += values.martingale_increment(
+            day, forecast, state, position.stock, position.spare_throughput
+        )
+        kept_days.append(
+            (state[kept], Position(position.stock[kept], position.spare_throughput[kept]))
+        )
         forecast = values.forecast(day + 1, state)
-        spot = model.spot(day, state)
         flows, position = decide(values, day, forecast, spot, position)
         cash += np.vecdot(flows, routes.cash(day, spot)) + storage.stock_cash[day] * position.stock
         delta[month[day]] += (flows @ routes.weight(day) * model.growth(day, state)).T
@@ -73,7 +82,9 @@ def simulate(
         sampled.append((flows[:SAMPLE_PATHS].copy(), spot[:SAMPLE_PATHS].copy()))
     flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
     sample = Sample(routes.names, flows, spot, cash[:SAMPLE_PATHS].copy())
-    return Simulated(cash, cash - surprises, delta, settlement, np.array(stocks), sample, kept_days)
+    return Simulated(
+        cash, cash - martingale, delta, settlement, np.array(stocks), sample, kept_days
+    )
 
 
 def month_of_day(days: Dates) -> Ints:

@@ -62,21 +62,21 @@ class Step:
             (np.vstack([rows, more_rows]), np.vstack([weight, more_weight]))
             for (rows, weight), (more_rows, more_weight) in zip(at_levels, at_nodes, strict=True)
         ]
-        choices = packed(np.vstack([usable, exists]))
-        terms = [(rows.ravel()[choices], weight.ravel()[choices]) for rows, weight in terms]
+        decisions = packed(np.vstack([usable, exists]))
+        terms = [(rows.ravel()[decisions], weight.ravel()[decisions]) for rows, weight in terms]
         self.matrix = sparse_sums(terms, self.height, dtype)
 
-    def best(self, worth: Floats | Singles, cash: Floats) -> Floats:
+    def best(self, continuation_value: Floats | Singles, cash: Floats) -> Floats:
         """V at the opening nodes, from W at the closing nodes and the cash at the levels."""
-        return self._best(self._table(worth, cash))
+        return self._best(self._table(continuation_value, cash))
 
-    def cover(self, worth: Floats, cash: Floats) -> Floats:
+    def cover(self, continuation_value: Floats, cash: Floats) -> Floats:
         """The same, raised until its chords are above V at every stock between the nodes too.
 
         Within a cell, the objective less the chord is piecewise linear in (x, y). It is highest
         at an end of the cell, or where a level of flow leads exactly to a closing node.
         """
-        table = self._table(worth, cash)
+        table = self._table(continuation_value, cash)
         best = self._best(table)
         if self._between is None:
             return best
@@ -89,10 +89,10 @@ class Step:
     def _best(self, table: Floats) -> Floats:
         return (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1]).max(axis=0)
 
-    def _table(self, worth: Floats | Singles, cash: Floats) -> Floats:
+    def _table(self, continuation_value: Floats | Singles, cash: Floats) -> Floats:
         count, levels = len(self.closing), len(self.levels)
-        table: Floats = np.empty((self.height, worth.shape[1]), self.dtype)
-        table[:count], table[count : count + levels] = worth, cash
+        table: Floats = np.empty((self.height, continuation_value.shape[1]), self.dtype)
+        table[:count], table[count : count + levels] = continuation_value, cash
         slope, row = table[count + levels : count + 2 * levels], count + 2 * levels
         slope[:-1], slope[-1] = np.diff(cash, axis=0) / np.diff(self.levels)[:, None], 0
         for level, doublings in self.runs:

@@ -1,8 +1,9 @@
 """The best daily schedule within a cap on throughput.
 
-For any toll on injection, (the best value after the toll) + toll x cap is a bound. The toll is
-searched until a schedule over the cap and one under it are equally good, and those two are mixed.
-With concave cash and ratchets the mix meets the bound. Otherwise the stock is branched on.
+For any multiplier on injection, (the best value after the multiplier) + multiplier x cap is a
+bound. The multiplier is searched until a schedule over the cap and one under it are equally good,
+and those two are mixed. With concave cash and ratchets the mix meets the bound. Otherwise the stock
+is branched on.
 """
 
 from collections.abc import Callable
@@ -18,7 +19,7 @@ from xladdin.engines.intrinsic.schedule import TARGET_GAP, Schedule, Scheduler
 from xladdin.model.case import Case
 
 BRANCHING_DAYS = 10_000
-"""No branch is begun after this many steps of a gas day, over all tolls and branches."""
+"""No branch is begun after this many steps of a gas day, over all multipliers and branches."""
 _TOLLS = 40
 
 
@@ -29,7 +30,7 @@ class Branch:
     case: Case
     best: Schedule
     bound: float
-    toll: float = 0.0
+    multiplier: float = 0.0
     split: tuple[int, float] | None = None
     """A day and a closing stock that part the two schedules that were mixed."""
 
@@ -43,29 +44,29 @@ def best_capped(case: Case, clock: Clock) -> tuple[Schedule, float]:
         steps += 1
         clock.pulse()
 
-    root = _search_toll(_within_cap(case), pulse) or _search_toll(case, pulse)
+    root = _search_multiplier(_within_cap(case), pulse) or _search_multiplier(case, pulse)
     assert root
     best, branches, steps = root.best, [root], 0
     while branches and steps < BRANCHING_DAYS and not clock.expired():
         worst = max(branches, key=lambda branch: branch.bound)
         if worst.split is None or worst.bound - best.value <= TARGET_GAP * abs(best.value):
             break
-        halves = [_search_toll(half, pulse) for half in _halves(worst.case, *worst.split)]
+        halves = [_search_multiplier(half, pulse) for half in _halves(worst.case, *worst.split)]
         branches.remove(worst)
         branches += [replace(half, bound=min(half.bound, worst.bound)) for half in halves if half]
         best = max([best, *(branch.best for branch in branches)], key=lambda each: each.value)
     return best, max((branch.bound for branch in branches), default=best.value)
 
 
-def marginal_toll(case: Case) -> float:
+def throughput_multiplier(case: Case) -> float:
     """What one more unit of the cap is worth, if no gas moves on the first day that need not."""
     idle = float(daily_flows(case).nearest_path()[0])
     waiting = _halves(_halves(case, 0, idle)[0], 0, idle)[1]
-    branch = _search_toll(waiting, lambda: None) or _search_toll(case, lambda: None)
-    return branch.toll if branch else 0.0
+    branch = _search_multiplier(waiting, lambda: None) or _search_multiplier(case, lambda: None)
+    return branch.multiplier if branch else 0.0
 
 
-def _search_toll(case: Case, pulse: Callable[[], None]) -> Branch | None:
+def _search_multiplier(case: Case, pulse: Callable[[], None]) -> Branch | None:
     """Kelley's cutting planes, in one variable. None if the contract cannot be honoured."""
     flows = daily_flows(case)
     if not flows.feasible:
@@ -79,27 +80,29 @@ def _search_toll(case: Case, pulse: Callable[[], None]) -> Branch | None:
         return Branch(case, over, bound)
     best = under
     for _ in range(_TOLLS):
-        toll = max((over.value - under.value) / (over.throughput - under.throughput), 0.0)
-        found, tolled = scheduler.best(toll)
-        bound = min(bound, tolled + toll * cap)
-        gain = found.value - over.value - toll * (found.throughput - over.throughput)
+        multiplier = max((over.value - under.value) / (over.throughput - under.throughput), 0.0)
+        found, relaxed_bound = scheduler.best(multiplier)
+        bound = min(bound, relaxed_bound + multiplier * cap)
+        gain = found.value - over.value - multiplier * (found.throughput - over.throughput)
         if found.throughput > cap + flows.rounding:
             over = found
         else:
             under, best = found, max(best, found, key=lambda each: each.value)
-        # Under ratchets each toll is costly, and the bound is not exact anyway.
+        # Under ratchets each multiplier is costly, and the bound is not exact anyway.
         if gain <= scheduler.rounding + scheduler.ratcheted * TARGET_GAP / 5 * abs(found.value):
             break
     share = max(cap - under.throughput, 0.0) / (over.throughput - under.throughput)
-    best = max(best, _mixed(scheduler, under, over, share, toll), key=lambda each: each.value)
+    best = max(best, _mixed(scheduler, under, over, share, multiplier), key=lambda each: each.value)
     apart = np.abs(over.stock - under.stock)
     day = int(apart.argmax())
     middle = float(under.stock[day] + np.clip(share, 0.2, 0.8) * (over.stock - under.stock)[day])
-    return Branch(case, best, bound, toll, (day, middle) if apart[day] > flows.rounding else None)
+    return Branch(
+        case, best, bound, multiplier, (day, middle) if apart[day] > flows.rounding else None
+    )
 
 
 def _mixed(
-    scheduler: Scheduler, under: Schedule, over: Schedule, share: float, toll: float
+    scheduler: Scheduler, under: Schedule, over: Schedule, share: float, multiplier: float
 ) -> Schedule:
     """`share` of the way to `over` if that keeps the limits, or else as near to it as does."""
     flows, cap = scheduler.cash.flows, scheduler.case.contract.max_throughput
@@ -110,7 +113,7 @@ def _mixed(
     best, low, high = under, 0.0, 1.0
     for _ in range(16):
         stock = flows.nearest_path(under.stock + share * (over.stock - under.stock))
-        mix = scheduler.along(stock, toll)
+        mix = scheduler.along(stock, multiplier)
         if mix.throughput <= cap + flows.rounding:
             best, low = max(best, mix, key=lambda each: each.value), share
         else:

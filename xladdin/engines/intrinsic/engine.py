@@ -11,12 +11,13 @@ from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.daily.piecewise import Piecewise
 from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.daily.tapers import Taper, find_tapers, with_allowances
-from xladdin.engines.intrinsic.capped import best_capped, marginal_toll
+from xladdin.engines.intrinsic.capped import best_capped, throughput_multiplier
 from xladdin.engines.intrinsic.schedule import Scheduler
 from xladdin.engines.intrinsic.triggers import marginal_values, trigger_table
 from xladdin.errors import InfeasibleError, SolverError
 from xladdin.model.case import Case
 from xladdin.model.gap import relative_gap
+from xladdin.model.routes import Routes
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
 
@@ -70,15 +71,21 @@ class DailyIntrinsic:
         volumes = zip(self.routes, self.flows[0].tolist(), strict=True)
         return {route: volume for route, volume in volumes if volume}
 
+    def deltas(self) -> Floats:
+        """[month, hub]: the change in value per unit rise in the forwards, with the flows held."""
+        days = self.case.contract.days
+        daily = np.einsum("dr,drh->dh", self.flows, Routes(self.case).weight(np.arange(len(days))))
+        return np.add.reduceat(daily, np.unique(days.astype("datetime64[M]"), return_index=True)[1])
+
     def triggers(self) -> pd.DataFrame:
         """At today's stock, and at each tenth of capacity from which the contract can be honoured.
 
         A cap on throughput is priced at its marginal value for today's stock, at every stock.
         """
         case, contract = self.case, self.case.contract
-        toll = marginal_toll(case) if np.isfinite(contract.max_throughput) else 0.0
+        multiplier = throughput_multiplier(case) if np.isfinite(contract.max_throughput) else 0.0
         closing_value = self.first_day or Scheduler(case, lambda: None).first_day(
-            toll, abs(self.value)
+            multiplier, abs(self.value)
         )
         tenths = [
             stock
@@ -88,7 +95,7 @@ class DailyIntrinsic:
         stocks = np.union1d(tenths, contract.initial_inventory)
         one_more, one_less = marginal_values(case, closing_value, stocks)
         return trigger_table(
-            case, stocks, one_more - toll / contract.stock_per_unit()[0][0], one_less
+            case, stocks, one_more - multiplier / contract.stock_per_unit()[0][0], one_less
         )
 
 

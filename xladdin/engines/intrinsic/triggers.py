@@ -43,11 +43,14 @@ def trigger_table(case: Case, stocks: Floats, one_more: Floats, one_less: Floats
     weight = routes.weight(0)
     least, most = daily_flows(case).windows[0].net_at(stocks)
 
-    def break_even(path: tuple[str, str], worth: Floats, rate: Floats) -> Floats:
+    def break_even(path: tuple[str, str], marginal_value: Floats, rate: Floats) -> Floats:
         if path not in routes.paths:
             return np.full(len(stocks), np.nan)
         route = routes.paths.index(path)
-        price = -(routes.constant[0, route] + routes.stock[0, route] * worth) / weight[route].sum()
+        price = (
+            -(routes.constant[0, route] + routes.stock[0, route] * marginal_value)
+            / weight[route].sum()
+        )
         return np.where(
             (rate > 0) & (routes.capacity[0] @ routes.edge_use[route] > 0), price, np.nan
         )

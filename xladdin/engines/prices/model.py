@@ -7,11 +7,13 @@ The state Z is Gaussian, is 0 on the valuation date, and is stepped exactly from
 
 from collections.abc import Iterator
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import exprel
 
 from xladdin.arrays import DAY, Floats
+from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.drivers import drivers_of
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
@@ -29,10 +31,20 @@ class Stream(IntEnum):
     ROLLING = 2
 
 
+class DayPrices(NamedTuple):
+    """All that a policy sees on one gas day, whether it was simulated or is history."""
+
+    state: Floats
+    """[path, driver]: it stands for the forward curve."""
+    spot: Floats
+    """[path, hub]: the prices at which the day's gas is dealt."""
+
+
 class PriceModel:
     """`day` is an index into the gas days. A state is [path, driver]. Prices are undiscounted."""
 
     def __init__(self, case: Case) -> None:
+        _refuse_too_many_drivers(case)
         market, self.days = case.market, case.contract.days
         self.hubs, self.forwards, self.floor = market.hubs, market.forwards, market.price_floor
         self.seed = case.settings.seed
@@ -78,6 +90,10 @@ class PriceModel:
             state[first:, :pairs] = half[first:]
             np.negative(half[first:], out=state[first:, pairs:])
             yield state.T
+
+    def paths(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[DayPrices]:
+        for day, state in enumerate(self.states(pairs, stream, block)):
+            yield DayPrices(state, self.spot(day, state))
 
     def normals(self, count: int, stream: Stream, block: int, day: int) -> Floats:
         """[driver, draw], for the drivers that are live on this day."""
@@ -160,6 +176,17 @@ class PriceModel:
                 f" the lowest forward, {self.forwards.min():g}."
             )
             raise InputError(Problem(f"curves, {self.hubs[hub]}", message))
+
+
+def _refuse_too_many_drivers(case: Case) -> None:
+    market, days, hubs = case.market, case.contract.days, len(case.market.hubs)
+    if market.volatility and not market.factors:
+        # Each month has its drivers, whose covariances and sampled states are kept.
+        drivers, months = hubs * len(market.volatility.months), len(market.volatility.months)
+        checkpoints = (days[-1] - market.valuation_date) / DAY / CHECKPOINT_DAYS
+        refuse_beyond_memory(
+            case, 8 * drivers * (drivers * (checkpoints + months) + 256 * len(days))
+        )
 
 
 def variances(loadings: Floats, covariance: Floats) -> Floats:

@@ -82,6 +82,11 @@ class Replication:
         return self.portfolio.value
 
     @property
+    def gap(self) -> float:
+        """How far the total may be below the best possible, as a share of the larger."""
+        return relative_gap(self.total, self.bound)
+
+    @property
     def options_held(self) -> int:
         return len(self.portfolio.options)
 
@@ -120,7 +125,7 @@ class Replication:
             )
         if self.status == "time limit":
             notes.append("The time limit stopped the search. Another run may give other figures.")
-        if gap := relative_gap(self.total, self.bound):
+        if gap := self.gap:
             notes.append(
                 f"The total is not proven the best: it is at most {100 * gap:.2g}% below it."
             )

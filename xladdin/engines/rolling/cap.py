@@ -1,7 +1,7 @@
 """Plans within what each path has left of the cap on throughput.
 
-As for one curve, a toll on injection is searched until a plan over the cap and one under it are
-equally good, and the two are mixed. Here each path has its own toll.
+As for one curve, a Lagrange multiplier on injection is searched until a plan over the cap and one
+under it are equally good, and the two are mixed. Here each path has its own multiplier.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.engines.rolling.plan import Plan, Planner
 
-TOLLS_TRIED = 6
+MULTIPLIERS_TRIED = 6
 MIXES_TRIED = 3
 
 
@@ -21,8 +21,8 @@ def best_within(planner: Planner, first: int, unit: Floats, opening: Floats, lef
     def used(flows: Floats) -> Floats:
         return injecting @ flows.sum(axis=0)
 
-    def tolled(toll: Floats) -> Floats:
-        return unit - injecting[:, None] * toll
+    def charged(throughput_multiplier: Floats) -> Floats:
+        return unit - injecting[:, None] * throughput_multiplier
 
     def share(low: Floats, high: Floats) -> Floats:
         """Of the way from the one throughput to the other, at which the cap is met."""
@@ -33,22 +33,22 @@ def best_within(planner: Planner, first: int, unit: Floats, opening: Floats, lef
         return free
     low = np.zeros(len(left))
     high = 4 * (np.abs(unit).max(axis=(0, 1)) + np.abs(planner.storage.stock_cash).sum())
-    under = planner.best(first, tolled(high), opening)
-    for _ in range(TOLLS_TRIED):
+    under = planner.best(first, charged(high), opening)
+    for _ in range(MULTIPLIERS_TRIED):
         gain = planner.value(first, unit, over) - planner.value(first, unit, under)
         extra = used(over.flows) - used(under.flows)
-        toll = np.clip(gain / np.where(extra > 0, extra, np.inf), low, high)
-        found = planner.best(first, tolled(toll), opening)
+        throughput_multiplier = np.clip(gain / np.where(extra > 0, extra, np.inf), low, high)
+        found = planner.best(first, charged(throughput_multiplier), opening)
         within = used(found.flows) <= most
-        under, high = found.where(within, under), np.where(within, toll, high)
-        over, low = found.where(~within, over), np.where(within, low, toll)
+        under, high = found.where(within, under), np.where(within, throughput_multiplier, high)
+        over, low = found.where(~within, over), np.where(within, low, throughput_multiplier)
 
     best, weight = under, share(used(under.flows), used(over.flows))
     for _ in range(MIXES_TRIED):
         targets = under.stock + weight * (over.stock - under.stock)
         stock, sound = planner.nearest(first, opening, targets)
         # The stocks leave open how much passes through the store, so that is mixed too.
-        less, more = (planner.flows_along(first, tolled(t), opening, stock) for t in (high, low))
+        less, more = (planner.flows_along(first, charged(t), opening, stock) for t in (high, low))
         mix = Plan(stock, less + share(used(less), used(more)) * (more - less), sound)
         within = sound & (used(mix.flows) <= most)
         better = planner.value(first, unit, mix) > planner.value(first, unit, best)

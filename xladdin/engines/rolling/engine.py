@@ -15,20 +15,21 @@ from xladdin.arrays import Bools, Floats
 from xladdin.engines.clock import Clock
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.fit import fit_values
-from xladdin.engines.dynamic.size import MOST_HUBS, refuse_beyond_memory, refuse_too_large
+from xladdin.engines.dynamic.size import MOST_HUBS
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
+from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.model import PriceModel, Stream
 from xladdin.engines.rolling.cap import best_within
 from xladdin.engines.rolling.plan import Plan, Planner
-from xladdin.engines.workers import workers
+from xladdin.engines.workers import worker_pool
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.periods import A_MONDAY
 from xladdin.progress import Listener
 
-BLOCK_PAIRS = 48
+PLANNED_PAIRS = 48
 """Paths are drawn in blocks of this many antithetic pairs, however many cores there are."""
 BLOCKS_AT_ONCE = 2
 SMALL_ERROR = 0.005
@@ -53,7 +54,7 @@ class Rolled:
 
 
 def rolling_intrinsic(
-    case: Case, progress: Listener | None = None, paths: int | None = None
+    case: Case, model: PriceModel, progress: Listener | None = None, paths: int | None = None
 ) -> Estimate:
     """For a difference on common random numbers, give as `paths` the number that the other used.
 
@@ -61,26 +62,24 @@ def rolling_intrinsic(
     """
     clock = Clock(None if paths else case.settings.time_limit, progress)
     paths, controlled = paths or case.settings.paths, len(case.market.hubs) <= MOST_HUBS
-    if controlled:
-        refuse_too_large(case)
-    daily, model = daily_intrinsic(case, progress), PriceModel(case)
+    daily = daily_intrinsic(case, progress)
     capped = np.isfinite(case.contract.max_throughput)
     pairs = ((paths or (MOST_CAPPED_PATHS if capped else MOST_PATHS)) + 1) // 2
     if not model.is_random:
-        return Estimate(np.full(pairs if paths else BLOCK_PAIRS, daily.value))
-    with workers(clock) as team:
+        return Estimate(np.full(pairs if paths else PLANNED_PAIRS, daily.value))
+    with worker_pool(clock) as workers:
         clock.begin("Preparing the rolling intrinsic")
-        planner, values = Planner(Storage(case), team.check), None
+        planner, values = Planner(Storage(case), workers.check), None
         numbers = sum(map(len, planner.grids)) / 2 + 20 * daily.flows.size
-        refuse_beyond_memory(case, 16 * BLOCK_PAIRS * BLOCKS_AT_ONCE * numbers)
+        refuse_beyond_memory(case, 16 * PLANNED_PAIRS * BLOCKS_AT_ONCE * numbers)
         if controlled:
             effort = Effort.for_paths(CONTROL_PATHS)
-            values = fit_values(model, planner.storage, np.zeros(1), effort, team)
+            values = fit_values(model, planner.storage, np.zeros(1), effort, workers)
         clock.begin("Rolling intrinsic")
         run, samples = partial(_pair_means, daily, model, planner, values, pairs), []
-        blocks = range(-(-pairs // BLOCK_PAIRS))
+        blocks = range(-(-pairs // PLANNED_PAIRS))
         for first in blocks[::BLOCKS_AT_ONCE]:
-            samples += team.map(run, blocks[first : first + BLOCKS_AT_ONCE])
+            samples += workers.map(run, blocks[first : first + BLOCKS_AT_ONCE])
             estimate = _controlled(*np.hstack(samples))
             clock.rounds, clock.value = len(samples), estimate.value
             exact_enough = not paths and estimate.error <= SMALL_ERROR * abs(estimate.value)
@@ -103,7 +102,7 @@ def roll(
     pairs: int,
     block: int,
 ) -> Rolled:
-    """The control is the hedged value, less the bare cash, plus the value function's surprises."""
+    """control = the hedged value - the bare cash + the value function's martingale."""
     case, routes, paths = daily.case, planner.storage.routes, 2 * pairs
     plan = Plan(
         np.repeat(daily.stock[:, None], paths, axis=1),
@@ -120,7 +119,7 @@ def roll(
     before, nominated, plans = np.zeros((paths, model.size)), [], rebalance_days(case)
     for day, state in enumerate(model.states(pairs, Stream.ROLLING, block)):
         if values:
-            cash -= values.surprise(day, values.forecast(day, before), state, stock)
+            cash -= values.martingale_increment(day, values.forecast(day, before), state, stock)
         if plans[day]:
             plan, gain, paid = _rebalance(planner, day, model.curve(day, state), plan, stock, left)
             hedged, cash = hedged + gain, cash - paid
@@ -166,7 +165,7 @@ def _pair_means(
     block: int,
 ) -> Floats:
     """[2, pair]: the hedged value and the control."""
-    pairs = min(BLOCK_PAIRS, all_pairs - block * BLOCK_PAIRS)
+    pairs = min(PLANNED_PAIRS, all_pairs - block * PLANNED_PAIRS)
     rolled = roll(daily, model, planner, values, pairs, block)
     return np.reshape([rolled.hedged, rolled.control], (2, 2, pairs)).mean(axis=1)
 

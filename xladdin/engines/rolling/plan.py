@@ -19,7 +19,7 @@ from xladdin.engines.dynamic.storage import Storage
 
 FINENESS = 30
 """Of the grid of stocks: see `lattice_spacing`."""
-MOST_LEVELS = 24
+MOST_PLANNED_LEVELS = 24
 """A day's cash is kept at no more than about this many changes in stock."""
 _DAYS_AT_ONCE = 16
 
@@ -75,16 +75,18 @@ class Planner:
             table = curves[-1].at(self.levels[self.windows[days[0]]]).T.astype(np.float32)
             cash += np.split(table, len(days), axis=1)
         value: Any = np.zeros((len(self.grids[-1]), len(opening)), np.float32)
-        worth = []
+        continuation_value = []
         for day in reversed(range(first, len(self.steps))):
             if held := self.storage.stock_cash[day]:
                 value += held * self.grids[day + 1].nodes[:, None]
-            worth.append(value)
+            continuation_value.append(value)
             value = self.steps[day].best(value, cash[day - first])
-        worth.reverse()
+        continuation_value.reverse()
 
         def merit(day: int, closing: Floats, change: Floats) -> Floats:
-            later = _interpolate(self.grids[day + 1].nodes, worth[day - first], closing)
+            later = _interpolate(
+                self.grids[day + 1].nodes, continuation_value[day - first], closing
+            )
             return np.add(
                 later, _interpolate(self.levels[self.windows[day]], cash[day - first], change)
             )
@@ -176,9 +178,9 @@ class Planner:
         days = random.choice([day for day, its in enumerate(self.windows) if its is window], 200)
         unit = random.normal(size=(len(days), len(self.storage.routes)))
         levels = self.storage.levels(days[0], self.storage.cash.curve(days, unit))
-        if len(levels) <= MOST_LEVELS:
+        if len(levels) <= MOST_PLANNED_LEVELS:
             return levels
-        spread = np.linspace(0, len(levels) - 1, MOST_LEVELS).round().astype(int)
+        spread = np.linspace(0, len(levels) - 1, MOST_PLANNED_LEVELS).round().astype(int)
         return np.union1d(levels[spread], levels[np.abs(levels).argmin()])
 
 

@@ -30,7 +30,7 @@ _SAMPLE = 200
 """Filled cells of a column that tell what it holds."""
 
 
-class Line(NamedTuple):
+class HistoryRow(NamedTuple):
     row: int
     cells: Sequence[object]
     """Plain, and as many in every line."""
@@ -44,9 +44,9 @@ class PriceColumn(NamedTuple):
 
 
 @dataclass
-class Columns:
+class HistoryColumns:
     grid: Grid
-    lines: list[Line]
+    lines: list[HistoryRow]
     day_first: bool | None
     hub: int | None = None
     delivery: int | None = None
@@ -55,7 +55,7 @@ class Columns:
     """The headers of the other columns."""
 
 
-def find_columns(grid: Grid) -> Columns | None:
+def find_columns(grid: Grid) -> HistoryColumns | None:
     """None if no column holds dates."""
     lines = _filled_lines(grid)
     positions = range(len(lines[0].cells) if lines else 0)
@@ -68,7 +68,7 @@ def find_columns(grid: Grid) -> Columns | None:
     keys = [label_key(header) if isinstance(header, str) else "" for header in headers]
     dates = min(dated, key=lambda at: (keys[at] not in _TRADE_DATE, keys[at] in _DELIVERY))
     own_dates = [at for at in dated if at == dates or (at > dates and keys[at] == keys[dates])]
-    found = Columns(grid, lines, day_comes_first(line.cells[dates] for line in lines))
+    found = HistoryColumns(grid, lines, day_comes_first(line.cells[dates] for line in lines))
     rest = [at for at in positions if at not in own_dates and _sample(lines, at)]
     found.hub = next((at for at in rest if keys[at] in _HUB), None)
     repeats = len({_row_key(line, dates, found.hub) for line in lines}) < 0.6 * len(lines)
@@ -107,31 +107,32 @@ def problem(grid: Grid, message: str, row: int | None = None, column: int = 0) -
     return Problem(f"history, row {grid.top + row}", message, grid.address(row, column))
 
 
-def _filled_lines(grid: Grid) -> list[Line]:
+def _filled_lines(grid: Grid) -> list[HistoryRow]:
     rows = {row: dict(filled_items(cells)) for row, cells in filled_items(grid.cells)}
     width = max((max(cells, default=0) + 1 for cells in rows.values()), default=0)
     if len(rows) * width > _MOST_SPANNED:
         message = f"it spans over {_MOST_SPANNED:,} cells, the limit. Give fewer rows or columns."
         raise refusal(grid, message)
     lines = (
-        Line(row, [plain(cells.get(at)) for at in range(width)]) for row, cells in rows.items()
+        HistoryRow(row, [plain(cells.get(at)) for at in range(width)])
+        for row, cells in rows.items()
     )
     return [line for line in lines if line.cells.count(None) < width]
 
 
-def _sample(lines: Sequence[Line], position: int) -> list[object]:
+def _sample(lines: Sequence[HistoryRow], position: int) -> list[object]:
     cells = [line.cells[position] for line in lines if line.cells[position] is not None]
     return cells[:: len(cells) // _SAMPLE + 1]
 
 
 def _mostly(
-    test: Callable[[object], bool], lines: Sequence[Line], position: int, share: float = 0.7
+    test: Callable[[object], bool], lines: Sequence[HistoryRow], position: int, share: float = 0.7
 ) -> bool:
     cells = _sample(lines, position)
     return sum(map(test, cells)) > max(share * len(cells), 1)
 
 
-def _first_data_line(lines: Sequence[Line], dates: int) -> int | None:
+def _first_data_line(lines: Sequence[HistoryRow], dates: int) -> int | None:
     """A title may hold a date too, but then it has no figure, and no date below it."""
     for index, (line, below) in enumerate(pairwise(lines)):
         others = [*line.cells[:dates], *line.cells[dates + 1 :]]
@@ -142,7 +143,7 @@ def _first_data_line(lines: Sequence[Line], dates: int) -> int | None:
     return None
 
 
-def _headers(above: Sequence[Line], below: Line) -> Sequence[object]:
+def _headers(above: Sequence[HistoryRow], below: HistoryRow) -> Sequence[object]:
     """Where headers repeat, as M1 does under each hub, the row above them tells them apart."""
     if not above:
         return [None] * len(below.cells)
@@ -160,7 +161,7 @@ def _headers(above: Sequence[Line], below: Line) -> Sequence[object]:
     ]
 
 
-def _row_key(line: Line, dates: int, hub: int | None) -> tuple[object, object]:
+def _row_key(line: HistoryRow, dates: int, hub: int | None) -> tuple[object, object]:
     return line.cells[dates], None if hub is None else line.cells[hub]
 
 

@@ -13,7 +13,7 @@ from xladdin.inputs.cells.dates import day_comes_first
 from xladdin.inputs.cells.numerals import decimal_marks
 from xladdin.inputs.cells.values import Habits, is_figure, parse
 from xladdin.inputs.cells.words import UnreadableError, key, show
-from xladdin.inputs.history.columns import Columns, Line, PriceColumn, problem
+from xladdin.inputs.history.columns import HistoryColumns, HistoryRow, PriceColumn, problem
 from xladdin.inputs.history.labels import (
     SPOT,
     Delivery,
@@ -33,21 +33,23 @@ _LAST_CENTURY = 2070
 """From this year on, a year typed in two digits is of the century before."""
 
 
-class Quote(NamedTuple):
+class PastQuote(NamedTuple):
     hub: str
     delivery: Delivery
     day: date
 
 
 @dataclass(frozen=True)
-class Window:
+class TradeDates:
     """Trade dates, with both ends included."""
 
     first: date = date.min
     last: date = date.max
 
 
-def read_quotes(columns: Columns, window: Window, notes: list[str]) -> dict[Quote, float]:
+def read_quotes(
+    columns: HistoryColumns, window: TradeDates, notes: list[str]
+) -> dict[PastQuote, float]:
     """In the order of the sheet. Raises `InputError` for what could change a fit if guessed."""
     reader = _Reader(columns, window)
     problems: dict[Problem, None] = {}
@@ -66,16 +68,16 @@ def read_quotes(columns: Columns, window: Window, notes: list[str]) -> dict[Quot
 
 
 class _Reader:
-    def __init__(self, columns: Columns, window: Window) -> None:
+    def __init__(self, columns: HistoryColumns, window: TradeDates) -> None:
         self.columns, self.window = columns, window
-        self.prices: dict[Quote, float] = {}
+        self.prices: dict[PastQuote, float] = {}
         self._skipped: dict[str, list[tuple[int, int, date | None]]] = defaultdict(list)
         self._hubs: dict[str, str] = {}
         self._habits = Habits(_decimal_mark(columns), columns.day_first, columns.grid.date1904)
         self._day = cache(self._read_day)
         self._deliveries = _Deliveries(columns) if columns.delivery is not None else None
 
-    def read(self, line: Line, column: PriceColumn) -> None:
+    def read(self, line: HistoryRow, column: PriceColumn) -> None:
         cell, dated = line.cells[column.position], line.cells[column.dates]
 
         def skip(reason: str, day: date | None) -> None:
@@ -112,7 +114,7 @@ class _Reader:
             raise refuse(error, column.position) from error
         if price <= 0:
             return skip("of zero or less, which the lognormal model cannot take", day)
-        quote = Quote(hub, delivery, day)
+        quote = PastQuote(hub, delivery, day)
         if self.prices.get(quote, price) != price:
             message = (
                 f"{day_text(day)} has the price {price:g} here, and {self.prices[quote]:g} in an "
@@ -139,7 +141,7 @@ class _Reader:
             return day.replace(year=day.year - 100)
         return day
 
-    def _hub(self, line: Line, column: PriceColumn) -> str | None:
+    def _hub(self, line: HistoryRow, column: PriceColumn) -> str | None:
         """As first spelt."""
         name = column.label.hub if self.columns.hub is None else line.cells[self.columns.hub]
         if name is None:
@@ -147,7 +149,7 @@ class _Reader:
         name = name if isinstance(name, str) else show(name)
         return self._hubs.setdefault(key(name), name)
 
-    def _delivery(self, line: Line, column: PriceColumn, day: date) -> Delivery | None:
+    def _delivery(self, line: HistoryRow, column: PriceColumn, day: date) -> Delivery | None:
         if self._deliveries and column.label.delivery == SPOT:
             return self._deliveries.of(line, day)
         return column.label.delivery
@@ -156,7 +158,7 @@ class _Reader:
 class _Deliveries:
     """A Delivery column. Its dates stand for months, unless some are neither a first nor a last."""
 
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: HistoryColumns) -> None:
         assert columns.delivery is not None
         self._position = columns.delivery
         cells = list({line.cells[self._position] for line in columns.lines})
@@ -171,7 +173,7 @@ class _Deliveries:
             if label and (label.delivery != SPOT or names_spot(cell))
         }
 
-    def of(self, line: Line, day: date) -> Delivery | None:
+    def of(self, line: HistoryRow, day: date) -> Delivery | None:
         cell = line.cells[self._position]
         if span := self._gas_days.get(cell):
             if 0 <= (span.first - day).days <= _SPOT_DAYS:
@@ -180,7 +182,7 @@ class _Deliveries:
         return self._products.get(cell)
 
 
-def _decimal_mark(columns: Columns) -> str | None:
+def _decimal_mark(columns: HistoryColumns) -> str | None:
     """Where no price settles it, as with "2,815" throughout, either mark gives the same moves."""
     cells = {line.cells[column.position] for line in columns.lines for column in columns.prices}
     marks = decimal_marks(cells)

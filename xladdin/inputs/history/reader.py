@@ -11,9 +11,9 @@ from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, show, suggest
 from xladdin.inputs.files.text_files import read_csv
-from xladdin.inputs.history.columns import Columns, find_columns, refusal
+from xladdin.inputs.history.columns import HistoryColumns, find_columns, refusal
 from xladdin.inputs.history.labels import SPOT
-from xladdin.inputs.history.quotes import Quote, Window, read_quotes
+from xladdin.inputs.history.quotes import PastQuote, TradeDates, read_quotes
 from xladdin.inputs.history.rolls import front_months
 from xladdin.inputs.limits import MAX_HUBS
 from xladdin.inputs.schema import find_table
@@ -59,7 +59,7 @@ def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
     return named
 
 
-def read_history(grids: Sequence[Grid], window: Window, hubs: Sequence[str] = ()) -> History:
+def read_history(grids: Sequence[Grid], window: TradeDates, hubs: Sequence[str] = ()) -> History:
     """From the first grid that holds a history. `hubs` chooses among its hubs, and orders them."""
     if window.first > window.last:
         message = (
@@ -70,7 +70,7 @@ def read_history(grids: Sequence[Grid], window: Window, hubs: Sequence[str] = ()
     columns = _first_history(grids, notes)
     prices = read_quotes(columns, window, notes)
     if not prices:
-        inside = "" if window == Window() else f" in the window{_span(columns)}"
+        inside = "" if window == TradeDates() else f" in the window{_span(columns)}"
         raise refusal(columns.grid, " ".join([f"it has no usable prices{inside}.", *notes]))
     chosen = _chosen_hubs(columns.grid, list(dict.fromkeys(quote.hub for quote in prices)), hubs)
     spot, curves = {}, []
@@ -85,7 +85,7 @@ def read_history(grids: Sequence[Grid], window: Window, hubs: Sequence[str] = ()
     return History(spot, forwards, min(days), max(days), tuple(dict.fromkeys(notes)))
 
 
-def _first_history(grids: Sequence[Grid], notes: list[str]) -> Columns:
+def _first_history(grids: Sequence[Grid], notes: list[str]) -> HistoryColumns:
     dated = [columns for grid in grids if (columns := find_columns(grid))]
     if not dated:
         raise InputError(Problem("history", f"no column holds dates. {_LAYOUT}"))
@@ -102,8 +102,8 @@ def _first_history(grids: Sequence[Grid], notes: list[str]) -> Columns:
     return first
 
 
-def _span(columns: Columns) -> str:
-    days = [quote.day for quote in read_quotes(columns, Window(), [])]
+def _span(columns: HistoryColumns) -> str:
+    days = [quote.day for quote in read_quotes(columns, TradeDates(), [])]
     return f": they run from {day_text(min(days))} to {day_text(max(days))}" if days else ""
 
 
@@ -121,7 +121,7 @@ def _chosen_hubs(grid: Grid, found: list[str], wanted: Sequence[str]) -> list[st
 
 
 def _by_month(
-    hub: str, quotes: dict[Quote, float], notes: list[str]
+    hub: str, quotes: dict[PastQuote, float], notes: list[str]
 ) -> list[tuple[str, date, date, float]]:
     """One hub's forward prices, with each place on the curve turned into its delivery month."""
     named, placed = [], {}

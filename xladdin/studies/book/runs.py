@@ -7,8 +7,9 @@ from typing import Any
 
 from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario
-from xladdin.results.valuation import Valuation
-from xladdin.studies.scenarios import Figures, Method
+from xladdin.results.engines import Method
+from xladdin.studies.result import Result
+from xladdin.studies.scenarios import Figures
 from xladdin.version import __version__
 
 RECORD_LAYOUT = 2
@@ -55,7 +56,7 @@ def perform(run: Run) -> Outcome:
         if run.version != __version__:
             raise XladdinError(f"A worker has xladdin {__version__}, but it needs {run.version}.")
         if run.scenario is None:
-            return _in_full(Valuation.of(run.case))
+            return _in_full(Result(run.case))
         return Outcome(Figures.of_scenario(run.case, run.scenario, run.method, None))
     except Exception as error:
         return failure(error)
@@ -68,10 +69,10 @@ def failure(error: Exception) -> Outcome:
     return Outcome(Figures(note=note), exit_status=XladdinError.exit_status)
 
 
-def _in_full(result: Valuation) -> Outcome:
+def _in_full(result: Result) -> Outcome:
     further = result.table("position").filter([*POSITION_COLUMNS, *DYNAMIC_COLUMNS])
     hedges = result.table("hedges").join(further).to_dict("records")
-    bound = result.engines.dynamic().bound if result.wants_dynamic else None
+    bound = result.engines.dynamic().bound if result.wants("dynamic") else None
     return Outcome(
         Figures.of_base(result, None),
         tuple({str(name): cell for name, cell in row.items()} for row in hedges),

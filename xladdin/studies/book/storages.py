@@ -14,7 +14,7 @@ from xladdin.studies.book.runs import Outcome, failure
 
 
 @dataclass(frozen=True)
-class Storage:
+class BookEntry:
     name: str
     path: Path
     case: Case | Outcome
@@ -40,21 +40,23 @@ def expand(words: Iterable[str], is_not_a_case: Callable[[Path], bool]) -> list[
     return list(paths.values())
 
 
-def read_storages(paths: Sequence[Path], settings: Mapping[str, object]) -> list[Storage]:
+def read_storages(paths: Sequence[Path], settings: Mapping[str, object]) -> list[BookEntry]:
     names = _names(paths)
-    storages = [Storage(name, p, _read(p, settings)) for name, p in zip(names, paths, strict=True)]
+    storages = [
+        BookEntry(name, p, _read(p, settings)) for name, p in zip(names, paths, strict=True)
+    ]
     units = book_units(storages)
     return [replace(storage, case=_in_units(storage, units)) for storage in storages]
 
 
-def book_units(storages: Iterable[Storage]) -> Units:
+def book_units(storages: Iterable[BookEntry]) -> Units:
     """The first currency and the first energy unit that any storage names."""
     stated = [storage.case.units for storage in storages if isinstance(storage.case, Case)]
     currency = next((units.currency for units in stated if units.currency), "")
     return Units(currency, next((units.energy_unit for units in stated if units.energy_unit), ""))
 
 
-def _in_units(storage: Storage, units: Units) -> Case | Outcome:
+def _in_units(storage: BookEntry, units: Units) -> Case | Outcome:
     """Figures are added as they are, so a storage in other units is left out, as an error."""
     if isinstance(storage.case, Case):
         own = storage.case.units
@@ -68,7 +70,7 @@ def _in_units(storage: Storage, units: Units) -> Case | Outcome:
     return storage.case
 
 
-def own_scenarios(storages: Iterable[Storage]) -> tuple[Scenario, ...]:
+def own_scenarios(storages: Iterable[BookEntry]) -> tuple[Scenario, ...]:
     """All the scenarios in the cases' own tables. One name never stands for two sets of shifts."""
     found: list[Scenario] = []
     seen = set()

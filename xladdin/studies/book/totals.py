@@ -34,11 +34,7 @@ def storages(book: Book) -> pd.DataFrame:
             )
         if isinstance(storage.case, Case):
             row["valuation_date"] = storage.case.market.valuation_date.item()
-            row["granularity"] = (
-                "Auto"
-                if storage.case.settings.auto_granularity
-                else storage.case.settings.granularity
-            )
+            row["granularity"] = storage.case.settings.granularity_term
             row["inputs"] = storage.case.fingerprint[:12]
         rows.append(row)
     figures = [name for name in COLUMNS if name not in ("change", "note")]

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario, Units
-from xladdin.results.simulated import is_simulated
+from xladdin.results.catalogue import is_simulated
+from xladdin.results.engines import Method
 from xladdin.studies.book.journal import Journal
 from xladdin.studies.book.runs import Outcome, Run, failure, perform
-from xladdin.studies.book.storages import Storage, book_units
-from xladdin.studies.scenarios import Method
+from xladdin.studies.book.storages import BookEntry, book_units
 from xladdin.studies.shocks import touches
 
-Workers = Callable[
+Executor = Callable[
     [Callable[[Run], Outcome], Sequence[Run]],
     Generator[tuple[int, Outcome | XladdinError], None, None],
 ]
@@ -22,7 +22,7 @@ Workers = Callable[
 
 @dataclass(frozen=True)
 class Valued:
-    storage: Storage
+    storage: BookEntry
     base: Outcome
     scenarios: tuple[Outcome, ...]
     """One for each of the book's."""
@@ -48,9 +48,9 @@ class Book:
 
 
 def value_book(
-    storages: Sequence[Storage],
+    storages: Sequence[BookEntry],
     scenarios: tuple[Scenario, ...],
-    workers: Workers,
+    workers: Executor,
     journal: Journal,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Book:

@@ -16,7 +16,7 @@ from xladdin.studies.snapshot import (
     saved_tables,
 )
 from xladdin.studies.verification.tables import Mismatch, agree, contrast, excuse, mismatches
-from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, Cell, Tolerances
+from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, ResultCell, Tolerances
 
 _NO_EDIT = "The saved fingerprints show no edit."
 _ONLY_FIGURES = "has right figures but a wrong fingerprint: rows or words may have changed."
@@ -43,7 +43,7 @@ class Comparison:
                 continue
             if agree(saved.get(name), figure, FIGURE_TOLERANCE if name == "gap" else rounding):
                 continue
-            leeway = self._allowed.leeway(Cell(HEADLINE, {"item": label}, name, largest))
+            leeway = self._allowed.leeway(ResultCell(HEADLINE, {"item": label}, name, largest))
             where = f"{label}: {contrast(saved.get(name), figure)}"
             if reason := excuse(saved.get(name), figure, leeway):
                 excused.append(Mismatch(where, reason))

@@ -5,10 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from xladdin.studies.snapshot import Row, is_figure
-from xladdin.studies.verification.tolerances import Cell, Leeway, Tolerances
-
-_NOT_COMPARED = (("checks", "detail"), ("dynamic_checks", "detail"), ("daily_curve", "quote"))
-"""Words that repeat a figure, rounded or as it was typed. Only the fingerprints guard them."""
+from xladdin.studies.verification.tolerances import Leeway, ResultCell, Tolerances
 
 
 class Mismatch(NamedTuple):
@@ -38,14 +35,14 @@ def _cells(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> 
         column: max((abs(row[column]) for row in now if is_figure(row.get(column))), default=0)
         for column in columns
     }
-    compared = [column for column in columns if (name, column) not in _NOT_COMPARED]
+    compared = [column for column in columns if column not in allowed.declared(name).not_compared]
     for number, (before, after) in enumerate(zip(saved, now, strict=True), 1):
         for column in compared:
             stated, found = before.get(column), after.get(column)
             if stated == found:
                 continue
             mixed = name == "summary" and is_figure(found)
-            cell = Cell(name, after, column, abs(after[column]) if mixed else largest[column])
+            cell = ResultCell(name, after, column, abs(after[column]) if mixed else largest[column])
             if not agree(stated, found, allowed.rounding(cell)):
                 where = f"row {number}, {column}: {contrast(stated, found)}"
                 yield Mismatch(where, excuse(stated, found, allowed.leeway(cell)))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from xladdin.checks.daily import LARGEST_DAILY_GAP
 from xladdin.checks.limits import TOLERANCE
-from xladdin.results.ladder import DAILY_INTRINSIC
 from xladdin.results.nomination import INJECT_BELOW, NOMINATION, WITHDRAW_ABOVE
-from xladdin.results.simulated import DYNAMIC_TABLES, simulated_figures
+from xladdin.results.simulated import DAILY_INTRINSIC, simulated_figures
+from xladdin.results.spec import Tolerance
 from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import Row, is_figure
 from xladdin.studies.verification.portfolio import money
@@ -45,7 +45,7 @@ class Leeway(NamedTuple):
     reason: str
 
 
-class Cell(NamedTuple):
+class ResultCell(NamedTuple):
     """A place in a table as it is made now."""
 
     table: str
@@ -75,18 +75,22 @@ class Tolerances:
             LARGEST_DAILY_GAP * abs(result.daily_intrinsic), _DAILY_GAP
         )
 
-    def rounding(self, cell: Cell) -> float:
+    def declared(self, table: str) -> Tolerance:
+        spec = self._result.catalogue.get(table)
+        return spec.tolerance if spec else Tolerance()
+
+    def rounding(self, cell: ResultCell) -> float:
         if "check" in cell.row:
             return 1e-4 * abs(cell.row["threshold"] or 0)
         noise = 1e-9
-        if cell.table in ("hedges", "sensitivities", "position"):
+        if self.declared(cell.table).differenced:
             noise += _SLOPE_NOISE * self.money
         elif cell.column.endswith("inventory"):
             noise += TOLERANCE * self._stock
         return TABLE_TOLERANCE * cell.largest + noise
 
-    def leeway(self, cell: Cell) -> Leeway | None:
-        if cell.table == "limits" and cell.column in ("value", "note"):
+    def leeway(self, cell: ResultCell) -> Leeway | None:
+        if cell.column in self.declared(cell.table).not_unique:
             return Leeway(inf, _SHADOW_PRICES)
         if cell.column in _WORDS and not self.same_release:
             return Leeway(inf, _REWORDED)
@@ -100,7 +104,7 @@ class Tolerances:
         timed = leeway and leeway.reason == _SEARCHED and self._result.case.settings.time_limit
         return Leeway(inf, _TIME_LIMIT) if timed or cell.label.startswith("Solve time") else leeway
 
-    def _of_a_check(self, cell: Cell) -> Leeway | None:
+    def _of_a_check(self, cell: ResultCell) -> Leeway | None:
         """Of a check on flows that are not saved, only the result is held to."""
         if cell.column == "result":
             return None
@@ -109,7 +113,7 @@ class Tolerances:
         reason = {"Daily": _DAILY_TIE, "Dynamic": _SEARCHED}.get(cell.label.split()[0])
         return Leeway(inf, reason) if reason else None
 
-    def _of_a_value(self, cell: Cell) -> Leeway | None:
+    def _of_a_value(self, cell: ResultCell) -> Leeway | None:
         """Wherever it is shown: also net of the fee, per unit of capacity, and as its error."""
         for name, (most, reason) in self._values.items():
             if cell.label.startswith(name) and cell.column not in ("item", "transport"):
@@ -117,9 +121,9 @@ class Tolerances:
                 return Leeway(most / per, reason)
         return None
 
-    def _of_a_revaluation(self, cell: Cell) -> Leeway | None:
+    def _of_a_revaluation(self, cell: ResultCell) -> Leeway | None:
         spec = self._result.catalogue.get(cell.table)
-        simulated = cell.table in DYNAMIC_TABLES or cell.column.startswith("dynamic_")
+        simulated = (spec and spec.engine == "dynamic") or cell.column.startswith("dynamic_")
         trigger = cell.label.startswith((INJECT_BELOW, WITHDRAW_ABOVE))
         if not (simulated or trigger or (spec and spec.costly)):
             return None

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.choices import Position, choices
+from xladdin.engines.dynamic.decisions import Position, decisions
 from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.step import packed, sparse_sums
 from xladdin.engines.dynamic.storage import Storage
@@ -16,32 +16,53 @@ from xladdin.engines.dynamic.values import ValueFunction
 
 
 def best_within_cap(
-    values: ValueFunction, day: int, worth: Singles, spot: Floats, levels: Floats, cash: Floats
+    values: ValueFunction,
+    day: int,
+    continuation_value: Singles,
+    spot: Floats,
+    levels: Floats,
+    cash: Floats,
 ) -> Singles:
-    """V[position, path], from the closing positions' worth and the one-way cash at the levels."""
-    assert values.reserve
-    nodes, spares = values.grids[day].nodes, values.spares
-    at = Position(np.tile(nodes, len(spares)), np.repeat(spares, len(nodes)))
-    tried = choices(values.reserve.one_way, values.reserve, day, values.grids[day + 1], at, levels)
+    """V[position, path], from the closing positions' values and the one-way cash at the levels."""
+    assert values.committed_throughput
+    nodes, throughput_grid = values.grids[day].nodes, values.throughput_grid
+    at = Position(np.tile(nodes, len(throughput_grid)), np.repeat(throughput_grid, len(nodes)))
+    tried = decisions(
+        values.committed_throughput.one_way,
+        values.committed_throughput,
+        day,
+        values.grids[day + 1],
+        at,
+        levels,
+    )
     ranked = np.where(tried.allowed, tried.change, np.nan)
     order = np.argsort(ranked, axis=1)
     distinct = np.diff(np.take_along_axis(ranked, order, axis=1), prepend=-np.inf) > 0
     kept = np.arange(len(order)), order.T.ravel()[packed(distinct.T)]
-    change, stock, spare = tried.change[kept], tried.to.stock[kept], tried.to.spare[kept]
+    change, stock, spare_throughput = (
+        tried.change[kept],
+        tried.to.stock[kept],
+        tried.to.spare_throughput[kept],
+    )
 
     place = np.interp(change, levels, np.arange(len(levels), dtype=float))
     below = place.astype(np.int64)
-    terms = values.terms(day + 1, Position(stock, spare))
+    terms = values.terms(day + 1, Position(stock, spare_throughput))
     above = np.minimum(below + 1, len(levels) - 1)
-    terms += [(len(worth) + below, 1 - place + below), (len(worth) + above, place - below)]
-    table = np.vstack([worth, cash], dtype=np.float32)
+    terms += [
+        (len(continuation_value) + below, 1 - place + below),
+        (len(continuation_value) + above, place - below),
+    ]
+    table = np.vstack([continuation_value, cash], dtype=np.float32)
     best = np.full((len(at.stock), len(spot)), -np.inf, np.float32)
     for rank in range(len(change)):
         matrix = sparse_sums([(rows[rank], w[rank]) for rows, w in terms], len(table), np.float32)
         np.maximum(best, matrix @ table, out=best)
-    if values.storage is not values.reserve.one_way:
-        passing = _passing(values.storage, values.reserve.one_way, day, spot, levels)
-        best = _with_passing(best.reshape(len(spares), len(nodes), -1), spares[1], *passing)
+    if values.storage is not values.committed_throughput.one_way:
+        passing = _passing(values.storage, values.committed_throughput.one_way, day, spot, levels)
+        best = _with_passing(
+            best.reshape(len(throughput_grid), len(nodes), -1), throughput_grid[1], *passing
+        )
     return best
 
 
