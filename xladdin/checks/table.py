@@ -16,6 +16,7 @@ from xladdin.model.gap import relative_gap
 from xladdin.model.wording import volume_text
 
 LARGEST_GAP = 0.005
+INPUTS = "Inputs"
 
 _KEPT = {
     "Positions": "Every row is a flow on a route of the network, within the term.",
@@ -66,7 +67,16 @@ def checks(result: Published) -> pd.DataFrame:
             *repricing(replay, cash, options, result.total, rounding),
             *(daily_intrinsic_checks(case, result.daily, result.intrinsic) if result.daily else ()),
             *(policy_checks(case, result.dynamic) if result.dynamic else ()),
+            *input_checks(case),
         ]
+    )
+
+
+def input_checks(case: Case) -> list[Check]:
+    """One warning with all that the reader doubted, if it doubted anything."""
+    doubts = case.cautions
+    return (
+        [Check(INPUTS, len(doubts), 0, "doubts", " ".join(doubts), usable=True)] if doubts else []
     )
 
 

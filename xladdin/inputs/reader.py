@@ -28,7 +28,7 @@ from xladdin.inputs.tables.matrices import CorrelationTable
 from xladdin.inputs.tables.network import read_network, tidy_network
 from xladdin.inputs.tables.scenarios import read_scenarios, tidy_scenarios
 from xladdin.inputs.tables.trades import read_trades
-from xladdin.model.case import Case, CleanTables, Settings, Trade, Units
+from xladdin.model.case import Case, CleanTables, HistorySettings, Settings, Trade, Units
 from xladdin.model.network import direct_connection
 
 _NOT_TABLES = ("format", "results", "audit")
@@ -181,6 +181,15 @@ def _settings(terms: Terms) -> Settings:
         rebalance=terms["Rebalance"],
         paths=terms["Paths"] and int(terms["Paths"]),
         seed=int(terms["Seed"]),
+        mark=terms["Mark"],
+        sheets=terms["Sheets"],
+        history=HistorySettings(
+            source=terms["History"],
+            calibration_years=int(terms["Calibration years"]),
+            spot_with_curve=terms["Spot quoted"] == "With the curve",
+            spot_by_gas_day=terms["Spot dated"] == "By gas day",
+            forward_bid_ask=terms["Forward bid-ask"],
+        ),
     )
 
 

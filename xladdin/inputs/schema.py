@@ -24,9 +24,10 @@ TABLE_NAMES = {
     "factors": ("factor", "price factors"),
     "factor_correlation": ("factor correlations",),
     "trades": ("trade",),
+    "ledger": (),
 }
 """Each table, with the other names that it may go by."""
-ADDED_TABLES = ("factors", "factor_correlation", "trades")
+ADDED_TABLES = ("factors", "factor_correlation", "trades", "ledger")
 """Those that the first release passed over, so that a workbook may use the name for its own."""
 MATRIX_CORNERS = {"correlation": "Month", "hub_correlation": "Hub", "factor_correlation": "Factor"}
 _TABLES = {key(name): table for table, names in TABLE_NAMES.items() for name in (table, *names)}
@@ -176,6 +177,9 @@ LAYOUTS = {
             Column("Volatility shift", Kind("fraction", -1, 1, doubtful=1)),
             Column("Hub correlation shift", Kind("fraction", -2, 2, doubtful=1)),
             Column("Correlation decay shift", Kind("number", -1e6, 1e6)),
+            Column("Term", kinds.TEXT),
+            Column("Set to", kinds.TEXT),
+            Column("Relative term shift", Kind("fraction", -1, 100, doubtful=1)),
         )
     ),
     "factors": Layout(
@@ -206,5 +210,15 @@ LAYOUTS = {
             *("Date", "Trade date", "Deal date", "Trade", "Deal", "Trade ID", "Deal ID"),
             *("Trade no", "Deal no", "Counterparty", "Broker", "Trader", "Book", "MtM", "P&L"),
         ),
+    ),
+    "ledger": Layout(
+        (
+            Column("Date", kinds.DAY, True, ("Gas day",)),
+            _HUB,
+            Column("Flow", replace(_SIGNED, per="day"), synonyms=("Net flow",)),
+            Column("Price", kinds.PRICE, synonyms=("Spot price",)),
+            Column("Route", kinds.TEXT),
+            Column("Inventory", kinds.STOCK, synonyms=("Closing inventory",)),
+        )
     ),
 }

@@ -38,6 +38,7 @@ def _choice(name: str, help: str, *choices: str, synonyms: tuple[str, ...] = ())
 EXTRA_TABLES = (
     *("hubs", "scenarios", "explain", "dynamic", "rolling"),
     *("dynamic_hedges", "triggers", "outcomes", "dynamic_inventory"),
+    *("greeks", "value_at_risk", "backtest"),
 )
 """The costly result tables. Their order is that of the clean terms, so new ones go last."""
 
@@ -271,7 +272,13 @@ TERMS = (
         "The earlier snapshot or workbook from which the explain table starts.",
         if_blank="none",
     ),
-    _choice("Rebalance", "How often rolling intrinsic plans again.", "Weekly", "Monthly", "Daily"),
+    _choice(
+        "Rebalance",
+        "How often plans are made again and hedges dealt.",
+        "Weekly",
+        "Monthly",
+        "Daily",
+    ),
     Term(
         "Paths",
         Kind("whole", 100, 1e6),
@@ -279,6 +286,41 @@ TERMS = (
         if_blank="chosen by each method",
     ),
     Term("Seed", Kind("whole", 0, 2**31 - 1), "The same seed gives the same paths.", 1.0),
+    Term(
+        "Mark",
+        Kind("choice", choices=("Replication", "Intrinsic", "Dynamic")),
+        "The value at which the storage is carried, hedged, stressed and explained.",
+        if_blank="Replication",
+    ),
+    Term(
+        "History",
+        kinds.TEXT,
+        "The sheet or file of past prices, for the backtest and value at risk.",
+        if_blank="none",
+    ),
+    Term(
+        "Calibration years",
+        Kind("whole", 0, 50),
+        "The years of history to which each backtest's price model is fitted. 0 keeps this case's.",
+        5.0,
+    ),
+    _choice(
+        "Spot quoted",
+        "Whether a day's spot price in the history is dealt before its curve is known.",
+        *("Before the curve", "With the curve"),
+    ),
+    _choice(
+        "Spot dated",
+        "Whether the history dates a spot price by when it was dealt, or by when the gas flows.",
+        *("By trade date", "By gas day"),
+    ),
+    Term(
+        "Forward bid-ask",
+        kinds.COST,
+        "The full width on a backtest's hedges.",
+        if_blank="Bid-ask",
+    ),
+    _choice("Sheets", "Whose result sheets are shown.", "All", "Trader", "Risk"),
 )
 BY_NAME = {term.name: term for term in TERMS}
 
@@ -307,7 +349,8 @@ PUBLISHED_NAMES = {
 _ADDED_TERMS = {
     *("Inventory loss", "Fuel in kind", "Max throughput", "Max cycles", "Fixed fee"),
     *("Price floor", "Spot volatility", "Spot mean reversion", *NAMING_TERMS, "Lot size"),
-    *("Rebalance", "Paths", "Seed"),
+    *("Rebalance", "Paths", "Seed", "Mark", "History", "Calibration years"),
+    *("Spot quoted", "Spot dated", "Forward bid-ask"),
 }
 
 

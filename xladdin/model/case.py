@@ -5,8 +5,9 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from xladdin.model.content import content_digest
 from xladdin.model.contract import Contract
@@ -20,6 +21,19 @@ CleanTables = Mapping[str, list[list[str | float | None]]]
 """Input tables by name, as a JSON case holds them: standard headers, ISO dates, plain numbers."""
 PriceSources = tuple[tuple[str, ...], ...]
 """[gas day][hub]: the quote behind the price, in words."""
+
+
+@dataclass(frozen=True)
+class HistorySettings:
+    """Where past prices are, and how a backtest deals on them."""
+
+    source: str | None = None
+    """The term History: a sheet's name, or a file."""
+    calibration_years: int = 5
+    spot_with_curve: bool = False
+    spot_by_gas_day: bool = False
+    forward_bid_ask: float | None = None
+    """None for the market's own bid-ask."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +57,10 @@ class Settings:
     paths: int | None = None
     """For the simulated figures. None leaves the number to each engine."""
     seed: int = 1
+    mark: str | None = None
+    """A key of `results.marks.MARKS`. None carries the storage at its replication."""
+    sheets: Literal["All", "Trader", "Risk"] = "All"
+    history: HistorySettings = HistorySettings()
 
     @property
     def granularity_term(self) -> str:
@@ -50,8 +68,8 @@ class Settings:
         return "Auto" if self.auto_granularity else self.granularity
 
 
-NAMING_TERMS = ("Currency", "Energy unit")
-"""They name the figures' units and change none, so they are no part of the fingerprint."""
+NAMING_TERMS = ("Currency", "Energy unit", "Sheets")
+"""They say how figures are shown and change none, so they are no part of the fingerprint."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +106,9 @@ class Shock:
     volatility_shift: float = 0.0
     hub_correlation_shift: float = 0.0
     correlation_decay_shift: float = 0.0
+    term: str | None = None
+    set_to: str | float | None = None
+    relative_term_shift: float = 0.0
 
 
 BASE = "Base case"
@@ -100,12 +121,24 @@ class Scenario:
     shocks: tuple[Shock, ...]
 
 
+class Caution(str):
+    """A note that a figure may not be what was meant. It is shown in amber, as a warning."""
+
+
 @dataclass(frozen=True)
 class Origin:
     """What a case was read from, and its digest at that time."""
 
     tables: CleanTables = field(default_factory=dict)
     price_sources: PriceSources = field(default=(), compare=False)
+    digest: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryCells:
+    """The sheet that the term History names. It is read only if a figure needs it."""
+
+    grids: tuple[Any, ...] = ()
     digest: str = ""
 
 
@@ -120,12 +153,15 @@ class Case:
     units: Units = Units()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader did that the user should know, such as mending a rounded correlation."""
+    history_cells: HistoryCells = field(default_factory=HistoryCells, compare=False)
     origin: Origin = field(default_factory=Origin, compare=False)
 
     def read_from(self, tables: CleanTables, price_sources: PriceSources = ()) -> "Case":
-        return replace(self, origin=Origin(tables, price_sources, self.digest))
+        case = replace(self, origin=Origin(tables, price_sources, self.digest))
+        vars(case)["digest"] = self.digest  # The origin is no part of it.
+        return case
 
-    @property
+    @cached_property
     def digest(self) -> str:
         return content_digest(self)
 
@@ -140,10 +176,14 @@ class Case:
         return self.origin.price_sources if self.origin.digest == self.digest else ()
 
     @property
+    def cautions(self) -> tuple[str, ...]:
+        return tuple(note for note in self.notes if isinstance(note, Caution))
+
+    @property
     def has_options(self) -> bool:
         return self.settings.options and self.market.volatility is not None
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         """Equal inputs have equal fingerprints, however typed and on any machine.
 

@@ -8,7 +8,10 @@ import numpy as np
 
 
 def content_digest(item: object) -> str:
-    """SHA-256 of every field that is not declared with `compare=False`."""
+    """SHA-256 of every field that is not declared with `compare=False`.
+
+    Its arrays become read-only, so that a digest which is kept stays true.
+    """
     return hashlib.sha256(b"|".join(_leaves(item))).hexdigest()
 
 
@@ -20,6 +23,7 @@ def _leaves(item: object) -> Iterator[bytes]:
         for part in item:
             yield from _leaves(part)
     elif isinstance(item, np.ndarray):
+        item.flags.writeable = False
         yield str(item.shape).encode() + (item.astype(float) + 0.0).tobytes()
     else:
         yield ascii(float(item) + 0.0 if isinstance(item, int | float) else str(item)).encode()

@@ -135,6 +135,15 @@ GUIDANCE = {
             "the Side Sell.",
         ),
     ),
+    "ledger": Guidance(
+        "Ledger",
+        "Gas days gone by",
+        "Optional: what flowed, and at what price.",
+        (
+            "Optional. A row for each past gas day and hub. Flow is positive when injected.",
+            "With a ledger, Initial inventory is the stock before its first day.",
+        ),
+    ),
     "scenarios": Guidance(
         "Scenarios",
         "Market scenarios",

@@ -20,7 +20,7 @@ def cached(
     kind: type[Kind],
     case: Case,
 ) -> Kind:
-    key = (kind, case.fingerprint, case.digest, case.notes)
+    key = (kind, case.fingerprint, case.digest, case.notes, case.history_cells.digest)
     with _lock:
         if key not in _results:
             _results[key] = kind(case)

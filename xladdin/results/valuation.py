@@ -32,7 +32,7 @@ class Valuation:
         """The engines' own results. They are not part of the public interface."""
         self.asked = frozenset((*case.settings.extra_tables, *asked))
         """The costly tables that belong to this valuation, and so show in its summary."""
-        self.mark: Mark = MARKS["Replication"](self.engines)
+        self.mark: Mark = MARKS[case.settings.mark or "Replication"](self.engines)
         self._tables: dict[str, DataFrame] = {}
 
     @classmethod
@@ -50,8 +50,14 @@ class Valuation:
 
     @property
     def nominator(self) -> Mark:
-        """The dynamic policy if that was asked for, and otherwise the mark."""
-        return DynamicMark(self.engines) if self.wants("dynamic") else self.mark
+        """The mark, or with Mark blank the dynamic policy if that was asked for."""
+        asked = self.wants("dynamic") and not self.case.settings.mark
+        return DynamicMark(self.engines) if asked else self.mark
+
+    @property
+    def marked_value(self) -> float:
+        """The value at which the storage is carried: see the term Mark."""
+        return self.mark.value().value
 
     @property
     def replication(self) -> Replication:

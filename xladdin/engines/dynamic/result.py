@@ -21,6 +21,8 @@ class DynamicValue:
 
     value: Estimate
     bound: Estimate
+    cash: Estimate
+    """The policy's bare cash: the value with no control variate, on the same paths."""
     notes: tuple[str, ...]
     nomination: dict[str, float]
     """The routes that flow on the next gas day, on today's curve, and their volumes."""
@@ -52,6 +54,7 @@ class Tally:
 
     def __init__(self) -> None:
         self.controlled: list[Floats] = []
+        self.cash: list[Floats] = []
         self.gaps: list[Floats] = []
         self.kept: list[Simulated] = []
         self._sums: list[Floats] = []
@@ -65,6 +68,7 @@ class Tally:
         if self.paths < DISTRIBUTION_PATHS:
             self.kept.append(block)
         self.controlled.append(pair_means(block.controlled))
+        self.cash.append(pair_means(block.cash))
         if dual_bound is not None:
             self.gaps.append(pair_means(dual_bound) - self.controlled[-1][: len(dual_bound) // 2])
         delta = pair_means(block.delta)
@@ -94,8 +98,9 @@ class Tally:
         triggers: pd.DataFrame,
     ) -> DynamicValue:
         tables = {**self._tables(case), "triggers": triggers}
+        cash = Estimate(np.concatenate(self.cash))
         return DynamicValue(
-            self.value(), self.bound(), notes, nomination, self.kept[0].sample, tables
+            self.value(), self.bound(), cash, notes, nomination, self.kept[0].sample, tables
         )
 
     def _tables(self, case: Case) -> dict[str, pd.DataFrame]:

@@ -23,6 +23,7 @@ BY_MONTH = "by month"
 
 _SIGNS = {
     "factors": ({"Factor", "Volatility"},),
+    "ledger": ({"Date", "Flow"},),
     "trades": ({"Volume", "Price"}, {"Daily volume", "Price"}),
     "network": ({"From", "To", "Capacity"}, {"From", "To", "Cost"}),
     "scenarios": (
@@ -32,6 +33,7 @@ _SIGNS = {
         {"Scenario", "Hub correlation shift"},
         {"Scenario", "Correlation decay shift"},
         {"Scenario", "Hub"},
+        {"Scenario", "Term"},
     ),
     "volatility": ({"Month", "Volatility"}, {"Month", "Hub"}),
     "swaption": ({"Days early"},),
