@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.files.past_prices import candidate_files, history_term, with_history
 from xladdin.inputs.files.text_files import check_on_drive, read_csv, read_json, refusal
 from xladdin.inputs.gather import gather
 from xladdin.inputs.layout.headers import find_header, is_complete
@@ -31,9 +32,11 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, object] | None = N
     """
     path = Path(path)
     notes: list[str] = []
-    grids = _grids(path, notes=notes)
-    case = read_case(grids, settings, (path if path.is_dir() else path.parent).absolute())
-    return replace(case, notes=(*notes, *case.notes))
+    grids = _grids(path, notes=notes, settings=settings)
+    folder = (path if path.is_dir() else path.parent).absolute()
+    case = read_case(grids, settings, folder)
+    home = path.absolute() if path.suffix.lower() in _WORKBOOKS else folder
+    return with_history(replace(case, notes=(*notes, *case.notes)) if notes else case, home=home)
 
 
 def load_scenarios(path: str | os.PathLike[str]) -> tuple[Scenario, ...]:
@@ -66,13 +69,16 @@ def holds_a_case(path: str | os.PathLike[str]) -> bool:
 
 
 def _grids(
-    path: Path, only: Collection[str] | None = None, notes: list[str] | None = None
+    path: Path,
+    only: Collection[str] | None = None,
+    notes: list[str] | None = None,
+    settings: Mapping[str, object] | None = None,
 ) -> list[Grid]:
     """`notes` receives what looks like input and is not read."""
     check_on_drive(path)
     suffix = path.suffix.lower()
     if os.path.isdir(path):
-        return _folder(path, [] if notes is None else notes)
+        return _folder(path, [] if notes is None else notes, settings)
     if not os.path.exists(path):
         raise refusal(path, "there is no such file or folder.")
     if suffix == ".json":
@@ -80,13 +86,13 @@ def _grids(
     if suffix in _WORKBOOKS:
         from xladdin.inputs.files.workbook import read_workbook  # openpyxl is slow to import.
 
-        return read_workbook(path, only, notes)
+        return read_workbook(path, only, notes, settings)
     if suffix in _CSV:
         raise refusal(path, "one CSV file is one table. Give the folder that holds them all.")
     raise refusal(path, "a case is an .xlsx, .xlsm or .json file, or a folder of CSV files.")
 
 
-def _folder(folder: Path, notes: list[str]) -> list[Grid]:
+def _folder(folder: Path, notes: list[str], settings: Mapping[str, object] | None) -> list[Grid]:
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError as error:
@@ -98,6 +104,11 @@ def _folder(folder: Path, notes: list[str]) -> list[Grid]:
     }
     if not names:
         raise refusal(folder, "it holds no CSV files. It needs terms.csv and curves.csv at least.")
+    terms = [read_csv(path, name) for path, name in names.items() if name in ("terms", "settings")]
+    if history := history_term(terms, settings):
+        files = {str(path).casefold() for path in candidate_files(history, folder)}
+        rest = {path: name for path, name in names.items() if str(path).casefold() not in files}
+        names = rest if "curves" in rest.values() else names
     grids, problems = [], list[Problem]()
     for path, name in names.items():
         try:

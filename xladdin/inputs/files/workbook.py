@@ -4,8 +4,9 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import BadCell, Grid, Percentage
+from xladdin.inputs.cells.words import key
+from xladdin.inputs.files.past_prices import history_term, holds_terms, without_history
 from xladdin.inputs.files.text_files import read_bytes, refusal
 from xladdin.inputs.files.unread import bounds, merged, unread
 from xladdin.inputs.gather import RESULT_MARK
@@ -36,18 +39,26 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 
 
 def read_workbook(
-    path: Path, only: Collection[str] | None = None, notes: list[str] | None = None
+    path: Path,
+    only: Collection[str] | None = None,
+    notes: list[str] | None = None,
+    settings: Mapping[str, object] | None = None,
 ) -> list[Grid]:
     with _opened(path) as data:
-        return _grids(path, data, only, notes)
+        return _grids(path, data, only, notes, settings)
 
 
-def read_sheets(path: Path) -> list[Grid]:
-    """Every worksheet that is not a result sheet, whole and unnamed."""
+def sheet_names(path: Path) -> list[str]:
+    """Of every worksheet that is not a result sheet."""
+    with _opened(path) as data:
+        return [s.title for s in _open(data, values=True).wb.worksheets if not _is_result(s)]
+
+
+def read_sheets(path: Path, titles: Collection[str]) -> list[Grid]:
+    """These worksheets, whole and unnamed."""
     with _opened(path) as data:
         reader = _open(data, values=True)
         cells_of = _sheet_reader(path, data, reader)
-        titles = [sheet.title for sheet in reader.wb.worksheets if not _is_result(sheet)]
         date1904 = reader.wb.epoch == CALENDAR_MAC_1904
         return [Grid(cells_of(t), None, path.name, t, date1904=date1904) for t in titles]
 
@@ -90,43 +101,49 @@ def _open(data: bytes, values: bool) -> Any:
 
 
 def _grids(
-    path: Path, data: bytes, only: Collection[str] | None, notes: list[str] | None
+    path: Path,
+    data: bytes,
+    only: Collection[str] | None,
+    notes: list[str] | None,
+    settings: Mapping[str, object] | None,
 ) -> list[Grid]:
     reader = _open(data, values=True)
     for name, defined in reader.wb.defined_names.items():
         if name.casefold() == FORMAT_NAME:
             check_format(defined.attr_text, str(path))
-    chosen = choose(_candidates(reader))
+    cells_of, candidates = cache(_sheet_reader(path, data, reader)), list(_candidates(reader))
+
+    def grid_at(name: str, place: Candidate) -> Grid:
+        left, top, right, bottom = bounds(place)
+        cells = [row[left - 1 : right] for row in cells_of(place.sheet)[top - 1 : bottom]]
+        date1904 = reader.wb.epoch == CALENDAR_MAC_1904
+        return Grid(cells, name, path.name, place.sheet, top, left, date1904)
+
+    terms = choose(each for each in candidates if holds_terms(each))
+    history = history_term([grid_at(*each) for each in terms.items()], settings)
+    chosen = choose(without_history(candidates, history))
     if only is None and not chosen.keys() & {"terms", "curves"}:
         raise refusal(
             path,
             'it has no sheet, Excel table or defined name called "terms" or "curves". '
             f"Its sheets are: {', '.join(reader.wb.sheetnames)}.",
         )
-    cells_of = _sheet_reader(path, data, reader)
-    grids, sheets = [], {}
+    grids = []
     for name, place in chosen.items():
-        if only is not None and name not in only:
-            continue
-        if place.sheet not in sheets:
-            try:
-                sheets[place.sheet] = cells_of(place.sheet)
-            except InputError:
-                if name not in ADDED_TABLES or notes is None:
-                    raise
-                notes.append(f'The sheet "{place.sheet}" is too large to be read as {name}.')
-                continue
-        left, top, right, bottom = bounds(place)
-        cells = [row[left - 1 : right] for row in sheets[place.sheet][top - 1 : bottom]]
-        date1904 = reader.wb.epoch == CALENDAR_MAC_1904
-        grids.append(Grid(cells, name, path.name, place.sheet, top, left, date1904))
+        try:
+            grids += [grid_at(name, place)] if only is None or name in only else []
+        except InputError:
+            if name not in ADDED_TABLES or notes is None:
+                raise
+            notes.append(f'The sheet "{place.sheet}" is too large to be read as {name}.')
     if notes is not None:
         parts = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
         for grid in grids:
             notes += islice(merged(reader.archive.read(parts[grid.sheet]), grid), 1)
         for sheet in reader.wb.worksheets:
-            if not _is_result(sheet):
-                cells = sheets.get(sheet.title) or list(sheet.iter_rows(**_GLANCE))
+            if not _is_result(sheet) and key(sheet.title) != (key(history) or None):
+                is_read = any(grid.sheet == sheet.title for grid in grids)
+                cells = cells_of(sheet.title) if is_read else list(sheet.iter_rows(**_GLANCE))
                 notes += unread(sheet.title, cells, chosen)
     return grids
 

@@ -1,8 +1,10 @@
 """A history from a file or a range: spot prices by hub, and forward prices by contract."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +17,7 @@ from xladdin.inputs.history.columns import HistoryColumns, find_columns, refusal
 from xladdin.inputs.history.labels import SPOT
 from xladdin.inputs.history.quotes import PastQuote, TradeDates, read_quotes
 from xladdin.inputs.history.rolls import front_months
+from xladdin.inputs.layout.price_rows import UNNAMED_HUB
 from xladdin.inputs.limits import MAX_HUBS
 from xladdin.inputs.schema import find_table
 from xladdin.model.wording import day_text
@@ -36,6 +39,48 @@ class History:
     last: date
     notes: tuple[str, ...]
 
+    @property
+    def hubs(self) -> list[str]:
+        return list(dict.fromkeys([*self.spot, *self.forwards["hub"].unique()]))
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal prices have equal digests, however they were laid out and on any machine."""
+        digest = hashlib.sha256()
+        for hub in sorted(self.hubs):
+            spot = self.spot.get(hub, pd.Series(dtype=float))
+            rows = self.forwards[self.forwards["hub"] == hub].sort_values(["day", "month"])
+            digest.update(ascii((hub, len(spot), len(rows))).encode())
+            for days in (spot.index, rows["day"], rows["month"]):
+                digest.update(pd.DatetimeIndex(days).to_numpy("datetime64[D]").tobytes())
+            digest.update(spot.to_numpy(float).tobytes() + rows["price"].to_numpy(float).tobytes())
+        return digest.hexdigest()
+
+    def between(self, first: date = date.min, last: date = date.max) -> "History":
+        """The prices of these trade dates, both included. No later price has a say in them."""
+        first, last = max(first, self.first), min(last, self.last)
+        start, end = pd.Timestamp(first), pd.Timestamp(last)
+        spot = {hub: cut for hub, all_ in self.spot.items() if len(cut := all_.loc[start:end])}
+        forwards = self.forwards[self.forwards["day"].between(first, last)].reset_index(drop=True)
+        days = [day.date() for prices in spot.values() for day in prices.index[[0, -1]]]
+        days += forwards["day"].unique().tolist()
+        first, last = min(days, default=first), max(days, default=last)
+        return replace(self, spot=spot, forwards=forwards, first=first, last=last)
+
+    def for_hubs(self, hubs: Sequence[str]) -> "History":
+        """A case's hubs, in its order and its spelling. A lone unnamed hub serves a lone hub."""
+        own = {key(hub): hub for hub in self.hubs}
+        if len(hubs) == len(own) == 1 and ("" in own or hubs[0] == UNNAMED_HUB):
+            own = {key(hubs[0]): self.hubs[0]}
+        for hub in hubs:
+            if key(hub) not in own:
+                hint = suggest(hub, self.hubs) if any(own) else "Add a column headed Hub."
+                raise InputError(Problem("history", f"it has no prices for {show(hub)}. {hint}"))
+        names = {own[key(hub)]: hub for hub in hubs}
+        spot = {new: self.spot[old] for old, new in names.items() if old in self.spot}
+        parts = [self.forwards[self.forwards["hub"] == old].assign(hub=names[old]) for old in names]
+        return replace(self, spot=spot, forwards=pd.concat(parts, ignore_index=True)).between()
+
 
 def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
     """The one table of a text file, or the sheets of a workbook less any that are a case's."""
@@ -47,16 +92,16 @@ def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
         )
     if path.suffix.lower() not in _WORKBOOKS:
         return [read_csv(path, None)]
-    from xladdin.inputs.files.workbook import read_sheets  # openpyxl is slow to import.
+    from xladdin.inputs.files.workbook import read_sheets, sheet_names  # Slow to import.
 
-    grids = read_sheets(path)
+    names = sheet_names(path)
     if sheet is None:
-        is_case = any(find_table(grid.sheet) == "terms" for grid in grids)
-        return [grid for grid in grids if not (is_case and find_table(grid.sheet))]
-    if not (named := [grid for grid in grids if key(grid.sheet) == key(sheet)]):
-        hint = suggest(sheet, [grid.sheet for grid in grids])
+        is_case = "terms" in map(find_table, names)
+        return read_sheets(path, [name for name in names if not (is_case and find_table(name))])
+    if not (named := [name for name in names if key(name) == key(sheet)]):
+        hint = suggest(sheet, names)
         raise InputError(Problem(str(path), f"it has no sheet {show(sheet)}. {hint}"))
-    return named
+    return read_sheets(path, named)
 
 
 def read_history(grids: Sequence[Grid], window: TradeDates, hubs: Sequence[str] = ()) -> History:
