@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from threading import Event
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from threading import Event, Lock
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from xladdin.engines import threads
 from xladdin.engines.clock import PULSE, Clock
@@ -36,12 +37,42 @@ class Workers:
             raise CancelledError
 
 
+class _OneBlasThread:
+    """The limit holds for the whole process, so the last of overlapping runs is to lift it."""
+
+    def __init__(self) -> None:
+        self._lock, self._runs, self._limit = Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._runs:
+                self._limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+            self._runs += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._runs -= 1
+            if not self._runs:
+                self._limit.close()
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    """Finding them takes longer than a small valuation. SciPy's must be loaded by then."""
+    import scipy.linalg  # noqa: F401
+
+    return ThreadpoolController()
+
+
+one_blas_thread = _OneBlasThread()
+
+
 @contextmanager
 def worker_pool(clock: Clock) -> Iterator[Workers]:
     """Linear algebra keeps to one thread meanwhile, so no figure depends on the number of cores."""
     pool = ThreadPoolExecutor(threads.THREADS)
     workers = Workers(pool, clock)
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread:
         try:
             yield workers
         finally:
