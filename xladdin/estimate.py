@@ -11,6 +11,8 @@ from xladdin.arrays import Floats
 class Estimate:
     samples: Floats
     """Independent draws of the figure: one for each antithetic pair of paths."""
+    cut_short: bool = False
+    """Whether Time limit left it with fewer paths than were called for."""
 
     @classmethod
     def exact(cls, value: float) -> "Estimate":

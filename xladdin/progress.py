@@ -11,6 +11,8 @@ class Progress:
     value: float | None
     """The latest programme's value, which the result may fall short of. None before the first."""
     seconds: float
+    share: float | None = None
+    """How much of this stage is done, from 0 to 1. None where that cannot be known."""
 
 
 Listener = Callable[[Progress], None]

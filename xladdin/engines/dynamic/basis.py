@@ -10,6 +10,7 @@ import math
 from itertools import combinations, pairwise
 
 import numpy as np
+from scipy.special import ndtr
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import Singles
@@ -97,6 +98,28 @@ class Basis:
         _bachelier(moneyness, deviation[:, None, None], table[self.size - self.hinges :])
         table[count:] *= table[0]
         return table
+
+    def gradient(self, weights: Floats, mean: Floats, covariance: Floats) -> Floats:
+        """[path, driver]: of weights[function, path] . `expected`, in the mean."""
+        rows, count = self._rows, len(self._exponent_variance)
+        middle, hinges = count + len(self._components), self.size - self.hinges
+        moved = rows @ covariance[self.live, self.live]
+        variance, centre = np.vecdot(moved, rows), rows @ mean[:, self.live].T
+        centre[:count] += (variance[:count] - self._exponent_variance)[:, None] / 2
+        centre[count:] += (moved[count:] @ rows[0])[:, None]
+        prices, slope = np.exp(centre[:count]), np.empty_like(centre)
+        slope[1:count] = weights[1:count] * prices[1:] / self._ratio_deviation
+        slope[0] = (weights * self.expected(mean, covariance)).sum(0) - slope[1:count].sum(0)
+        slope[count:middle] = weights[count:middle]
+        for one, other in (self._pairs, self._pairs[::-1]):
+            np.add.at(slope, count + one, weights[middle:hinges] * centre[count + other])
+        deviation = np.sqrt(variance[middle:] + self._rounding**2)[:, None, None]
+        inside = ndtr((centre[middle:, None] * self._outward - self._knots) / deviation)
+        slope[middle:] = (weights[hinges:].reshape(inside.shape) * self._outward * inside).sum(1)
+        slope[count:] *= prices[0]
+        gradient = np.zeros(mean.shape)
+        gradient[:, self.live] = slope.T @ rows
+        return gradient
 
 
 def _bachelier(moneyness: Singles, deviation: Singles, out: Singles) -> None:

@@ -35,6 +35,7 @@ def evaluate(values: ValueFunction, paths: int | None, with_bound: bool, workers
     clock.begin("Simulating the daily policy")
     for first in blocks[::at_once]:
         if first and clock.expired():
+            tally.cut_short = True
             break
         for simulated, bound in workers.map(run, blocks[first : first + at_once]):
             tally.add(simulated, bound)

@@ -32,6 +32,22 @@ class Policy:
         table = self.values.continuation_value(day, self.values.forecast(day + 1, state))
         return self.values.on_paths(day + 1, table, closing)
 
+    def deltas(self, day: int, state: Floats, closing: Position) -> Floats:
+        """[path, month of the term, hub]: the continuation value's slope in each later month.
+
+        It is discounted, per unit of the month's mean forward on this day, and zero for this
+        month and those before it. See `PriceModel.month_deltas` for a model of a few factors.
+        """
+        values, model = self.values, self.values.model
+        gradient = np.zeros(state.shape)
+        if day + 1 < len(values.bases):
+            terms = values.terms(day + 1, closing)
+            weights = np.sum([w * values.coefficients[day + 1][row].T for row, w in terms], 0)
+            gradient = model.decay * values.bases[day + 1].gradient(
+                weights, state * model.decay, model.step_covariance(day + 1)
+            )
+        return model.month_deltas(day, state, gradient)
+
 
 def decide(
     values: ValueFunction, day: int, forecast: Singles, spot: Floats, at: Position

@@ -33,6 +33,11 @@ class DynamicValue:
     def paths(self) -> int:
         return 2 * len(self.value.samples)
 
+    @property
+    def cut_short(self) -> bool:
+        """Whether Time limit left it with fewer paths than were called for."""
+        return self.value.cut_short
+
     def hedges(self) -> pd.DataFrame:
         """The change in value per unit rise in a month's forwards at a hub."""
         return self._tables["hedges"].copy()
@@ -57,6 +62,7 @@ class Tally:
         self.cash: list[Floats] = []
         self.gaps: list[Floats] = []
         self.kept: list[Simulated] = []
+        self.cut_short = False
         self._sums: list[Floats] = []
 
     @property
@@ -76,7 +82,7 @@ class Tally:
         self._sums = [a + b for a, b in zip(sums, self._sums, strict=True)] if self._sums else sums
 
     def value(self) -> Estimate:
-        return Estimate(np.concatenate(self.controlled))
+        return Estimate(np.concatenate(self.controlled), self.cut_short)
 
     def bound(self) -> Estimate:
         """The value plus the mean gap, which varies far less than the bound and needs few paths.
@@ -88,7 +94,7 @@ class Tally:
         blocks = [block + gaps.mean() for block in self.controlled]
         for block, gap in zip(blocks, self.gaps, strict=False):
             block[: len(gap)] += (gap - gaps.mean()) * self.paths / 2 / len(gaps)
-        return Estimate(np.concatenate(blocks))
+        return Estimate(np.concatenate(blocks), self.cut_short)
 
     def result(
         self,

@@ -27,6 +27,8 @@ class Drivers:
     """[gas day, hub, driver]."""
     last_day: Ints
     """The last gas day whose price each driver moves."""
+    quoted: int = 0
+    """This many drivers come first that each move one month at one hub: [month, hub], flat."""
 
 
 def drivers_of(market: Market, days: Dates) -> Drivers:
@@ -44,6 +46,7 @@ def drivers_of(market: Market, days: Dates) -> Drivers:
         correlation=np.block([[months.correlation, apart], [apart.T, spot.correlation]]),
         weight=np.concatenate([months.weight, spot.weight], axis=2),
         last_day=np.r_[months.last_day, spot.last_day],
+        quoted=months.quoted,
     )
 
 
@@ -72,6 +75,7 @@ def _from_quotes(market: Market, days: Dates, quotes: Volatility) -> Drivers:
         correlation=np.kron(quotes.month_correlation, quotes.hub_correlation).astype(float),
         weight=np.eye(count).reshape(-1, hubs, count)[month],
         last_day=np.searchsorted(month, np.arange(count) // hubs, side="right") - 1,
+        quoted=count,
     )
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from xladdin.arrays import DAY, Floats
+from xladdin.arrays import DAY, Floats, Ints
 from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.drivers import drivers_of
 from xladdin.errors import InputError, Problem
@@ -21,6 +21,8 @@ from xladdin.model.market import DAYS_PER_YEAR
 
 CHECKPOINT_DAYS = 32
 """The state's covariance is kept this often, and stepped on from there when asked for."""
+FAINT = 0.02
+"""A factor that moves the later months by less than this share of the strongest is not hedged."""
 
 
 class Stream(IntEnum):
@@ -47,6 +49,9 @@ class PriceModel:
         _refuse_too_many_drivers(case)
         market, self.days = case.market, case.contract.days
         self.hubs, self.forwards, self.floor = market.hubs, market.forwards, market.price_floor
+        months = self.days.astype("datetime64[M]")
+        self.month: Ints = (months - months[0]).astype(np.int64)
+        """[gas day]: its month, counted from the first."""
         self.seed = case.settings.seed
         self.drivers = drivers = drivers_of(market, self.days)
         self.size = len(drivers.mean_reversion)
@@ -126,6 +131,36 @@ class PriceModel:
         shock = np.tensordot(state, loadings, (1, 2))
         shock -= variances(loadings, self.covariance(day)) / 2
         return self.floor + (self.forwards[day:] - self.floor) * np.exp(shock)
+
+    def month_deltas(self, day: int, state: Floats, gradient: Floats) -> Floats:
+        """[path, month, hub]: the later months' forwards that have this gradient [path, driver].
+
+        From the quotes, each month and hub has a driver of its own, so this is the slope in that
+        forward. A few factors cannot tell the months apart. The hedge is then the one that leaves
+        the least variance over a day, and of those the smallest.
+        """
+        later = np.flatnonzero(np.diff(self.month[day:])) + 1
+        deltas = np.zeros((len(state), self.month[-1] + 1, len(self.hubs)))
+        if not (len(later) and self.is_random):
+            return deltas
+        above = (self.curve(day, state) - self.floor) / np.bincount(self.month)[
+            self.month[day:], None
+        ]
+        loadings, ends = self.loadings(day), [*later[1:], None]
+        moves = np.hstack(
+            [
+                np.einsum("pdh,dhz->phz", above[:, start:end], loadings[start:end])
+                for start, end in zip(later, ends, strict=True)
+            ]
+        )
+        if quoted := self.drivers.quoted:
+            own = np.arange(quoted - moves.shape[1], quoted)
+            hedge = gradient[:, own] / moves[:, own - own[0], own]
+        else:
+            root = matrix_root(self.step_covariance(day + 1))
+            hedge = np.vecdot(np.linalg.pinv((moves @ root).mT, FAINT), (gradient @ root)[:, None])
+        deltas[:, -len(later) :] = hedge.reshape(len(state), len(later), -1)
+        return deltas
 
     def loadings(self, day: int, deliveries: slice | None = None) -> Floats:
         """[delivery day, hub, driver], as seen on `day`; by default for it and every later day."""

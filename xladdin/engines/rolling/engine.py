@@ -79,13 +79,14 @@ def rolling_intrinsic(
         run, samples = partial(_pair_means, daily, model, planner, values, pairs), []
         blocks = range(-(-pairs // PLANNED_PAIRS))
         for first in blocks[::BLOCKS_AT_ONCE]:
+            if first and clock.expired():
+                break
             samples += workers.map(run, blocks[first : first + BLOCKS_AT_ONCE])
             estimate = _controlled(*np.hstack(samples))
             clock.rounds, clock.value = len(samples), estimate.value
-            exact_enough = not paths and estimate.error <= SMALL_ERROR * abs(estimate.value)
-            if exact_enough or clock.expired():
+            if not paths and estimate.error <= SMALL_ERROR * abs(estimate.value):
                 break
-    return estimate
+    return Estimate(estimate.samples, clock.ran_out)
 
 
 def rebalance_days(case: Case) -> Bools:
