@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Literal, Self, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.periods import periods_from
 from xladdin.progress import Listener
+from xladdin.results.cache import Answers
 
 if TYPE_CHECKING:
     from xladdin.engines.dynamic.result import DynamicValue
@@ -33,32 +34,34 @@ class Method:
 
     period_starts: tuple[int, ...] = ()
     """Under Granularity = Auto: each period's first gas day."""
-    paths: tuple[tuple[str, int], ...] = ()
-    """By engine: the number behind each simulated figure."""
+    paths: tuple[tuple[str, int | None], ...] = ()
+    """By engine: the number behind each simulated figure. None leaves it to the engine."""
 
 
 class Engines:
+    """Threads may share one: see `Answers`."""
+
     def __init__(self, case: Case, method: Method | None = None) -> None:
         self.case, self.method = case, method or Method()
-        self._answers: dict[str, Any] = {}
+        self._answers = Answers()
 
     def run(self, engine: Engine, progress: Listener | None = None) -> None:
         getattr(self, engine)(progress)
 
     def daily(self, progress: Listener | None = None) -> DailyIntrinsic:
-        return self.once("daily", partial(daily_intrinsic, self.case, progress))
+        return self._answers.get("daily", partial(daily_intrinsic, self.case), progress)
 
     def replication(self, progress: Listener | None = None) -> Replication:
-        def run() -> Replication:
-            starts = np.array(self.method.period_starts)
-            periods = periods_from(self.case, starts) if len(starts) else None
-            try:
-                return replicate(self.case, progress, partial(self.daily, progress), periods)
-            except InfeasibleError:
-                self.daily(progress)  # Its own refusal also says what an allowance would be worth.
-                raise
+        return self._answers.get("replication", self._replicate, progress)
 
-        return self.once("replication", run)
+    def _replicate(self, progress: Listener | None) -> Replication:
+        starts = np.array(self.method.period_starts)
+        periods = periods_from(self.case, starts) if len(starts) else None
+        try:
+            return replicate(self.case, progress, partial(self.daily, progress), periods)
+        except InfeasibleError:
+            self.daily(progress)  # Its own refusal also says what an allowance would be worth.
+            raise
 
     def prices(self) -> PriceModel:
         return self.once("prices", partial(PriceModel, self.case))
@@ -66,24 +69,29 @@ class Engines:
     def rolling(self, progress: Listener | None = None) -> Estimate:
         from xladdin.engines.rolling.engine import rolling_intrinsic
 
-        paths = dict(self.method.paths).get("rolling")
-        return self.once(
-            "rolling", lambda: rolling_intrinsic(self.case, self.prices(), progress, paths)
-        )
+        return self._simulated("rolling", rolling_intrinsic, progress, self._paths("rolling"))
 
     def dynamic(self, progress: Listener | None = None) -> "DynamicValue":
         from xladdin.engines.dynamic.engine import value_dynamic
 
-        return self.once("dynamic", lambda: value_dynamic(self.case, self.prices(), progress))
+        return self._simulated("dynamic", value_dynamic, progress)
 
     def dynamic_value(self, progress: Listener | None = None) -> Estimate:
         """A revaluation takes its base case's paths, and needs neither a bound nor tables."""
         from xladdin.engines.dynamic.engine import estimate_dynamic
 
-        if not (paths := dict(self.method.paths).get("dynamic")):
+        if "dynamic" not in dict(self.method.paths):
             return self.dynamic(progress).value
-        return self.once(
-            "dynamic value", lambda: estimate_dynamic(self.case, self.prices(), progress, paths)
+        return self._simulated("dynamic value", estimate_dynamic, progress, self._paths("dynamic"))
+
+    def _paths(self, engine: Engine) -> int | None:
+        return dict(self.method.paths).get(engine)
+
+    def _simulated(
+        self, name: str, engine: Callable[..., Answer], progress: Listener | None, *more: object
+    ) -> Answer:
+        return self._answers.get(
+            name, lambda listener: engine(self.case, self.prices(), listener, *more), progress
         )
 
     def check_feasible(self, progress: Listener | None = None) -> None:
@@ -97,11 +105,9 @@ class Engines:
     def holding(self, replication: Replication) -> Self:
         """With this portfolio in place of the one that would be found, as for a snapshot's own."""
         engines = type(self)(self.case, self.method)
-        engines._answers = self._answers | {"replication": replication}
+        engines._answers = self._answers.with_answer("replication", replication)
         return engines
 
     def once(self, name: str, work: Callable[[], Answer]) -> Answer:
-        if name not in self._answers:
-            self._answers[name] = work()
-        answer: Answer = self._answers[name]
-        return answer
+        """For other work that depends on the case alone, and on no file."""
+        return self._answers.get(name, lambda _: work())
