@@ -91,6 +91,25 @@ def test_trades_are_spread_over_their_days_and_those_delivered_are_left_out():
     assert "before 11 Jan 2027 are left out" in case.notes[-1]
 
 
+@pytest.mark.parametrize("today", ["2026-12-18", "2027-01-04"])
+def test_a_relative_delivery_is_counted_from_the_day_of_the_trade(today):
+    rows = [["Trade date", *TRADES], ["2026-12-14", "DA", -20, 35], ["2026-12-14", "M+1", -31, 33]]
+    case = read_every_way(small({"Valuation date": today}, trades=rows))
+    assert [row[1] for row in case.tables["trades"][1:]] == ["Day 15 Dec 2026", "Jan-27"]
+
+
+@pytest.mark.parametrize("label", ["DA", "M+1", "BOM", "WE", "Q+1", "Month ahead", "NG2"])
+def test_a_relative_delivery_needs_a_trade_date(label):
+    assert "Add a Trade date" in refusal(small(trades=[TRADES, [label, 31, 40]]))
+
+
+@pytest.mark.parametrize("dealt", ["2026-11-02", "02/11/2026", "last week", None])
+@pytest.mark.parametrize("label", ["Jan-27", "NGF7"])
+def test_a_trade_date_that_is_not_needed_changes_nothing(label, dealt):
+    case = build_case(small(trades=[["Trade date", *TRADES], [dealt, label, 31, 40]]))
+    assert case.fingerprint == build_case(small(trades=[TRADES, ["Jan-27", 31, 40]])).fingerprint
+
+
 OWN = {
     "trades": [["Ticket", "Instrument", "Volume", "Price"], [1, "Brent", "1,5", 80]],
     "trade": [["Desk", "Delivery", "Volume", "Price"], ["Power", "Cal-29", 10, 90]],

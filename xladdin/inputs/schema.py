@@ -90,6 +90,8 @@ _TRADED_NAMES = (
     *("Delivery month", "Delivery date", "Delivery period", "Delivery product"),
     *("Month", "Period", "Contract", "Product", "Strip"),
 )
+TRADE_DATES = ("Trade date", "Deal date", "Transaction date", "Execution date", "Traded on", "Date")
+"""Read only for a trade whose delivery is counted from it. The first that a row has is used."""
 _SIDE = Kind("choice", choices=("Buy", "Sell"))
 _SIGNED = Kind("volume", -1e18)
 _HUB = Column("Hub", kinds.TEXT, synonyms=("Market", "Location"))
@@ -207,7 +209,7 @@ LAYOUTS = {
             Column("Price", kinds.PRICE, True, ("Trade price", "Fixed price")),
         ),
         passed_over=(
-            *("Date", "Trade date", "Deal date", "Trade", "Deal", "Trade ID", "Deal ID"),
+            *(*TRADE_DATES, "Trade", "Deal", "Trade ID", "Deal ID"),
             *("Trade no", "Deal no", "Counterparty", "Broker", "Trader", "Book", "MtM", "P&L"),
         ),
     ),

@@ -108,7 +108,8 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
         used = {p: cell for p, cell in line.items() if p in positions}
         if used and not is_aside(table, used):
             others = {p: cell for p, cell in line.items() if p not in used}
-            table.rows.append(Row({}, used, row_units(header.line, others)))
+            beside = [(cell_at(header.line, p, table.sideways).value, c) for p, c in others.items()]
+            table.rows.append(Row({}, used, row_units(header.line, others), tuple(beside)))
     _check_above(table, header)
     stray = (cell for line in body for cell in line.values() if is_data(cell.value))
     if table.sound and not table.rows and (lost := next(stray, None)):

@@ -58,6 +58,8 @@ class Row:
     line: Line
     units: tuple[Cell, ...] = ()
     """Its cells in the columns headed Unit and Currency."""
+    beside: tuple[tuple[object, Cell], ...] = ()
+    """Its cells in the columns that are passed over, each after its header."""
 
 
 @dataclass

@@ -16,6 +16,7 @@ from xladdin.inputs.standard.ends import (
 from xladdin.inputs.standard.labels import note_labels
 from xladdin.inputs.standard.stocks import shares_to_amounts
 from xladdin.inputs.standard.trade_dates import pick_trade_date
+from xladdin.inputs.standard.trades import count_from_trade_dates
 from xladdin.inputs.standard.units import convert_units
 
 
@@ -35,6 +36,8 @@ def read_table(table: Table, around: Surroundings) -> None:
     if table.name == "curves" and "Trade date" in table.heads:
         pick_trade_date(table, reader)
     read_rows(table, reader)
+    if table.name == "trades":
+        count_from_trade_dates(table, reader)
     if table.name == "curves" and "End" in table.heads:
         start_and_end_to_delivery(table)
     elif "End" in table.heads:

@@ -1,21 +1,74 @@
 """Trades to rows with a hub, a product, one signed volume and a price."""
 
 from collections.abc import Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 
 from xladdin.inputs.cells.dates import (
     Span,
+    day_comes_first,
     day_name,
+    is_date,
     month_end,
     month_name,
     period,
 )
-from xladdin.inputs.cells.words import show
+from xladdin.inputs.cells.kinds import DAY
+from xladdin.inputs.cells.labels import read_delivery
+from xladdin.inputs.cells.values import Habits, parse
+from xladdin.inputs.cells.words import UnreadableError, key, label_key, show
 from xladdin.inputs.hubs import name_hubs
-from xladdin.inputs.layout.table import Row, Table
+from xladdin.inputs.layout.columns import Reader
+from xladdin.inputs.layout.table import Cell, Row, Table
+from xladdin.inputs.schema import TRADE_DATES
 from xladdin.inputs.standard.labels import note_labels
 
 _VOLUMES = ("Volume", "Daily volume")
+
+
+def count_from_trade_dates(table: Table, reader: Reader) -> None:
+    """DA and M+1 name the days that they named when the trade was done."""
+    typed = [(row, _trade_date(row)) for row in table.rows]
+    order = day_comes_first({cell.value for _, cell in typed if cell}, reader.day_first)
+    order = reader.day_first if order is None else order
+    for row, dealt in typed:
+        cell = table.cell(row, "Delivery")
+        if "Delivery" not in table.heads or not _is_counted(cell.value, reader):
+            continue
+        if dealt is None and row.values.keys() >= {"Start", "End"}:
+            row.values.pop("Delivery", None)
+        elif dealt is None:
+            table.refuse(
+                cell,
+                f"{show(cell.value)} is counted from the day of the trade, which is not given. "
+                "Add a Trade date, or name the days, as Apr-27 or 2027-04-15.",
+            )
+        else:
+            try:
+                day = parse(dealt.value, DAY, Habits(None, order, table.grid.date1904))
+                row.values["Delivery"] = _delivery(cell.value, reader, day)
+            except UnreadableError as error:
+                table.refuse(dealt, f"Trade date: {error}")
+
+
+def _trade_date(row: Row) -> Cell | None:
+    cells = {label_key(str(header)): cell for header, cell in row.beside}
+    return next((cells[name] for name in map(key, TRADE_DATES) if name in cells), None)
+
+
+def _delivery(label: object, reader: Reader, today: date) -> Span:
+    return read_delivery(label, reader.day_first, reader.table.grid.date1904, today, reader.labels)
+
+
+def _is_counted(label: object, reader: Reader) -> bool:
+    """Whether a label would have named other days a year ago."""
+    if not (reader.today and isinstance(label, str)) or is_date(label):
+        return False
+    spans = dict.fromkeys((reader.today, reader.today - timedelta(366)))
+    for today in spans:
+        with suppress(UnreadableError):
+            spans[today] = _delivery(label, reader, today)
+    return len(set(spans.values())) > 1
 
 
 def tidy_trades(table: Table, hubs: Sequence[str]) -> None:
