@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from xladdin.errors import XladdinError
-from xladdin.studies.book.local import on_local_cores
+from xladdin.studies.workers.local import on_local_cores
 
 
 def die_while_the_file_exists(path):
