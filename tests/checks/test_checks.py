@@ -23,7 +23,9 @@ class Forged(Result):
     """A result whose published tables, or whose valuation, are not what the optimiser gave."""
 
     def __init__(self, true, tables=(), **changes):
-        super().__init__(true.case, true.engines.holding(replace(true.replication, **changes)))
+        true.engines.daily()
+        engines = true.engines.holding(replace(true.replication, **changes))
+        super().__init__(changes.get("case", true.case), engines)
         self.forged = dict(tables)
 
     def table(self, name, progress=None):

@@ -119,10 +119,10 @@ def test_the_daily_intrinsic_is_its_schedules_cash_and_bounds_the_intrinsic(
     assert {check.name: check.result for check in made if check.result != "pass"} == expected
 
 
-def dynamic(value=1000, bound=1010, intrinsic=500, cash=CASH):
+def dynamic(value=1000, bound=1010, intrinsic=500, cash=CASH, bare=0):
     """Each estimate has a standard error of 1, and their difference one of 1.41."""
     one, other = np.sqrt(3) * np.array([[1, -1, 1, -1], [1, 1, -1, -1]])
-    figures = Estimate(value + one), Estimate(bound + other)
+    figures = Estimate(value + one), Estimate(bound + other), Estimate(value + bare + other)
     return Dynamic(Operation(ROUTES, FLOWS, SPOT, cash), intrinsic, *figures)
 
 
@@ -134,6 +134,9 @@ def dynamic(value=1000, bound=1010, intrinsic=500, cash=CASH):
         ({"intrinsic": 1004}, {}),
         ({"intrinsic": 1006}, {"Dynamic above intrinsic": "warning"}),
         ({"intrinsic": 1017}, {"Dynamic above intrinsic": "fail"}),
+        ({"bare": -5.6}, {}),
+        ({"bare": 5.7}, {"Dynamic bare cash": "fail"}),
+        ({"bare": -5.7}, {"Dynamic bare cash": "fail"}),
         ({"bound": 995}, {}),
         ({"bound": 994}, {"Dynamic below bound": "fail"}),
         ({"bound": 1016}, {"Dynamic bracket": "warning"}),

@@ -169,6 +169,7 @@ def test_no_exercise_breaks_a_limit_of_a_random_storage(seed, further):
     checks = result.checks.set_index("check")["result"]
     may_warn = ["Gap", "Daily intrinsic gap", "Exact repricing", "Monte Carlo repricing"]
     assert set(checks.drop(may_warn)) == {"pass"}
+    assert set(checks[may_warn]) <= {"pass", "warning"}
 
 
 @pytest.mark.parametrize("formulation", ["Routes", "Strategies"])

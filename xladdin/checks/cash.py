@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.arrays import Floats
+from xladdin.checks.check import least_volume
 from xladdin.checks.quotes import Quotes
 from xladdin.checks.routes import Path
 from xladdin.checks.stock import carried
@@ -63,7 +64,11 @@ class Cash:
         return carried(self._case.contract, self._per_stock[::-1])[::-1]
 
 
-def gross_cash(flows: Floats, prices: Floats, earned: Floats) -> float:
+def gross_cash(case: Case, flows: Floats, prices: Floats, earned: Floats) -> float:
     """The size of one price path's cash flows before they cancel, which sets that of rounding."""
     traded = np.abs(flows).sum(axis=-1) * np.abs(prices).max(axis=-1)
-    return float((traded + np.abs(earned)).sum(axis=-1).max())
+    return max(float((traded + np.abs(earned)).sum(axis=-1).max()), least_cash(case))
+
+
+def least_cash(case: Case) -> float:
+    return least_volume(case.contract) * float(np.abs(case.market.forwards).max())

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from xladdin.model.contract import Contract
+
 ROUNDING = 1e-9
 """By how much two sums of the same money may differ, as a share of the gross cash flow."""
 STANDARD_ERRORS = 4
@@ -39,6 +41,12 @@ def as_table(made: Iterable[Check]) -> pd.DataFrame:
         [(c.name, c.result, float(c.figure), float(c.threshold), c.unit, c.detail) for c in made],
         columns=["check", "result", "figure", "threshold", "unit", "detail"],
     )
+
+
+def least_volume(contract: Contract) -> float:
+    """A thousandth of what the store can move. It scales the tolerances when nothing flows."""
+    movable = np.maximum(contract.injection_rate, contract.withdrawal_rate).sum()
+    return 1e-3 * float(min(contract.capacity, movable or np.inf))
 
 
 def largest(*differences: float) -> float:

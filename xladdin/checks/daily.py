@@ -68,7 +68,7 @@ class DailyReplay:
         earned = Cash(case).earned(routes.paths, flows, operation.spot, stock)
         self.unexplained = largest(*(earned.sum(axis=1) - operation.cash))
         """The rebuilt cash less the stated, on the price path where they differ most."""
-        self.gross = gross_cash(flows, operation.spot, earned)
+        self.gross = gross_cash(case, flows, operation.spot, earned)
 
     def checks(self, name: str, subject: str) -> list[Check]:
         kept = f"Every daily limit is kept by {subject}."

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from xladdin.checks.check import STANDARD_ERRORS, Check
 from xladdin.checks.daily import DailyReplay, Operation
@@ -17,6 +18,8 @@ GRID_LOSS = 0.001
 """The share of the daily intrinsic that a policy may lose by working on a grid of stocks."""
 LARGEST_GRID_LOSS = 0.01
 """Up to this much more, the value is a poor floor but still a true one, so it only warns."""
+FINEST_PATHS = 32_000
+"""Beyond this many, more Paths make neither the fit nor the grids any finer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,8 @@ class Dynamic:
     daily_intrinsic: float
     value: Estimate
     bound: Estimate
+    cash: Estimate
+    """The policy's bare cash, on the same paths as the value."""
 
 
 def policy_checks(case: Case, dynamic: Dynamic) -> list[Check]:
@@ -32,10 +37,67 @@ def policy_checks(case: Case, dynamic: Dynamic) -> list[Check]:
     slack = TOLERANCE * replay.gross
     return [
         *replay.checks("Dynamic", f"the policy on {len(dynamic.sample.cash):,} paths"),
+        _control_variate(dynamic, slack),
         _above_intrinsic(dynamic, slack),
         _below_bound(dynamic, slack),
         _bracket(case, dynamic, slack),
     ]
+
+
+def replication_below_bound(
+    case: Case,
+    total: float,
+    options: pd.DataFrame,
+    passes_through: bool,
+    bound: Estimate,
+    slack: float,
+) -> Check:
+    """A portfolio is one way to run the store, so it beats the bound only under other rules."""
+    excess = float(np.maximum(total - bound.value, 0))
+    threshold = STANDARD_ERRORS * bound.error + slack
+    detail = f"How far the total is above the upper bound of {volume_text(bound.value)}."
+    if excess > threshold:
+        causes = _other_rules(case, options, passes_through)
+        fallback = "The option formula is approximate, and gives each month one volatility."
+        detail += f" {' '.join(causes) or fallback}"
+    return Check(
+        "Replication below bound", excess, threshold, "money", detail, True
+    ).without_noise()
+
+
+def _other_rules(case: Case, options: pd.DataFrame, passes_through: bool) -> list[str]:
+    """What replication's options assume and the dynamic value does not."""
+    causes = []
+    if case.market.factors and len(options):
+        causes.append(
+            "There are two price models: the total follows the volatility table, and the bound the"
+            " factors. Compare them in the model_volatility table."
+        )
+    if passes_through and not case.settings.same_day_cycling:
+        causes.append(
+            "The total's options have gas passing through the store between hubs, which Same-day"
+            " cycling = No forbids the dynamic value. Set it to Yes if the operator allows that."
+        )
+    starts = pd.concat([options["in_start"], options["out_start"]]).dropna()
+    if any(day.day > 1 and day > case.contract.days[0].item() for day in starts):
+        causes.append(
+            "The five-day rule gives one month two volatilities, so the total has time value"
+            " between days that move together. Granularity = Monthly avoids that."
+        )
+    return causes
+
+
+def _control_variate(dynamic: Dynamic, slack: float) -> Check:
+    """The value is the cash less a martingale, whose mean is 0 if the paths follow the model."""
+    cash, martingale = dynamic.cash, dynamic.cash - dynamic.value
+    threshold = STANDARD_ERRORS * martingale.error + slack
+    error = volume_text(float(f"{cash.error:.2g}"))
+    detail = (
+        f"The policy's bare cash of {volume_text(cash.value)}, with a standard error of {error}, "
+        "less the dynamic value."
+    )
+    check = Check("Dynamic bare cash", martingale.value, threshold, "money", detail)
+    return check.without_noise()
 
 
 def _above_intrinsic(dynamic: Dynamic, slack: float) -> Check:
@@ -65,7 +127,10 @@ def _bracket(case: Case, dynamic: Dynamic, slack: float) -> Check:
     value, bound = dynamic.value.value, dynamic.bound.value
     width = relative_gap(value, bound) if bound - value > slack else 0.0
     detail = f"The full value lies between {volume_text(value)} and {volume_text(bound)}."
-    if width > WIDEST_BRACKET:
-        paths = case.settings.paths or 2 * len(dynamic.value.samples)
+    paths = case.settings.paths or 2 * len(dynamic.value.samples)
+    capped = case.contract.max_throughput < case.contract.injection_rate.sum()
+    if width > WIDEST_BRACKET and capped:
+        detail += " A cap on throughput loosens the bound. The low end is what a policy earns."
+    elif width > WIDEST_BRACKET and paths < FINEST_PATHS:
         detail += f" To narrow that, raise Paths from {paths:,} to {4 * paths:,}."
     return Check("Dynamic bracket", width, WIDEST_BRACKET, "share of the bound", detail, True)

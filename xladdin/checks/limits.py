@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.checks.check import Check
+from xladdin.checks.check import Check, least_volume
 from xladdin.model.case import Case
 from xladdin.model.contract import Contract
 from xladdin.model.wording import day_text, volume_text
@@ -75,7 +75,7 @@ class Loads:
 
     @property
     def largest_flow(self) -> float:
-        return float(self.piped.max(initial=0))
+        return float(self.piped.max(initial=least_volume(self.case.contract)))
 
     @property
     def largest_stock(self) -> float:

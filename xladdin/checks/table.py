@@ -4,10 +4,10 @@ from dataclasses import KW_ONLY, dataclass
 
 import pandas as pd
 
-from xladdin.checks.cash import Cash, gross_cash
+from xladdin.checks.cash import Cash, gross_cash, least_cash
 from xladdin.checks.check import ROUNDING, Check, as_table, largest
 from xladdin.checks.daily import DailySchedule, daily_intrinsic_checks
-from xladdin.checks.dynamic import Dynamic, policy_checks
+from xladdin.checks.dynamic import Dynamic, policy_checks, replication_below_bound
 from xladdin.checks.limits import all_limits
 from xladdin.checks.replay import Replay
 from xladdin.checks.repricing import repricing
@@ -46,6 +46,8 @@ class Published:
     _: KW_ONLY
     daily: DailySchedule | None = None
     dynamic: Dynamic | None = None
+    passes_through: bool = False
+    """Whether exercise can send gas through the store from one hub to another."""
 
 
 def checks(result: Published) -> pd.DataFrame:
@@ -66,7 +68,7 @@ def checks(result: Published) -> pd.DataFrame:
             _gap(result),
             *repricing(replay, cash, options, result.total, rounding),
             *(daily_intrinsic_checks(case, result.daily, result.intrinsic) if result.daily else ()),
-            *(policy_checks(case, result.dynamic) if result.dynamic else ()),
+            *(_against_dynamic(result, result.dynamic, rounding) if result.dynamic else ()),
             *input_checks(case),
         ]
     )
@@ -85,11 +87,21 @@ def dynamic_checks(case: Case, dynamic: Dynamic) -> pd.DataFrame:
     return as_table(policy_checks(case, dynamic))
 
 
+def _against_dynamic(result: Published, dynamic: Dynamic, rounding: float) -> list[Check]:
+    case, options = result.case, result.options
+    return [
+        replication_below_bound(
+            case, result.total, options, result.passes_through, dynamic.bound, rounding
+        ),
+        *policy_checks(case, dynamic),
+    ]
+
+
 def _firm_cash(replay: Replay, cash: Cash) -> tuple[float, float]:
     """The firm flows' present value, and their gross cash flow."""
     flows, forwards = replay.firm_on_path, replay.case.market.forwards
     earned = cash.earned(replay.routes.paths, flows, forwards, replay.stock)
-    return float(earned.sum()), gross_cash(flows, forwards, earned)
+    return float(earned.sum()), gross_cash(replay.case, flows, forwards, earned)
 
 
 def _cash(rebuilt: float, schedule: pd.DataFrame, rounding: float) -> Check:
@@ -117,6 +129,10 @@ def _intrinsic_sum(result: Published, rebuilt: float, gross: float) -> Check:
 def _gap(result: Published) -> Check:
     """A total below its bound is a usable low estimate. One above it is wrong, by any amount."""
     gap = relative_gap(result.total, result.bound)
+    if abs(gap) > ROUNDING and abs(result.bound - result.total) <= ROUNDING * least_cash(
+        result.case
+    ):
+        gap = 0.0  # Both are 0 but for rounding.
     threshold = LARGEST_GAP if gap >= 0 else ROUNDING
     detail = (
         f"The proven upper limit is {volume_text(result.bound)}; the status is {result.status}."

@@ -23,6 +23,7 @@ def checks(result: Valuation, progress: Listener | None) -> DataFrame:
         result.status,
         daily=DailySchedule(daily.routes, daily.flows, daily.value, daily.bound),
         dynamic=_dynamic(result, progress) if result.wants("dynamic") else None,
+        passes_through=result.replication.passed_through > 0,
     )
     return table.checks(published)
 
@@ -35,4 +36,4 @@ def _dynamic(result: Valuation, progress: Listener | None) -> Dynamic:
     run = result.engines.dynamic(progress)
     paths = run.sample
     sample = Operation(paths.routes, paths.flows, paths.spot, paths.cash)
-    return Dynamic(sample, result.daily_intrinsic, run.value, run.bound)
+    return Dynamic(sample, result.daily_intrinsic, run.value, run.bound, run.cash)

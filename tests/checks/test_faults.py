@@ -1,0 +1,65 @@
+"""Cases whose checks must say the right thing, and a fault in the paths that they must catch."""
+
+import numpy as np
+import pytest
+
+import xladdin
+from tests.support.needs import CASES
+from xladdin.checks.dynamic import Dynamic, _bracket
+from xladdin.engines.prices.model import PriceModel, Stream
+from xladdin.estimate import Estimate
+
+QUICK = {"Extra tables": "dynamic", "Paths": 100}
+CAUSES = {"factors": "two price models", "one_hub": "five-day rule", "two_hubs": "passing through"}
+
+
+def checks(name, settings, table="checks"):
+    result = xladdin.value(xladdin.load(CASES / "desk" / f"{name}.json", settings))
+    return result.table(table).set_index("check")
+
+
+@pytest.mark.parametrize("name", CAUSES)
+def test_replication_above_the_bound_is_a_warning_with_its_own_cause(name):
+    row = checks(f"replication_above_bound_{name}", QUICK).loc["Replication below bound"]
+    assert row["result"] == "warning"
+    assert [cause for cause in CAUSES.values() if cause in row["detail"]] == [CAUSES[name]]
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [("one_hub", {"Granularity": "Monthly"}), ("two_hubs", {"Same-day cycling": "Yes"})],
+)
+def test_following_that_warnings_advice_clears_it(name, advice):
+    made = checks(f"replication_above_bound_{name}", QUICK | advice)
+    assert made["result"]["Replication below bound"] == "pass"
+
+
+def test_a_storage_worth_nothing_passes_with_tolerances_that_are_not_0():
+    made = checks("zero_value_fails_check", {})
+    assert set(made["result"]) == {"pass"}
+    assert made.query("unit != 'rows'")["threshold"].min() > 1e-12
+
+
+def test_a_wide_bracket_under_a_cap_does_not_advise_more_paths():
+    case = xladdin.load(CASES / "desk" / "cap_paths_do_not_help.json")
+    value, bound = Estimate(np.full(500, 808_046.0)), Estimate(np.full(500, 826_395.0))
+    check = _bracket(case, Dynamic(None, 599_200, value, bound, value), 0)
+    assert check.result == "warning"
+    assert "cap on throughput" in check.detail
+    assert "Paths" not in check.detail
+
+
+def test_jumps_planted_in_the_paths_fail_the_bare_cash(monkeypatch):
+    true = PriceModel.states
+
+    def with_jumps(self, pairs, stream, block=0):
+        """Up or down alike, and gone the next day. The model knows nothing of them."""
+        chance = np.random.default_rng(1)
+        for state in true(self, pairs, stream, block):
+            jumps = chance.choice([-0.4, 0, 0.4], (len(state), 1), p=[0.05, 0.9, 0.05])
+            yield state + jumps * (stream == Stream.POLICY) * (state != 0)
+
+    assert set(checks("explain_before", QUICK, "dynamic_checks")["result"]) == {"pass"}
+    monkeypatch.setattr(PriceModel, "states", with_jumps)
+    made = checks("explain_before", QUICK, "dynamic_checks")
+    assert made["result"]["Dynamic bare cash"] == "fail"
