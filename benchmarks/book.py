@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from xladdin.studies.book.local import cores
+from xladdin.studies.workers.local import cores
 
 CASES = Path(__file__).resolve().parents[1] / "tests" / "cases"
 STORAGES = 20

@@ -18,11 +18,12 @@ from tests.support.small_storage import small_storage
 from xladdin.errors import InputError, XladdinError
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Scenario, Shock
-from xladdin.studies.book import cluster, runs
-from xladdin.studies.book.journal import Journal
-from xladdin.studies.book.local import on_local_cores
+from xladdin.studies.book import runs
 from xladdin.studies.book.storages import BookEntry
 from xladdin.studies.book.valuing import value_book
+from xladdin.studies.workers import cluster
+from xladdin.studies.workers.journal import Journal
+from xladdin.studies.workers.local import on_local_cores
 
 SCENARIOS = tuple(Scenario(f"Up {n}0%", (Shock(relative_price_shift=n / 10),)) for n in (1, 2, 3))
 CAPACITIES = (100, 200, 300)

@@ -6,6 +6,7 @@ import os
 import sys
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
@@ -18,12 +19,12 @@ from xladdin.inputs.files.output import check_writable, write_whole
 from xladdin.report.book import book_sheets, is_book
 from xladdin.report.xlsx import workbook_bytes
 from xladdin.studies.book import totals
-from xladdin.studies.book.cluster import on_cluster
-from xladdin.studies.book.journal import Journal
-from xladdin.studies.book.local import MOST_WORKERS, cores, on_local_cores
 from xladdin.studies.book.storages import expand, own_scenarios, read_storages
-from xladdin.studies.book.valuing import Book, Executor, value_book
+from xladdin.studies.book.valuing import Book, value_book
 from xladdin.studies.snapshot import records
+from xladdin.studies.workers.cluster import on_cluster
+from xladdin.studies.workers.journal import Journal
+from xladdin.studies.workers.local import MOST_WORKERS, Executor, cores, on_local_cores
 
 _FURTHER = {"with_trades": "with trades", "rolling": "rolling", "dynamic": "dynamic"}
 
@@ -35,12 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scenarios", metavar="FILE", type=Path, help="by default, those in the cases themselves")
     add("--set", metavar="NAME=VALUE", action="append", default=[], help="a term, for every case")
     add("--json", action="store_true", help="print one JSON object")
+    add_worker_arguments(parser)
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--workers", metavar="N", type=_count, help="processes on this machine (one per core)")
     add("--scheduler", metavar="ADDRESS", help="use this Dask cluster, such as tcp://HOST:8786")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    output, workers = arguments.output, _workers(arguments)
+    output, workers = arguments.output, chosen_workers(arguments)
     journal = Journal(output.with_name(f"{output.name}.resume"))
     paths = expand(arguments.cases, partial(_is_not_a_case, arguments, journal.path))
     inputs = [*paths, arguments.scenarios] if arguments.scenarios else paths
@@ -51,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         with tqdm(unit=" valuations", delay=1, leave=False, disable=None) as bar:
             scenarios = scenarios or own_scenarios(storages)
-            book = value_book(storages, scenarios, workers, journal, partial(_show, bar))
+            book = value_book(storages, scenarios, workers, journal, partial(show_count, bar))
         write_whole(output, workbook_bytes(book_sheets(book)), inputs=inputs)
     except BaseException:
         if journal.path.exists():
@@ -71,7 +77,7 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _workers(arguments: argparse.Namespace) -> Executor:
+def chosen_workers(arguments: argparse.Namespace) -> Executor[Any, Any]:
     if arguments.scheduler is None:
         return partial(on_local_cores, workers=arguments.workers or cores())
     if arguments.workers:
@@ -92,7 +98,7 @@ def _is_not_a_case(arguments: argparse.Namespace, journal: Path, path: Path) -> 
     return is_(journal) or (is_(arguments.output) and is_book(path))
 
 
-def _show(bar: tqdm, done: int, total: int) -> None:
+def show_count(bar: tqdm, done: int, total: int) -> None:
     bar.total = total
     bar.update(done - bar.n)
 

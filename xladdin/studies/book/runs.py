@@ -49,6 +49,12 @@ class Outcome:
     exit_status: int = 0
     """Above 0 when there are no figures."""
 
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> "Outcome":
+        """From its fields as JSON holds them."""
+        fields = {name: tuple(x) if isinstance(x, list) else x for name, x in saved.items()}
+        return cls(**fields | {"figures": Figures(**saved["figures"])})
+
 
 def perform(run: Run) -> Outcome:
     """Never raises: a failure is an outcome like any other."""

@@ -1,6 +1,6 @@
 """Every storage under every scenario, doing only what is not on record already."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -8,16 +8,11 @@ from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario, Units
 from xladdin.results.catalogue import is_simulated
 from xladdin.results.engines import Method
-from xladdin.studies.book.journal import Journal
 from xladdin.studies.book.runs import Outcome, Run, failure, perform
 from xladdin.studies.book.storages import BookEntry, book_units
 from xladdin.studies.shocks import touches
-
-Executor = Callable[
-    [Callable[[Run], Outcome], Sequence[Run]],
-    Generator[tuple[int, Outcome | XladdinError], None, None],
-]
-"""`on_local_cores` or `on_cluster`, with the last argument given."""
+from xladdin.studies.workers.journal import Journal
+from xladdin.studies.workers.local import Executor
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ class Book:
 def value_book(
     storages: Sequence[BookEntry],
     scenarios: tuple[Scenario, ...],
-    workers: Executor,
+    workers: Executor[Run, Outcome],
     journal: Journal,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Book:
@@ -61,7 +56,8 @@ def value_book(
     # A scenario waits for the second pass if it takes its periods or paths from its base case.
     for _ in range(2):
         runs = {run.key: run for case in cases for run in _runs(case, scenarios, outcomes)}
-        kept = journal.finished(runs.keys() - outcomes.keys())
+        saved = journal.finished(runs.keys() - outcomes.keys())
+        kept = {key: Outcome.restored(fields) for key, fields in saved.items()}
         outcomes, resumed = outcomes | kept, resumed + len(kept)
         progress(len(outcomes), len(runs))
         if not (to_do := [key for key in runs if key not in outcomes]):
