@@ -41,7 +41,7 @@ def test_a_constraint_that_says_nothing_of_options_is_an_error(monkeypatch):
 
     monkeypatch.setattr(constraints, "inventory_bounds", with_a_cap)
     with pytest.raises(AssertionError, match="what options load on cap"):
-        value(build_case(case_tables("one_hub")))
+        value(build_case(case_tables("one_hub"))).table("schedule")
 
 
 def another_value(term):

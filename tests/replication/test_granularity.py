@@ -91,7 +91,7 @@ def test_it_is_refused_if_it_is_too_large_to_split(monkeypatch):
     monkeypatch.setattr(size, "MOST_LEGS", 2)
     # 29 days at a level rate may go down to 10, and the thirtieth takes 90 / 29 more.
     with pytest.raises(xladdin.InfeasibleError, match=r"misses it by 6\.89655.*too large"):
-        xladdin.value(slow_to_empty())
+        xladdin.value(slow_to_empty()).table("intrinsic")
 
 
 def test_periods_that_are_given_are_not_split():

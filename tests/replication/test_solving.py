@@ -81,7 +81,7 @@ def test_a_solver_program_that_fails_is_quoted_and_leaves_nothing(awkward_temp, 
     failure = subprocess.CompletedProcess([], 9, b"Welcome\nOut of memory\n")
     monkeypatch.setattr(subprocess, "run", lambda *_, **__: failure)
     with pytest.raises(SolverError, match='exit code 9 and no answer, after "Out of memory"'):
-        small_with_cbc()
+        small_with_cbc().table("schedule")
     assert not list(awkward_temp.iterdir())
 
 
@@ -105,7 +105,7 @@ def test_an_undecided_solve_is_started_afresh(monkeypatch):
 def test_a_solver_that_decides_nothing_gives_a_plain_error(monkeypatch):
     undecided_when(monkeypatch, lambda run: True)
     with pytest.raises(SolverError, match="neither a solution nor a proof") as raised:
-        xladdin.value(build_case(small_storage()))
+        xladdin.value(build_case(small_storage())).table("schedule")
     assert "Unknown" not in str(raised.value)
 
 
