@@ -23,7 +23,7 @@ def test_json_is_one_object_and_progress_goes_to_standard_error(capsys, monkeypa
     assert figures == pytest.approx([2579929.01, 6122274.56, 8702203.57, 8702203.57])
     assert {"hub": "TTF", "month": "2027-04"}.items() <= result["hedges"][0].items()
     assert "hubs" not in result
-    assert "|" in err
+    assert len(err.splitlines()) == 1, "a pipe gets a line now and then, not a bar's frames"
 
 
 def test_the_summary_is_readable_and_a_costly_table_comes_when_asked(capsys):
@@ -49,7 +49,7 @@ def test_the_files_written_hold_the_same_case(capsys, tmp_path):
     [
         (["--set", "Capacty=5"], 2, "Capacity"),
         (["--set", "Daily"], 2, "Name=Value"),
-        (["--table", "greeks"], 2, "hedges"),
+        (["--table", "gammas"], 2, "hedges"),
         (["--snapshot", TWO_HUBS], 2, "never overwritten"),
         (["-o", "result.xlsm"], 2, ".xlsx"),
         (["--set", "Min inventory=50000"], 3, "Min inventory is 50,000 on 1 Apr 2027"),

@@ -1,5 +1,7 @@
 """Results as text, for a terminal."""
 
+import math
+from collections.abc import Sequence
 from datetime import date
 from numbers import Real
 
@@ -7,43 +9,64 @@ import pandas as pd
 
 from xladdin.model.case import Units
 from xladdin.model.wording import day_text, volume_text
+from xladdin.results.rounding import as_read
 from xladdin.results.summary import is_money, item_unit
 from xladdin.results.units import unit_name
 from xladdin.studies.result import TABLES, Result
 
+WIDTH = 130
+
 
 def summary_text(result: Result) -> str:
-    case = result.case
-    days = case.contract.days
-    lines = [
-        f"Storage at {', '.join(case.market.hubs)}, {day_text(days[0])} to {day_text(days[-1])}",
-        "",
-    ]
-    places = 2 if abs(result.bound) >= 100 else 6
-    summary = result.table("summary")
-    width = max(20, *(len(item) + 1 for item in summary["item"]))
-    for item, figure in summary.itertuples(index=False):
+    exact, units = result.table("summary"), result.case.units
+    places, width = 2 if abs(result.bound) >= 100 else 6, max(20, exact["item"].str.len().max() + 1)
+    lines = [f"Summary: {TABLES['summary'].about}"]
+    for (item, figure), shown in zip(exact.to_numpy(), as_read(exact)["value"], strict=True):
         if item == "Note":
             lines += ["", figure]
             continue
-        text = f"{figure:.3%}" if item == "Gap" else _text(figure)
-        if is_money(item, figure):
+        text = f"{figure:.3%}" if item == "Gap" else _text(shown)
+        if is_money(item, figure) and shown == figure:
             text = f"{figure:,.{places}f}"
-        lines.append(f"  {item:<{width}}{text:>18} {item_unit(case.units, item, figure)}".rstrip())
+        lines.append(f"  {item:<{width}}{text:>18} {item_unit(units, item, figure)}".rstrip())
     return "\n".join(lines)
 
 
 def table_text(name: str, table: pd.DataFrame, units: Units) -> str:
-    """Figures to the right, words to the left."""
-    columns = []
-    in_units = [unit_name(units, each) for each in TABLES[name].measures_of(list(table.columns))]
-    for (title, cells), unit in zip(table.items(), in_units, strict=True):
-        texts = [str(title), *([unit] if any(in_units) else []), *map(_text, cells)]
+    spec = TABLES[name]
+    in_units = [unit_name(units, each) for each in spec.measures_of(list(table.columns))]
+    title = spec.sheet if spec.own_sheet else name.replace("_", " ").capitalize()
+    return f"{title}: {spec.about}\n{columns_text(as_read(table, spec), in_units)}"
+
+
+def columns_text(table: pd.DataFrame, in_units: Sequence[str] = ()) -> str:
+    """Figures to the right, words to the left. A wide table goes on below, by its first column."""
+    mixed = table.columns[0] in ("item", "check")
+    blocks: list[list[list[str]]] = [[]]
+    for index, (title, cells) in enumerate(table.items()):
+        shown = map(_text, cells) if mixed else _alike(cells)
+        texts = [str(title), *([in_units[index]] if any(in_units) else []), *shown]
         width = max(map(len, texts))
         wordy = all(isinstance(cell, str) for cell in cells.dropna())
-        columns.append([text.ljust(width) if wordy else text.rjust(width) for text in texts])
-    lines = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
-    return "\n".join([f"{TABLES[name].sheet}: {TABLES[name].about}", *lines])
+        if len(blocks[-1]) > 1 and sum(len(column[0]) + 2 for column in blocks[-1]) + width > WIDTH:
+            blocks.append([blocks[0][0]])
+        blocks[-1].append([text.ljust(width) if wordy else text.rjust(width) for text in texts])
+    rows = (("  ".join(row).rstrip() for row in zip(*block, strict=True)) for block in blocks)
+    return "\n\n".join(map("\n".join, rows))
+
+
+def _alike(cells: pd.Series) -> list[str]:
+    """A column's figures to the same decimals: enough for five digits of the largest."""
+    sizes = [abs(cell) for cell in cells if isinstance(cell, float) and 0 < abs(cell) < math.inf]
+    if not sizes or all(size.is_integer() for size in sizes) or max(sizes) < 1e-4:
+        return list(map(_text, cells))
+    places = max(4 - math.floor(math.log10(max(sizes))), 0)
+    return [
+        f"{round(cell, places) + 0.0:,.{places}f}"
+        if isinstance(cell, float) and math.isfinite(cell)
+        else _text(cell)
+        for cell in cells
+    ]
 
 
 def _text(cell: object) -> str:

@@ -71,6 +71,8 @@ def _as_object(result: Result, names: list[str], progress: Listener) -> dict[str
     return {
         **{figure: getattr(result, figure) for figure in figures},
         "daily_intrinsic": result.daily_intrinsic,
+        "marked_value": result.marked_value,
+        "marked_value_error": result.mark.value().error,
         "currency": units.currency or None,
         "energy_unit": units.energy_unit or None,
         "periods": len(result.replication.periods),

@@ -1,5 +1,6 @@
 """Dates and volumes as a desk writes them."""
 
+import math
 from datetime import date
 
 import numpy as np
@@ -26,3 +27,24 @@ def volume_text(volume: float, unit: str = "") -> str:
     """Seven significant figures or all the whole ones, with thousands separated."""
     figure = f"{volume:,.0f}" if abs(volume) >= 1e6 else f"{volume + 0.0:,.7g}"
     return f"{figure} {unit}".rstrip()
+
+
+def decimals_for(error: float) -> int:
+    """The decimal places that a standard error leaves worth showing: -3 for 8,912 or for 28,000.
+
+    The error keeps one digit, or two if it starts below 35, as the Particle Data Group rounds.
+    """
+    return -math.floor(math.log10(error / 3.55))
+
+
+def rounded(figure: float, error: float) -> float:
+    """A simulated figure without the digits that are only noise. An exact one keeps them all."""
+    return round(figure, decimals_for(error)) + 0.0 if error > 1e-9 * abs(figure) else figure
+
+
+def estimate_text(figure: float, error: float) -> str:
+    """ "11,054,000 +/- 9,000"."""
+    if not error > 1e-9 * abs(figure):
+        return volume_text(figure)
+    places = max(decimals_for(error), 0)
+    return " +/- ".join(f"{rounded(each, error):,.{places}f}" for each in (figure, error))

@@ -71,7 +71,7 @@ def _copy_sheet(inputs: Sequence[Input], stamp: str) -> Sheet:
         cells += copy
     verdict = f'=IF({"+".join(flags) or 0}=0,{literal(stamp)},"changed")'
     cells += [[], ["Now in the workbook", Formula(verdict, stamp)]]
-    return Sheet(COPY_SHEET, cells, widths=(30, 24))
+    return Sheet(COPY_SHEET, cells, widths=(30, 24), hidden=True)
 
 
 def _changed(watched_input: Input, copy: list[list[Cell]], top: int) -> str:

@@ -41,7 +41,6 @@ class Page:
 
     sheet: Sheet
     tab: str | None = None
-    hidden: bool = False
     portrait: bool = False
     heights: dict[int, float] = field(default_factory=dict)
     """By row, in points."""

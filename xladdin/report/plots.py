@@ -62,9 +62,12 @@ def _room_below(sheet: Sheet) -> tuple[tuple[float, ...], Area]:
 
 
 def _with_plot(sheet: Sheet, plot: Plot, place: Area, unit: str) -> Sheet:
+    daily = isinstance(plot.categories[0], date)
+    months = _months_per_label(len(plot.categories)) if daily else 0
+    plot = _from_the_first_of_the_month(plot) if months else plot
+    along = theme.number_format(plot.categories) if plot.kind == "scatter" else "General"
     left, last = len(sheet.widths), HEADER_ROW + len(plot.categories)
     right = left + len(plot.lines)
-    daily = isinstance(plot.categories[0], date)
     figures = [value for line in plot.lines for value in line.values]
     header: list[Cell] = ["Gas day" if daily else None, *(line.name for line in plot.lines)]
     rows = zip(plot.categories, *(line.values for line in plot.lines), strict=True)
@@ -72,13 +75,15 @@ def _with_plot(sheet: Sheet, plot: Plot, place: Area, unit: str) -> Sheet:
     small = Style(size=9, colour=GREY, align="right")
     styles = (
         (Area(HEADER_ROW, left, HEADER_ROW, right), replace(small, bold=True, fill=theme.MIST)),
-        (Area(FIRST_ROW, left, last, left), replace(small, number_format=theme.DATE)),
+        (
+            Area(FIRST_ROW, left, last, left),
+            replace(small, number_format=theme.DATE if daily else along),
+        ),
         (
             Area(FIRST_ROW, left + 1, last, right),
             replace(small, number_format=theme.number_format(figures)),
         ),
     )
-    months = _months_per_label(len(plot.categories)) if daily else 0
     chart = Chart(
         plot.kind,
         plot.title,
@@ -88,7 +93,7 @@ def _with_plot(sheet: Sheet, plot: Plot, place: Area, unit: str) -> Sheet:
             for column, line in enumerate(plot.lines, left + 1)
         ),
         place,
-        category_format=theme.MONTH if months else "d mmm" if daily else "General",
+        category_format=theme.MONTH if months else "d mmm" if daily else along,
         value_format=theme.number_format(figures, digits=3),
         value_title=unit,
         legend=plot.legend,
@@ -101,6 +106,14 @@ def _with_plot(sheet: Sheet, plot: Plot, place: Area, unit: str) -> Sheet:
         widths=sheet.widths + (_DATA_WIDTH,) * len(header),
         charts=(*sheet.charts, chart),
     )
+
+
+def _from_the_first_of_the_month(plot: Plot) -> Plot:
+    """A date axis counts its labels from its first day, so that must be the first of a month."""
+    days = [day for day in plot.categories if isinstance(day, date)]
+    before = [days[0].replace(day=day) for day in range(1, days[0].day)]
+    lines = [replace(line, values=[*[None] * len(before), *line.values]) for line in plot.lines]
+    return replace(plot, categories=before + days, lines=lines)
 
 
 def _months_per_label(days: int) -> int:

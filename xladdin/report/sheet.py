@@ -62,7 +62,7 @@ class Series:
 class Chart:
     """A native chart of cells on its own sheet."""
 
-    kind: Literal["line", "column", "stacked column"]
+    kind: Literal["line", "scatter", "column", "stacked column"]
     title: str
     categories: Area
     series: tuple[Series, ...]
@@ -85,8 +85,9 @@ class Sheet:
     styles: tuple[tuple[Area, Style], ...] = ()
     """A cell takes the whole of the last style that covers it."""
     widths: tuple[float, ...] = ()
-    """Per column, in characters."""
+    """Per column, in characters. A column of width 0 is hidden."""
     frozen_rows: int = 0
     charts: tuple[Chart, ...] = ()
     printed: Area | None = None
     """The print area, when the sheet also holds working that is not worth paper."""
+    hidden: bool = False

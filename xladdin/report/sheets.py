@@ -25,10 +25,13 @@ from xladdin.report.plots import with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Formula, Sheet, Style
 from xladdin.report.summary import summary_sheet
 from xladdin.report.trace import trace_sheet
+from xladdin.results.rounding import as_read
 from xladdin.results.units import NO_UNITS, Measure, unit_name, units_sentence
 from xladdin.studies.result import TABLES, Result
 from xladdin.version import __version__
 
+SCREEN_WIDTH = 170
+"""In characters, on a laptop."""
 _SHORT_TABLE, _NARROW_TABLE = 30, 6
 _TRANSPORT = (
     "Transport alone is not storage value: the pipelines earn it with no store. "
@@ -41,7 +44,10 @@ def result_sheets(
 ) -> list[Sheet]:
     """The named tables, or all that a full valuation writes. Each says what it was made from."""
     chosen = [name for name in names or result.table_names if TABLES[name].own_sheet]
-    sheets = [_result_sheet(result, name, progress) for name in chosen]
+    sheets = [
+        replace(_result_sheet(result, name, progress), hidden=not _is_shown(result, name))
+        for name in chosen
+    ]
     sheets = [with_block(sheet, STATUS_ROW, 0, [[status_line(result)]]) for sheet in sheets]
     for text, look in _alerts(result):
         sheets = [with_alert(sheet, text, look) for sheet in sheets]
@@ -51,8 +57,9 @@ def result_sheets(
 def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Sheet:
     spec = TABLES[name]
     in_units = [unit_name(units, each) for each in spec.measures_of(list(frame.columns))]
-    sheet = frame_sheet(spec.sheet, spec.about, frame, table_headers(name, frame), in_units)
-    sheet = _with_units_stated(sheet, units)
+    headers = table_headers(name, frame)
+    sheet = frame_sheet(spec.sheet, spec.about, as_read(frame, spec), headers, in_units)
+    sheet = _without_details(_with_units_stated(sheet, units), frame, spec.details)
     if name == "checks":
         sheet = _with_verdicts(sheet, frame)
     elif name == "hubs":
@@ -76,7 +83,7 @@ def plain_sheet(
 ) -> Sheet:
     """A table with its units, and nothing more."""
     in_units = [unit_name(units, measures.get(column)) for column in frame.columns]
-    sheet = frame_sheet(title, about, frame, [*map(column_title, frame.columns)], in_units)
+    sheet = frame_sheet(title, about, as_read(frame), [*map(column_title, frame.columns)], in_units)
     return _with_units_stated(sheet, units)
 
 
@@ -110,6 +117,20 @@ def _result_sheet(result: Result, name: str, progress: Listener | None) -> Sheet
 def _with_units_stated(sheet: Sheet, units: Units) -> Sheet:
     about = f"{sheet.cells[ABOUT_ROW][0]} {units_sentence(units)}".strip()
     return with_block(sheet, ABOUT_ROW, 0, [[about]])
+
+
+def _without_details(sheet: Sheet, frame: pd.DataFrame, details: Sequence[str]) -> Sheet:
+    """Hidden, they keep their cells for any formula that points at them."""
+    if sum(sheet.widths) <= SCREEN_WIDTH or not frame.columns.isin(details).any():
+        return sheet
+    widths = tuple(0 if c in details else w for c, w in zip(frame, sheet.widths, strict=True))
+    about = f"{sheet.cells[ABOUT_ROW][0]} Further columns are hidden."
+    return replace(with_block(sheet, ABOUT_ROW, 0, [[about]]), widths=widths)
+
+
+def _is_shown(result: Result, name: str) -> bool:
+    reader, spec = result.case.settings.sheets, TABLES[name]
+    return reader == "All" or reader in spec.readers or name in result.asked
 
 
 def _alerts(result: Result) -> list[tuple[str, Style]]:

@@ -130,8 +130,9 @@ def _results(page: Page, present: Collection[str]) -> None:
 def _link_when_there(sheet: str, costly: bool) -> Formula:
     corner, label = f"{sheet_prefix(sheet)}A1", f"{sheet} *" if costly else sheet
     there = f"ISREF(INDIRECT({literal(corner)}))"
-    link = f"HYPERLINK({literal('#' + corner)},{literal(sheet)})"
-    return Formula(f"=IF({there},{link},{literal(label)})", label)
+    # With HYPERLINK inside an IF, Excel makes the cell a link on both branches.
+    target = f'IF({there},{literal("#" + corner)},"#Start!A"&ROW())'
+    return Formula(f"=HYPERLINK({target},IF({there},{literal(sheet)},{literal(label)}))", label)
 
 
 def _inputs(page: Page, top: int) -> None:

@@ -16,6 +16,7 @@ from xladdin.report.plots import with_plots
 from xladdin.report.sheet import Area, Cell, Sheet, Style
 from xladdin.results import charts
 from xladdin.results.nomination import INJECT_BELOW, NEXT_DAY, NOMINATION, WITHDRAW_ABOVE
+from xladdin.results.rounding import as_read
 from xladdin.results.summary import is_money, item_unit
 from xladdin.results.units import unit_name
 from xladdin.studies.result import Result
@@ -31,12 +32,13 @@ _LADDER_HEADERS = {
     "net_of_fee": "Net of fee",
     "net_per_capacity": "Net per unit",
     "transport": "Of which transport",
+    "less_stock": "Less gas in store",
 }
 
 
 def summary_sheet(sheet: Sheet, result: Result) -> Sheet:
     """From the summary table's plain sheet."""
-    case, ladder = result.case, result.table("ladder")
+    case, ladder = result.case, as_read(result.table("ladder"), result.catalogue["ladder"])
     figures = {str(item): value for item, value in sheet.cells[FIRST_ROW:]}
     sheet = _with_ladder(_with_looks(sheet, case.units), ladder, case.units)
     row, right = FIRST_ROW + len(ladder) + 1, len(sheet.widths) - 1

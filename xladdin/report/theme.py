@@ -31,6 +31,8 @@ OUT_OF_DATE = Style(bold=True, colour=RED, fill="#FBE3E1")
 INPUT = Style(colour="#0000C0", fill="#FFFBE6")
 
 _SMALLEST_IN_DECIMALS = 1e-5
+_LONGEST_UNIT = 60
+"""Excel refuses a file with a number format of over 255 characters."""
 
 
 def number_format(values: Iterable[object], digits: int = 4) -> str:
@@ -57,4 +59,5 @@ def with_unit(number_format: str, unit: str) -> str:
 
 
 def _literal(text: str) -> str:
+    text = text if len(text) <= _LONGEST_UNIT else text[: _LONGEST_UNIT - 3] + "..."
     return '"' + text.replace('"', "'") + '"'

@@ -39,7 +39,7 @@ def result_pages(
     """Result sheets that turn stale when one of these input sheets is changed."""
     sheets = watched(result_sheets(result, names), [Input(grid) for grid in input_grids(inputs)])
     return [
-        Page(sheet, hidden=True)
+        Page(sheet)
         if sheet.name == COPY_SHEET
         else Page(sheet, tab=BLUE, rules=[stale_rule(band(sheet, STATUS_ROW, CHANGED))])
         for sheet in sheets

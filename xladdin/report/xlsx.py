@@ -155,7 +155,7 @@ def _set_up_view(worksheet: Worksheet, page: Page) -> None:
         worksheet.freeze_panes(page.sheet.frozen_rows, 0)
     if page.tab:
         worksheet.set_tab_color(page.tab)
-    if page.hidden:
+    if page.sheet.hidden:
         worksheet.hide()
 
 

@@ -9,6 +9,7 @@ from xladdin.results.plot import GREY, NAVY
 
 _KINDS = {
     "line": {"type": "line"},
+    "scatter": {"type": "scatter", "subtype": "straight"},
     "column": {"type": "column"},
     "stacked column": {"type": "column", "subtype": "stacked"},
 }
@@ -45,7 +46,7 @@ def _series(sheet: Sheet, chart: Chart, series: Series) -> dict[str, Any]:
         "values": _cells(sheet, series.values),
     }
     paint = {"color": series.colour} if series.colour else {"none": True}
-    if chart.kind == "line":
+    if chart.kind in ("line", "scatter"):
         stroke = {"width": 1.25, "dash_type": "dash"} if series.dashed else {"width": 1.75}
         return options | {"line": paint | stroke}
     gap = 0 if chart.months_per_label else 60
@@ -68,6 +69,8 @@ def _category_axis(chart: Chart) -> dict[str, Any]:
         "label_position": "low",
         "major_tick_mark": "none",
     }
+    if chart.kind == "scatter":
+        return axis
     if not chart.months_per_label:
         return axis | {"text_axis": True}
     months = {"major_unit": chart.months_per_label, "major_unit_type": "months"}

@@ -21,6 +21,7 @@ VALUATION_TABLES = {
         "The values, how far they are proven, and the settings behind them.",
         summary,
         engine="replication",
+        readers=("Trader", "Risk"),
     ),
     "ladder": TableSpec(
         "Summary",
@@ -29,9 +30,11 @@ VALUATION_TABLES = {
         ladder,
         engine="replication",
         measures=measured(
-            money="value error net_of_fee transport", price="per_capacity net_per_capacity"
+            money="value error net_of_fee transport less_stock",
+            price="per_capacity net_per_capacity",
         ),
         own_sheet=False,
+        estimates=("value", "net_of_fee", "less_stock"),
     ),
     "dynamic": TableSpec(
         "Dynamic",
@@ -41,6 +44,7 @@ VALUATION_TABLES = {
         costly=True,
         engine="dynamic",
         measures=measured(money="value error"),
+        estimates=("value",),
     ),
     "rolling": TableSpec(
         "Rolling",
@@ -50,6 +54,7 @@ VALUATION_TABLES = {
         costly=True,
         engine="rolling",
         measures=measured(money="value error"),
+        estimates=("value",),
     ),
     "position": TableSpec(
         "Position",
@@ -64,6 +69,7 @@ VALUATION_TABLES = {
             price="forward",
         ),
         charts=charts.position,
+        readers=("Trader", "Risk"),
         tolerance=Tolerance(differenced=True),
     ),
     "lock_in": TableSpec(
@@ -77,6 +83,7 @@ VALUATION_TABLES = {
             money="bid_ask_cost cash locked_in", energy="traded intrinsic_volume to_trade"
         ),
         charts=charts.lock_in,
+        readers=(),
     ),
     "schedule": TableSpec(
         "Schedule",
@@ -159,6 +166,7 @@ VALUATION_TABLES = {
         costly=True,
         engine="dynamic",
         measures=measured(energy="delta error"),
+        estimates=("delta",),
         charts=charts.hedges,
     ),
     "outcomes": TableSpec(
@@ -196,6 +204,7 @@ VALUATION_TABLES = {
         lambda result, _: schedules.prices(result.replication),
         engine="replication",
         per_hub="price",
+        readers=(),
     ),
     "daily_curve": TableSpec(
         "Daily curve",

@@ -17,6 +17,8 @@ _CHANGES = {
     "with_trades_change": ("Total with trades", TEAL),
     "rolling_change": ("Rolling intrinsic", PURPLE),
     "dynamic_change": ("Dynamic value", ORANGE),
+    "marked_change": ("Marked value", BLUE),
+    "marked_with_trades_change": ("Marked value with trades", GREY),
 }
 
 
@@ -120,9 +122,9 @@ def triggers(frame: pd.DataFrame) -> list[Plot]:
         prices = rows[["withdraw_above", "inject_below"]]
         if not (known := prices.stack().dropna()).empty:
             lines = _lines(prices, ("Withdraw above", "Inject below"), (ORANGE, BLUE))
-            stocks = [_figure(stock) for stock in rows["inventory"]]
+            stocks = rows["inventory"].tolist()
             title, floor = f"{hub} trigger prices, by the stock held", _floor(known.to_numpy(float))
-            plots.append(Plot("line", title, stocks, lines, value_floor=floor, measure="price"))
+            plots.append(Plot("scatter", title, stocks, lines, value_floor=floor, measure="price"))
     return plots
 
 
@@ -195,12 +197,13 @@ def hubs(frame: pd.DataFrame) -> list[Plot]:
 
 
 def scenarios(frame: pd.DataFrame, title: str = "Change in total value") -> list[Plot]:
-    """The change in each value that the table has. A scenario with no figures is left out."""
+    """The change in the mark, or else in each value. A scenario with no figures is left out."""
     valued = frame.dropna(subset="change")
-    shown = {name: look for name, look in _CHANGES.items() if name in frame}
+    names = [name for name in _CHANGES if name in frame]
+    shown = {n: _CHANGES[n] for n in [n for n in names if n.startswith("marked")] or names}
     lines = _lines(valued[list(shown)], *zip(*shown.values(), strict=True))
-    names = valued["scenario"].tolist()
-    return [Plot("column", title, names, lines, legend=len(lines) > 1, measure="money")]
+    labels = valued["scenario"].tolist()
+    return [Plot("column", title, labels, lines, legend=len(lines) > 1, measure="money")]
 
 
 def _lines(frame: pd.DataFrame, names: Sequence[str], colours: Sequence[str]) -> list[Line]:

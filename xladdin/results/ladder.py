@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from xladdin.model.case import Case
+from xladdin.model.network import STORAGE
 from xladdin.progress import Listener
 from xladdin.results.simulated import DAILY_INTRINSIC, DYNAMIC, UPPER_BOUND, simulated_figures
 from xladdin.results.transport import daily_transport, has_transport, replicated_transport
@@ -26,7 +28,22 @@ def ladder(result: Valuation, progress: Listener | None) -> pd.DataFrame:
         net_of_fee=net,
         net_per_capacity=net / contract.capacity,
         transport=table["item"].map(_transport(result, progress)).astype(float),
+        less_stock=table["value"] - (contract.initial_inventory * stock_price(case)[1] or np.nan),
     )
+
+
+def stock_price(case: Case) -> tuple[str, float]:
+    """The first hub that is piped to the store, and its discounted price on the next gas day."""
+    market = case.market
+    piped = {
+        end
+        for edge in case.network
+        for end in (edge.source, edge.target)
+        if STORAGE in (edge.source, edge.target)
+    }
+    hub = next((hub for hub in market.hubs if hub in piped), market.hubs[0])
+    discount = market.gas_discount(case.contract.days[:1])[0]
+    return hub, float(discount * market.forwards[0, market.hubs.index(hub)])
 
 
 def _transport(result: Valuation, progress: Listener | None) -> dict[str, float]:

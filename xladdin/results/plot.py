@@ -36,9 +36,10 @@ class Line:
 class Plot:
     """A chart's content, before it has cells. Dates as categories must be consecutive days."""
 
-    kind: Literal["line", "column", "stacked column"]
+    kind: Literal["line", "scatter", "column", "stacked column"]
+    """A scatter is drawn as lines, over figures that keep their distances."""
     title: str
-    categories: Sequence[str] | Sequence[date]
+    categories: Sequence[str] | Sequence[date] | Sequence[float]
     lines: Sequence[Line]
     legend: bool = True
     value_floor: float | None = None

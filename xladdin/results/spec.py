@@ -13,6 +13,7 @@ from xladdin.results.plot import Plot
 from xladdin.results.units import Measure
 
 Purpose = Literal["What to bid", "What to trade", "How to operate", "What is at risk", "Checking"]
+Reader = Literal["Trader", "Risk"]
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,12 @@ class TableSpec:
     """Then it is made afresh each time, as the file may have changed."""
     own_sheet: bool = True
     """False when it is shown as a part of another table's sheet."""
+    estimates: tuple[str, ...] = ()
+    """Simulated columns whose standard error is in `error`. Others have theirs in NAME_error."""
+    readers: tuple[Reader, ...] = ("Risk",)
+    """Who is shown its sheet, by the term Sheets. Whoever asks for a costly table is shown it."""
+    details: tuple[str, ...] = ()
+    """Columns that are hidden when the sheet would otherwise be too wide to read."""
 
     def measures_of(self, columns: list[str]) -> list[Measure | None]:
         if self.per_hub:

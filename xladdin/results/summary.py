@@ -9,17 +9,18 @@ from xladdin.engines.replication.engine import replicate
 from xladdin.model.case import Units
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
+from xladdin.results.engines import SIMULATING
 from xladdin.results.ladder import REPLICATION
 from xladdin.results.nomination import TRIGGERS, nomination_rows
-from xladdin.results.simulated import DAILY_INTRINSIC, UPPER_BOUND, simulated_figures
+from xladdin.results.rounding import ERROR
+from xladdin.results.simulated import DAILY_INTRINSIC, UPPER_BOUND
 from xladdin.results.trades import mark_to_market
 from xladdin.results.units import unit_name
 from xladdin.results.valuation import Valuation
 
 LEVEL_FLOW_COST = 0.005
 """The share by which the daily intrinsic may exceed the intrinsic without a note."""
-ERROR = " error"
-"""After a simulated figure's name: its standard error."""
+MARKED = "Marked value"
 
 
 def summary(result: Valuation, progress: Listener | None) -> pd.DataFrame:
@@ -95,11 +96,16 @@ def _verdict(result: Valuation) -> str:
 
 def _further_figures(
     result: Valuation, ladder: pd.DataFrame, progress: Listener | None
-) -> Iterator[tuple[str, float]]:
+) -> Iterator[tuple[str, object]]:
     case = result.case
     yield DAILY_INTRINSIC, result.daily_intrinsic
-    for item, figure in simulated_figures(result, progress).items():
-        yield from ((item, figure.value), (item + ERROR, figure.error))
+    for item, value, error in ladder[["value", "error"]].dropna().itertuples():
+        yield from ((item, value), (item + ERROR, error))
+    if case.settings.mark:
+        marked = result.mark.value(progress)
+        yield from (("Mark", case.settings.mark), (MARKED, marked.value))
+        if result.mark.engine in SIMULATING:
+            yield MARKED + ERROR, marked.error
     if (transport := ladder["transport"].get(REPLICATION, ladder["transport"].iloc[0])) > 0:
         yield "Transport alone", float(transport)
     if fee := case.contract.fixed_fee:
