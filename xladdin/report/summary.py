@@ -38,7 +38,7 @@ _LADDER_HEADERS = {
 
 def summary_sheet(sheet: Sheet, result: Result) -> Sheet:
     """From the summary table's plain sheet."""
-    case, ladder = result.case, as_read(result.table("ladder"), result.catalogue["ladder"])
+    case, ladder = result.case, as_read(result.table("ladder"), Result.catalogue["ladder"])
     figures = {str(item): value for item, value in sheet.cells[FIRST_ROW:]}
     sheet = _with_ladder(_with_looks(sheet, case.units), ladder, case.units)
     row, right = FIRST_ROW + len(ladder) + 1, len(sheet.widths) - 1
