@@ -115,7 +115,7 @@ def test_changing_a_returned_table_leaves_the_result_alone(two_hubs):
 
 
 def test_equal_inputs_share_a_solve_until_newer_ones_push_it_out(monkeypatch):
-    monkeypatch.setattr(cache, "CACHE_SIZE", 2)
+    monkeypatch.setattr(cache, "_results", cache.Answers(2))
 
     def value(capacity):
         return cache.cached(xladdin.Result, build_case(small_storage({"Capacity": capacity})))

@@ -4,13 +4,18 @@ Never write them again: they hold later engines to the figures that were reporte
 """
 
 import hashlib
+import json
+from functools import cache
 from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 
+from tests.studies.test_verify_portfolio import fingerprinted_again
 from tests.support.needs import ROOT
 from xladdin import load, value
+from xladdin.studies.snapshot import read_snapshot
+from xladdin.studies.verification.results import Comparison
 from xladdin.studies.verify import verify
 
 SNAPSHOT = Path(__file__).with_name("snapshot_1_0_simulated.json")
@@ -22,8 +27,45 @@ def test_the_fixtures_are_the_files_that_were_frozen():
     assert hashlib.sha256(WORKBOOK.read_bytes()).hexdigest().startswith("cf92673da921eb03")
 
 
+@cache
+def verdict():
+    return verify(SNAPSHOT)
+
+
+def differences(tmp_path, table, column, factor, cover):
+    """With one figure edited. The engines' answers are those of the first verification."""
+    content = json.loads(SNAPSHOT.read_bytes())
+    rows = content["results"]["tables"][table]
+    max(rows, key=lambda row: abs(row[column] or 0))[column] *= factor
+    (tmp_path / "edited.json").write_text(json.dumps(cover(content)), "utf-8")
+    compared = Comparison(read_snapshot(tmp_path / "edited.json"), verdict().result, False)
+    compared.tables()
+    return compared.differences
+
+
 def test_the_snapshot_is_reproduced():
-    assert verify(SNAPSHOT).differences == ()
+    assert verdict().differences == ()
+
+
+EDITS = [
+    ("dynamic", "value", 1.01),
+    ("rolling", "value", 1.05),
+    ("scenarios", "dynamic_change", 1.5),
+    ("dynamic_hedges", "delta", 2),
+    ("triggers", "inject_below", 1.1),
+    ("outcomes", "unhedged", 3),
+    ("hedges", "delta", 1.001),
+]
+
+
+@pytest.mark.parametrize(("table", "column", "factor"), EDITS)
+def test_an_edit_is_caught_however_small_and_a_large_one_even_with_new_fingerprints(
+    tmp_path, table, column, factor
+):
+    [small] = differences(tmp_path, table, column, 1 + 1e-12, lambda content: content)
+    assert small.startswith(f"Result table {table} was edited")
+    [large] = differences(tmp_path, table, column, factor, fingerprinted_again)
+    assert large.startswith(f"Result table {table}, row")
 
 
 def test_the_workbook_keeps_its_fingerprint_its_tabs_and_its_values():

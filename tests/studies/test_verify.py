@@ -15,7 +15,7 @@ from tests.support.needs import CASES, case_tables
 from xladdin.cli.main import main
 from xladdin.inputs.reader import build_case
 from xladdin.studies import verify as verification
-from xladdin.studies.snapshot import records, saved_total, snapshot_bytes
+from xladdin.studies.snapshot import TABLES, records, saved_total, snapshot_bytes
 
 FROZEN = sorted(Path(__file__).parent.glob("snapshot_format_1*.json"))
 """Saved by the first release. They are never regenerated: every later release must open them."""
@@ -175,6 +175,15 @@ def test_an_older_release_with_fewer_columns_and_checks_is_reproduced_with_a_not
     status, said = verify(saved)
     assert status == 0
     assert 'Note: xladdin version: "0.9" in the snapshot' in said
+
+
+def test_the_release_is_read_so_a_snapshot_cannot_pass_for_one_with_no_fingerprints(saved, verify):
+    results = saved["results"]
+    results["tables"] = {name: results["tables"][name] for name in TABLES}
+    del results["fingerprints"], results["daily_intrinsic"], results["marked_value"]
+    status, said = verify(saved)
+    assert status == 1
+    assert "fingerprints of the results were removed" in said
 
 
 @pytest.mark.parametrize(

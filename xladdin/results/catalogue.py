@@ -69,6 +69,7 @@ VALUATION_TABLES = {
             price="forward",
         ),
         charts=charts.position,
+        follows_mark=True,
         readers=("Trader", "Risk"),
         tolerance=Tolerance(differenced=True),
     ),

@@ -51,6 +51,8 @@ class TableSpec:
     """Then it is made afresh each time, as the file may have changed."""
     own_sheet: bool = True
     """False when it is shown as a part of another table's sheet."""
+    follows_mark: bool = False
+    """Its figures come from the mark, and so are simulated if that is."""
     estimates: tuple[str, ...] = ()
     """Simulated columns whose standard error is in `error`. Others have theirs in NAME_error."""
     readers: tuple[Reader, ...] = ("Risk",)

@@ -1,7 +1,8 @@
 """The headline figures, with what a reader needs in order to trust them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -34,7 +35,7 @@ def summary(result: Valuation, progress: Listener | None) -> pd.DataFrame:
         ("Bound", result.bound),
         ("Gap", result.gap),
         ("Status", result.status),
-        ("Checks", _verdict(result)),
+        ("Checks", verdict(result.table("checks").to_dict("records"))),
         ("Valuation date", case.market.valuation_date.item()),
         ("Granularity", replication.granularity),
         ("Formulation", case.settings.formulation),
@@ -87,9 +88,9 @@ def _notes(result: Valuation) -> Iterator[str]:
         yield from result.engines.dynamic().notes
 
 
-def _verdict(result: Valuation) -> str:
+def verdict(checks: Sequence[Mapping[Any, Any]]) -> str:
     for grade in ("fail", "warning"):
-        if names := result.checks_that(grade):
+        if names := [str(row.get("check")) for row in checks if row.get("result") == grade]:
             return f"{grade}: {'; '.join(names)}"
     return "pass"
 

@@ -10,6 +10,7 @@ from xladdin.engines.replication.result import Replication, Status
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 from xladdin.progress import Listener
+from xladdin.results.cache import Answers
 from xladdin.results.engines import Engine, Engines
 from xladdin.results.marks import MARKS, DynamicMark, Mark
 from xladdin.results.spec import TableSpec
@@ -33,7 +34,7 @@ class Valuation:
         self.asked = frozenset((*case.settings.extra_tables, *asked))
         """The costly tables that belong to this valuation, and so show in its summary."""
         self.mark: Mark = MARKS[case.settings.mark or "Replication"](self.engines)
-        self._tables: dict[str, DataFrame] = {}
+        self._tables = Answers()
 
     @classmethod
     def holding(cls, replication: Replication) -> Self:
@@ -124,11 +125,14 @@ class Valuation:
 
     def table(self, name: str, progress: Listener | None = None) -> DataFrame:
         spec = self.catalogue[name := self.table_name(name)]
-        if name not in self._tables or spec.reads_a_file:
+
+        def build(progress: Listener | None) -> DataFrame:
             if spec.engine:
                 self.engines.run(spec.engine, progress)
-            self._tables[name] = spec.build(self, progress)
-        return self._tables[name].copy()
+            return spec.build(self, progress)
+
+        frame = build(progress) if spec.reads_a_file else self._tables.get(name, build, progress)
+        return frame.copy()
 
     def __getattr__(self, name: str) -> DataFrame:
         if name not in self.catalogue:

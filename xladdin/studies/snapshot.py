@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -22,8 +23,9 @@ TABLES = (
     *("hedges", "sensitivities", "limits", "checks"),
 )
 """Part of the format: every snapshot has these. It may have more."""
-FURTHER_FIGURES = ("daily_intrinsic",)
-"""The first release did not save these."""
+FURTHER_FIGURES = {"daily_intrinsic": (1, 0, 0), "marked_value": (1, 1, 0)}
+"""Each with the release from which it is saved."""
+RELEASE = "xladdin version"
 
 HEADLINE = "figures"
 """The name under which the fingerprint of the figures stands among those of the tables."""
@@ -41,18 +43,30 @@ class Saved:
     tables: dict[str, Any]
     audit: dict[str, Any]
     fingerprints: dict[str, Any] | None
-    """Of the figures and of each result table. The first release saved none."""
+    """Of the figures and of each result table. Early builds of 1.0.0 saved none."""
 
     @property
-    def first_release(self) -> bool:
-        """Its version number alone does not tell."""
-        return self.fingerprints is None and self.tables.keys() <= set(TABLES)
+    def release(self) -> tuple[int, ...]:
+        return release_number(self.audit.get(RELEASE))
+
+    @property
+    def predates_fingerprints(self) -> bool:
+        plain = self.fingerprints is None and self.tables.keys() <= set(TABLES)
+        return plain and self.release <= (1, 0, 0)
+
+    def predates(self, figure: str) -> bool:
+        since = FURTHER_FIGURES.get(figure)
+        return bool(since and (self.release < since or self.predates_fingerprints))
 
     def rows(self, name: str) -> list[Row] | None:
         """None when the result table is missing, or is not a list of rows."""
         rows = self.tables.get(name)
         sound = isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
         return rows if sound else None
+
+
+def release_number(version: object) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"[0-9]{1,9}", str(version))))
 
 
 def snapshot_bytes(result: Valuation) -> bytes:
@@ -116,15 +130,15 @@ def read_snapshot(path: Path) -> Saved:
     return Saved(content, results, tables, audit, fingerprints)
 
 
-def saved_total(path: Path) -> float | None:
-    """The total that a snapshot reports, or None for any other kind of case."""
+def saved_total(path: Path, name: str = "total") -> float | None:
+    """The total, or another headline figure, of a snapshot. None for any other kind of case."""
     if path.is_dir() or path.suffix.lower() != ".json":
         return None
     if (results := read_json(path).get("results")) is None:
         return None
-    total = results.get("total") if isinstance(results, dict) else None
+    total = results.get(name) if isinstance(results, dict) else None
     if not (isinstance(total, float) and math.isfinite(total)):
-        raise refusal(path, 'its "results" have no total. Run xladdin verify on it.')
+        raise refusal(path, f'its "results" have no {name}. Run xladdin verify on it.')
     return total
 
 

@@ -9,7 +9,7 @@ from xladdin.progress import Listener
 from xladdin.results.audit import TABLE_FINGERPRINT, table_fingerprint
 from xladdin.results.valuation import Valuation
 from xladdin.studies.result import TABLES, Result, value
-from xladdin.studies.snapshot import Row, Saved, audit_trail, read_snapshot, saved_tables
+from xladdin.studies.snapshot import RELEASE, Row, Saved, audit_trail, read_snapshot, saved_tables
 from xladdin.studies.verification.portfolio import (
     SOLVER_ROUNDING,
     Unreadable,
@@ -19,8 +19,6 @@ from xladdin.studies.verification.portfolio import (
 )
 from xladdin.studies.verification.results import Comparison
 from xladdin.studies.verification.tables import agree, contrast
-
-_RELEASE = "xladdin version"
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ def verify(path: Path, progress: Listener | None = None) -> Verdict:
     saved = read_snapshot(path)
     fresh = value(load(path), progress)
     audit = audit_trail(fresh)
-    same_release = saved.audit.get(_RELEASE) == audit[_RELEASE] and not saved.first_release
+    same_release = saved.audit.get(RELEASE) == audit[RELEASE]
     inputs = [*_inputs(saved)] or [*_audit(saved, fresh, audit, same_release)]
     remarks = [*_versions(saved.audit, audit)]
     same_versions = not remarks

@@ -3,24 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from xladdin.results.summary import verdict
 from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import (
-    FURTHER_FIGURES,
     HEADLINE,
     TABLES,
     Row,
     Saved,
     headline,
     records,
+    release_number,
     rows_fingerprint,
     saved_tables,
 )
 from xladdin.studies.verification.tables import Mismatch, agree, contrast, excuse, mismatches
 from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, ResultCell, Tolerances
+from xladdin.version import __version__
 
 _NO_EDIT = "The saved fingerprints show no edit."
 _ONLY_FIGURES = "has right figures but a wrong fingerprint: rows or words may have changed."
-_CANNOT_TELL = "The first release saved no fingerprints of results, so an edit cannot be ruled out."
+_CANNOT_TELL = "This snapshot has no fingerprints of results, so an edit cannot be ruled out."
 
 
 class Comparison:
@@ -30,7 +32,7 @@ class Comparison:
         self._excused: dict[str | None, dict[str, str]] = defaultdict(dict)
         """By reason and then by table: the first difference that is no sign of an edit."""
         self._saved, self._result = saved, result
-        self._allowed = Tolerances(result, same_release)
+        self._allowed = Tolerances(saved, result, same_release)
 
     def figures(self) -> None:
         saved, now = self._saved.figures, headline(self._result)
@@ -39,17 +41,17 @@ class Comparison:
         excused = []
         for name, figure in now.items():
             label = name.replace("_", " ").capitalize()
-            if name not in saved and name in FURTHER_FIGURES and self._saved.first_release:
+            if name not in saved and self._saved.predates(name):
                 continue
             if agree(saved.get(name), figure, FIGURE_TOLERANCE if name == "gap" else rounding):
                 continue
-            leeway = self._allowed.leeway(ResultCell(HEADLINE, {"item": label}, name, largest))
+            leeway = self._allowed.leeway(ResultCell(HEADLINE, {"item": label}, {}, name, largest))
             where = f"{label}: {contrast(saved.get(name), figure)}"
             if reason := excuse(saved.get(name), figure, leeway):
                 excused.append(Mismatch(where, reason))
             else:
                 self.differences.append(f"{where}.")
-        if self._saved.fingerprints is None and not self._saved.first_release:
+        if self._saved.fingerprints is None and not self._saved.predates_fingerprints:
             self.differences.append("The fingerprints of the results were removed.")
         self._unmatched(HEADLINE, "The headline", [saved], excused)
 
@@ -88,24 +90,19 @@ class Comparison:
             yield f"{tables[first]} {reason}{also} {edits}"
 
     def _now(self, name: str) -> list[Row]:
-        """The first release had no warnings: it called them failures."""
         rows = records(self._result.table(name))
-        if self._saved.first_release and name == "checks":
+        if self._saved.predates_fingerprints and name == "checks":  # Its warnings were failures.
             return [row | {"result": "fail"} if row["result"] == "warning" else row for row in rows]
-        if self._saved.first_release and name == "summary":
-            checks = self._saved.rows("checks") or ()
-            failed = "; ".join(
-                str(row.get("check")) for row in checks if row.get("result") == "fail"
-            )
-            verdict = {"item": "Checks", "value": f"fail: {failed}" if failed else "pass"}
-            return [verdict if row["item"] == "Checks" else row for row in rows]
+        if name == "summary":  # The checks themselves are compared row by row.
+            stated = {"item": "Checks", "value": verdict(self._saved.rows("checks") or ())}
+            return [stated if row["item"] == "Checks" else row for row in rows]
         return rows
 
     def _unmatched(self, name: str, subject: str, rows: list[Row], excused: list[Mismatch]) -> None:
         """What cannot be reproduced exactly is held to the fingerprint that was saved with it."""
         fingerprints = self._saved.fingerprints
         if fingerprints is not None and fingerprints.get(name) != rows_fingerprint(rows):
-            if excused or self._allowed.same_release:
+            if excused or (1, 0, 0) <= self._saved.release <= release_number(__version__):
                 where = f": {_first(excused)}" if excused else ""
                 self.differences.append(f"{subject} was edited after it was saved{where}.")
             else:

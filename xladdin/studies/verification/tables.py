@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
+from xladdin.checks.table import INPUTS
+from xladdin.results.nomination import TRIGGERS
 from xladdin.studies.snapshot import Row, is_figure
 from xladdin.studies.verification.tolerances import Leeway, ResultCell, Tolerances
 
@@ -17,15 +19,22 @@ class Mismatch(NamedTuple):
 
 def mismatches(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> list[Mismatch]:
     """Another release may have added columns, and rows that are known by name."""
-    # A note can be about how the inputs were typed, which a snapshot does not keep.
-    saved, now = ([row for row in rows if row.get("item") != "Note"] for rows in (saved, now))
+    saved, now = ([row for row in rows if _is_kept(row)] for rows in (saved, now))
     key = next(iter(now[0])) if now else None
     if not allowed.same_release and key in ("item", "check"):
         known = [row.get(key) for row in saved]
         now = [row for row in now if row[key] in known]
+        # A move that is compulsory has no trigger price, though 1.0.0 gave one.
+        gone = [i for i in known if str(i).startswith(TRIGGERS) and all(r[key] != i for r in now)]
+        saved = [row for row in saved if row.get(key) not in gone]
     if len(saved) != len(now):
         return [Mismatch(f"{len(saved):,} rows in the snapshot, {len(now):,} now")]
     return list(_cells(name, saved, now, allowed))
+
+
+def _is_kept(row: Row) -> bool:
+    """Notes and doubts can be about how the inputs were typed, which a snapshot does not keep."""
+    return row.get("item") != "Note" and row.get("check") != INPUTS
 
 
 def _cells(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> Iterator[Mismatch]:
@@ -42,7 +51,9 @@ def _cells(name: str, saved: list[Row], now: list[Row], allowed: Tolerances) -> 
             if stated == found:
                 continue
             mixed = name == "summary" and is_figure(found)
-            cell = ResultCell(name, after, column, abs(after[column]) if mixed else largest[column])
+            cell = ResultCell(
+                name, after, before, column, abs(after[column]) if mixed else largest[column]
+            )
             if not agree(stated, found, allowed.rounding(cell)):
                 where = f"row {number}, {column}: {contrast(stated, found)}"
                 yield Mismatch(where, excuse(stated, found, allowed.leeway(cell)))

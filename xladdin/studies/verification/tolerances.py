@@ -1,15 +1,23 @@
 """How closely each saved figure must be reproduced, and which another machine may not match."""
 
-from math import inf
+from math import hypot, inf
 from typing import NamedTuple
 
+from xladdin.checks.check import STANDARD_ERRORS
 from xladdin.checks.daily import LARGEST_DAILY_GAP
 from xladdin.checks.limits import TOLERANCE
-from xladdin.results.nomination import INJECT_BELOW, NOMINATION, WITHDRAW_ABOVE
-from xladdin.results.simulated import DAILY_INTRINSIC, simulated_figures
+from xladdin.results.nomination import NOMINATION, TRIGGERS
+from xladdin.results.simulated import (
+    DAILY_INTRINSIC,
+    DYNAMIC,
+    ROLLING,
+    UPPER_BOUND,
+    simulated_figures,
+)
 from xladdin.results.spec import Tolerance
+from xladdin.results.summary import MARKED
 from xladdin.results.valuation import Valuation
-from xladdin.studies.snapshot import Row, is_figure
+from xladdin.studies.snapshot import Row, Saved, is_figure
 from xladdin.studies.verification.portfolio import money
 
 FIGURE_TOLERANCE = 1e-9
@@ -20,7 +28,11 @@ REVALUED = 0.01
 """The same, for the figures of a further search."""
 SIMULATED = 0.05
 """The same, for simulated figures with no error of their own. A percentile jumps between paths."""
+REDRAWN = 1.0
+"""The same on other draws, where a percentile of the stock can jump from one plan to another."""
 
+_MOST_GAIN = 20
+"""A saved standard error is believed up to this many times today's."""
 _SLOPE_NOISE = 1e-11
 """Of a central difference, as a share of the case's cash flows."""
 _LEAST_ERROR = 1e-4
@@ -50,6 +62,8 @@ class ResultCell(NamedTuple):
 
     table: str
     row: Row
+    stated: Row
+    """The same row as it was saved."""
     column: str
     largest: float
     """The size of the figures in its column, or its own where their units are mixed."""
@@ -60,20 +74,35 @@ class ResultCell(NamedTuple):
 
 
 class Tolerances:
-    def __init__(self, result: Valuation, same_release: bool) -> None:
+    def __init__(self, saved: Saved, result: Valuation, same_release: bool) -> None:
         self._result, self.same_release = result, same_release
         self.money = money(result.case)
         stocks = result.table("inventory")[["intrinsic_inventory", "upper_inventory"]]
         self._stock = max(stocks.to_numpy().max(), result.case.contract.initial_inventory)
+        self._simulation = _SEARCHED if same_release else _OTHER_DRAWS
         simulated = simulated_figures(result, None)
-        self._values = {
-            name: Leeway(max(each.error, _LEAST_ERROR * abs(each.value)), _SEARCHED)
-            for name, each in simulated.items()
-        }
+        stated = {str(row.get("item")): row.get("error") for row in saved.rows("ladder") or ()}
+        self._bracket = 0.0
+        """Another release has another policy, which may earn anything up to the bound."""
+        if DYNAMIC in simulated and not same_release:
+            self._bracket = 2 * abs(simulated[UPPER_BOUND].value - simulated[DYNAMIC].value)
+        self._values: dict[str, Leeway] = {}
         """By name: the values that do not follow from the saved positions."""
+        for name, each in simulated.items():
+            most = max(self._noise(each.error, stated.get(name)), _LEAST_ERROR * abs(each.value))
+            self._values[name] = Leeway(most + self._bracket * (name != ROLLING), self._simulation)
         self._values[DAILY_INTRINSIC] = Leeway(
             LARGEST_DAILY_GAP * abs(result.daily_intrinsic), _DAILY_GAP
         )
+        if rung := {"daily": DAILY_INTRINSIC, "dynamic": DYNAMIC}.get(result.mark.engine):
+            self._values[MARKED] = self._values[rung]
+
+    def _noise(self, error: float, stated: object) -> float:
+        """How far two runs may differ: on the same draws, or on independent ones."""
+        if self.same_release:
+            return error
+        before = min(abs(stated), _MOST_GAIN * error) if is_figure(stated) else error
+        return STANDARD_ERRORS * hypot(error, before)
 
     def declared(self, table: str) -> Tolerance:
         spec = self._result.catalogue.get(table)
@@ -101,13 +130,18 @@ class Tolerances:
         if cell.column == "lots_per_day":
             return Leeway(1, _HALF_A_LOT)
         leeway = self._of_a_value(cell) or self._of_a_revaluation(cell)
-        timed = leeway and leeway.reason == _SEARCHED and self._result.case.settings.time_limit
+        timed = (
+            leeway
+            and leeway.reason in (_SEARCHED, self._simulation)
+            and self._result.case.settings.time_limit
+        )
         return Leeway(inf, _TIME_LIMIT) if timed or cell.label.startswith("Solve time") else leeway
 
     def _of_a_check(self, cell: ResultCell) -> Leeway | None:
         """Of a check on flows that are not saved, only the result is held to."""
         if cell.column == "result":
-            return None
+            redrawn = cell.label.startswith("Dynamic") and not self.same_release
+            return Leeway(inf, _OTHER_DRAWS) if redrawn and cell.row["result"] != "fail" else None
         if cell.label.startswith("Monte Carlo") and not self.same_release:
             return Leeway(cell.row["threshold"], _OTHER_DRAWS)
         reason = {"Daily": _DAILY_TIE, "Dynamic": _SEARCHED}.get(cell.label.split()[0])
@@ -123,15 +157,31 @@ class Tolerances:
 
     def _of_a_revaluation(self, cell: ResultCell) -> Leeway | None:
         spec = self._result.catalogue.get(cell.table)
-        simulated = (spec and spec.engine == "dynamic") or cell.column.startswith("dynamic_")
-        trigger = cell.label.startswith((INJECT_BELOW, WITHDRAW_ABOVE))
-        if not (simulated or trigger or (spec and spec.costly)):
+        simulated = (
+            bool(spec and spec.engine == "dynamic")
+            or cell.column.startswith("dynamic_")
+            or cell.label.startswith(TRIGGERS)
+            or bool(spec and spec.follows_mark and self._result.mark.engine != "replication")
+        )
+        if not (simulated or (spec and spec.costly)):
             return None
-        if cell.column in ("status", "note", "gap"):
+        withdrawn = cell.row.get(cell.column) is None and not self.same_release
+        if cell.column in ("status", "note", "gap") or withdrawn:
             return Leeway(inf, _SEARCHED)
-        name = cell.column.removesuffix("_error")
-        error = cell.row.get(f"{name}_error", cell.row.get("error"))
-        if is_figure(error):
-            return Leeway(max(error, _LEAST_ERROR * cell.largest), _SEARCHED)
-        share = SIMULATED if simulated or trigger else REVALUED
+        measure = spec.measures.get(cell.column) if spec else None
+        source = _error_column(cell)
+        if source and is_figure(error := cell.row[source]):
+            most = max(self._noise(error, cell.stated.get(source)), _LEAST_ERROR * cell.largest)
+            if not self.same_release:
+                most += self._bracket if measure == "money" else SIMULATED * cell.largest
+            return Leeway(most, self._simulation)
+        share = SIMULATED if simulated else REVALUED
+        is_price = measure == "price" or cell.label.startswith(TRIGGERS)
+        if simulated and not (self.same_release or is_price):
+            share = REDRAWN
         return Leeway(share * cell.largest + cell.column.endswith("lots_per_day"), _SEARCHED)
+
+
+def _error_column(cell: ResultCell) -> str | None:
+    names = cell.column.removesuffix("_error") + "_error", "error"
+    return next((name for name in names if name in cell.row), None)
