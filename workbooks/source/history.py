@@ -17,8 +17,9 @@ import numpy as np
 from xladdin.arrays import DAY, MONTH, Dates, Floats
 
 _LEVEL, _WINTER_PREMIUM = 3.5, 0.08
-_PULL = 0.15
-"""A month is listed this much nearer to the usual level, in logs, than the month before it is."""
+_PULL = 0.06
+"""A month is listed this much nearer to the usual level, in logs, than the month before it is.
+A quarter of its hubs' differences goes too."""
 _LAST_TRADE = 3
 """A month's last trade date is this many weekdays before it begins."""
 
@@ -79,8 +80,8 @@ class MadeUpMarket:
         for day in days:
             month = day.astype("datetime64[M]")
             if day == month:
-                listed = (1 - _PULL) * (logs[-1] + logs[-1].mean()) / 2
-                logs = np.vstack([logs[1:], listed])
+                basis = logs[-1] - logs[-1].mean()
+                logs = np.vstack([logs[1:], (1 - _PULL) * logs[-1] - basis / 4])
             season = (month.astype(int) + places) % 12
             step = np.array(self.volatility)[season, None] / np.sqrt(365)
             draws = generator.standard_normal((len(places) + 1, hubs)) @ by_hub.T
