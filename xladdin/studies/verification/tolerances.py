@@ -46,6 +46,7 @@ _SEARCHED = "A further search or a simulation follows each machine's rounding."
 _TIME_LIMIT = "How much is done in a given time depends on the machine."
 _HALF_A_LOT = "Half a lot can round either way."
 _OTHER_DRAWS = "Another release may make other draws."
+_EASED = "A threshold no longer vanishes with the value."
 _REWORDED = "Another release may word things differently."
 
 
@@ -139,13 +140,20 @@ class Tolerances:
 
     def _of_a_check(self, cell: ResultCell) -> Leeway | None:
         """Of a check on flows that are not saved, only the result is held to."""
+        simulated = cell.label.startswith(("Dynamic", "Replication below bound"))
+        before, now = cell.stated.get("threshold"), cell.row["threshold"]
+        eased = not self.same_release and is_figure(before) and before < now * (1 - 1e-3)
         if cell.column == "result":
-            redrawn = cell.label.startswith("Dynamic") and not self.same_release
-            return Leeway(inf, _OTHER_DRAWS) if redrawn and cell.row["result"] != "fail" else None
+            redrawn = simulated and not self.same_release
+            excused = cell.row["result"] != "fail" and (redrawn or eased)
+            return Leeway(inf, _OTHER_DRAWS if redrawn else _EASED) if excused else None
+        if eased and not simulated:
+            return Leeway(now, _EASED)
         if cell.label.startswith("Monte Carlo") and not self.same_release:
             return Leeway(cell.row["threshold"], _OTHER_DRAWS)
-        reason = {"Daily": _DAILY_TIE, "Dynamic": _SEARCHED}.get(cell.label.split()[0])
-        return Leeway(inf, reason) if reason else None
+        if simulated or cell.label.startswith("Daily"):
+            return Leeway(inf, _SEARCHED if simulated else _DAILY_TIE)
+        return None
 
     def _of_a_value(self, cell: ResultCell) -> Leeway | None:
         """Wherever it is shown: also net of the fee, per unit of capacity, and as its error."""
