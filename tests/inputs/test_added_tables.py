@@ -112,7 +112,7 @@ def test_a_trade_date_that_is_not_needed_changes_nothing(label, dealt):
 
 OWN = {
     "trades": [["Ticket", "Instrument", "Volume", "Price"], [1, "Brent", "1,5", 80]],
-    "trade": [["Desk", "Delivery", "Volume", "Price"], ["Power", "Cal-29", 10, 90]],
+    "trade": [["Desk", "Limit", "Volume", "Price"], ["Power", 500, 10, 90]],
     "factors": [["Factor", "Value"], ["therms per MWh", 34.12]],
     "factor_correlation": [["To do"], [1, 2]],
     "targets": [["Date", "Min inventory"], ["2027-02-01", 500]],

@@ -93,7 +93,7 @@ def test_every_table_is_converted():
             {"Capacity": 6e7, "Injection rate": "50000 kWh/h", "Withdrawal rate": "75000 kWh/h"},
             "could be 60,000,000 or 60,000 MWh",
         ),
-        ({"Fixed fee (EUR/MWh)": 2}, "one sum of money"),
+        ({"Fixed fee (EUR/MWh/year)": 2}, "not per year"),
         ({"Max cycles (per year)": 2}, "not per year"),
         ({"Spot volatility": 1, "Spot mean reversion (per day)": 0.2}, "per year"),
         ({"Currency": "USD"}, "the prices are in EUR"),

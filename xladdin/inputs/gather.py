@@ -9,6 +9,7 @@ from xladdin.errors import InputError
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.values import is_figure
 from xladdin.inputs.cells.words import key, show, suggest
+from xladdin.inputs.layout.asides import titles
 from xladdin.inputs.layout.columns import Surroundings, survey, typed_cells
 from xladdin.inputs.layout.frames import Frame, find_frame
 from xladdin.inputs.layout.headers import lay_out
@@ -21,6 +22,7 @@ from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.resolved_terms import Overrides, Terms, agree
 from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, MATRIX_CORNERS, TABLE_NAMES, find_table
 from xladdin.inputs.terms import TERMS
+from xladdin.model.case import Caution
 from xladdin.model.network import STORAGE
 
 RESULT_MARK = "xladdin: "
@@ -65,9 +67,11 @@ def gather(grids: Sequence[Grid]) -> Inputs:
     for _, table, lines in found:
         _take(inputs, table, lines)
         _note_neighbours(inputs, table, lines)
+        table.remarks += titles(table, lines)
     headed = [t for t in inputs.tables.values() if t.name in LAYOUTS and t.name not in ADDED_TABLES]
     cells = [(e.term.kind, e.cell) for _, entries in inputs.pairs for e in entries]
-    inputs.around = survey(cells + [cell for table in headed for cell in typed_cells(table)])
+    hubs = inputs.tables["curves"].hubs if "curves" in inputs.tables else ()
+    inputs.around = survey(cells + [cell for table in headed for cell in typed_cells(table)], hubs)
     return inputs
 
 
@@ -182,8 +186,10 @@ def _note_neighbours(inputs: Inputs, table: Table, lines: list[Line]) -> None:
         if meant := stray_table(block):
             corner = table.where(next(iter(block[0].values())))
             table.notes.append(
-                f"The cells beside {table.name}, from {corner}, look like a {meant} table, and "
-                "are not read. Give each table a sheet, range or file of its own."
+                Caution(
+                    f"The cells beside {table.name}, from {corner}, look like a {meant} table, and "
+                    "are not read. Give each table a sheet, range or file of its own."
+                )
             )
 
 

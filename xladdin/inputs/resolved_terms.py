@@ -7,7 +7,6 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from xladdin.inputs.cells.grid import Grid
-from xladdin.inputs.cells.units import parse_unit
 from xladdin.inputs.cells.values import plain
 from xladdin.inputs.cells.words import key, show, suggest, web_address
 from xladdin.inputs.layout.columns import Reader, Surroundings
@@ -138,7 +137,7 @@ def _apply(terms: Terms, layer: Sequence[Entry], around: Surroundings) -> None:
 
 
 def _same(*values: object) -> bool:
-    units = {parse_unit(str(v.unit.value))[:2] for v in values if isinstance(v, Measured)}
+    units = {v.means[:2] for v in values if isinstance(v, Measured)}
     return len(set(values)) == 1 and len(units - {(None, None)}) < 2
 
 

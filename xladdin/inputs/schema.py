@@ -176,9 +176,9 @@ LAYOUTS = {
             _end(False, "To"),
             Column("Price shift", _PRICE_SHIFT, synonyms=("Parallel shift",)),
             Column("Relative price shift", Kind("fraction", -1, 4, doubtful=1)),
-            Column("Volatility shift", Kind("fraction", -1, 1, doubtful=1)),
+            Column("Volatility shift", Kind("fraction", -1, 1, doubtful=1, per="year")),
             Column("Hub correlation shift", Kind("fraction", -2, 2, doubtful=1)),
-            Column("Correlation decay shift", Kind("number", -1e6, 1e6)),
+            Column("Correlation decay shift", Kind("number", -1e6, 1e6, per="year")),
             Column("Term", kinds.TEXT),
             Column("Set to", kinds.TEXT),
             Column("Relative term shift", Kind("fraction", -1, 100, doubtful=1)),
@@ -211,6 +211,7 @@ LAYOUTS = {
         passed_over=(
             *(*TRADE_DATES, "Trade", "Deal", "Trade ID", "Deal ID"),
             *("Trade no", "Deal no", "Counterparty", "Broker", "Trader", "Book", "MtM", "P&L"),
+            *("Portfolio", "Strategy", "Venue", "Exchange", "Ticket"),
         ),
     ),
     "ledger": Layout(

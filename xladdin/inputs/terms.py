@@ -41,6 +41,19 @@ EXTRA_TABLES = (
     *("greeks", "value_at_risk", "backtest"),
 )
 """The costly result tables. Their order is that of the clean terms, so new ones go last."""
+_OTHER_RESULTS = {
+    "dynamic": "Dynamic value, Upper bound, dynamic_checks",
+    "rolling": "Rolling intrinsic",
+    "backtest": "backtest_summary, backtest_days, backtest_trades",
+    "value_at_risk": "VaR",
+    "": "summary, ladder, Intrinsic, Daily intrinsic, Replication, position, lock_in, schedule, "
+    "options, inventory, hedges, sensitivities, limits, prices, daily_curve, model_volatility, "
+    "checks, trace, audit, pnl, nomination, to_trade, today",
+}
+"""The other names of results, by the costly table that they need. The last are always made."""
+_ALSO = tuple(
+    (name, table) for table, names in _OTHER_RESULTS.items() for name in names.split(", ")
+)
 
 TERMS = (
     Term(
@@ -172,7 +185,10 @@ TERMS = (
         if_blank="no limit",
     ),
     Term(
-        "Fixed fee", Kind("money", large=True), "The present value of what the capacity costs.", 0.0
+        "Fixed fee",
+        Kind("money", large=True),
+        "The present value of what the capacity costs: a sum, or with a unit such as EUR/MWh.",
+        0.0,
     ),
     Term(
         "Bid-ask",
@@ -197,7 +213,7 @@ TERMS = (
     ),
     Term(
         "Correlation decay",
-        Kind("number", 0, 1e6),
+        Kind("number", 0, 1e6, per="year"),
         "Months a year apart have a correlation of exp(-decay).",
         if_blank="required with volatility, unless there is a correlation table",
     ),
@@ -262,7 +278,7 @@ TERMS = (
     ),
     Term(
         "Extra tables",
-        Kind("choices", choices=EXTRA_TABLES),
+        Kind("choices", choices=EXTRA_TABLES, also=_ALSO),
         "Slow results to add, with commas between, such as dynamic, rolling, hubs or scenarios.",
         if_blank="none",
     ),
@@ -346,11 +362,15 @@ PUBLISHED_NAMES = {
     "Withdrawal cost": ("Withdrawal charge", "Ausspeicherentgelt"),
 }
 """What US tariffs and operators' product sheets call the terms."""
+LATEST_TERMS = {
+    *("Mark", "History", "Calibration years", "Spot quoted", "Spot dated", "Forward bid-ask"),
+    "Sheets",
+}
+"""Those that release 1.0 did not know, so that its workbooks may have the words in remarks."""
 _ADDED_TERMS = {
     *("Inventory loss", "Fuel in kind", "Max throughput", "Max cycles", "Fixed fee"),
     *("Price floor", "Spot volatility", "Spot mean reversion", *NAMING_TERMS, "Lot size"),
-    *("Rebalance", "Paths", "Seed", "Mark", "History", "Calibration years"),
-    *("Spot quoted", "Spot dated", "Forward bid-ask"),
+    *("Rebalance", "Paths", "Seed", *LATEST_TERMS),
 }
 
 

@@ -28,12 +28,16 @@ class Kind:
     low: float = 0.0
     high: float = 1e18
     choices: tuple[str, ...] = ()
+    also: tuple[tuple[str, str], ...] = ()
+    """Other names that a list of choices may hold, each with the choice that it means, if any."""
     advice: str = ""
     """Added to the message about a figure out of range."""
     doubtful: float = math.inf
     """From here up, a figure under a "%" label is as likely a percentage as a fraction."""
     per: str = ""
     """The time that it is counted over, "day" or "year", if any."""
+    yearly: float = math.inf
+    """From here up, a figure is likelier per year than per the shorter time that a label names."""
     stock: bool = False
     """True when a percentage is a share of Capacity."""
     large: bool = False
@@ -61,8 +65,8 @@ FLOW = Kind("volume", per="day")
 PRICE = Kind("money", -1e12, 1e12)
 COST = Kind("money", 0, 1e12)
 FUEL = Kind("fraction", 0, 0.2, doubtful=0.05)
-INTEREST = Kind("fraction", -0.2, 0.5, doubtful=0.2)
-VOLATILITY = Kind("fraction", 0, 5)
+INTEREST = Kind("fraction", -0.2, 0.5, doubtful=0.2, per="year", yearly=0.01)
+VOLATILITY = Kind("fraction", 0, 5, per="year", yearly=0.2)
 CORRELATION = Kind("fraction", -1, 1)
 SHARE = Kind("fraction", 0, 1)
 COEFFICIENT = Kind("fraction", 0, 3)

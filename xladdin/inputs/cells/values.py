@@ -124,9 +124,7 @@ def parse(value: object, kind: Kind, habits: Habits) -> Any:
     if kind.form == "choice":
         return _choice(text, kind.choices)
     if kind.form == "choices":
-        words = [word for word in re.split(r"[,; ]+", text) if key(word) not in ("", "none", "and")]
-        chosen = {_choice(word, kind.choices) for word in words}
-        return ", ".join(choice for choice in kind.choices if choice in chosen) or None
+        return _tables(text, kind)
     return text
 
 
@@ -218,11 +216,31 @@ def _date(value: object, kind: Kind, habits: Habits) -> date | Span:
     return span.last if kind.form == "last day" else span.first
 
 
+def choice_spellings(choice: str) -> tuple[str, ...]:
+    return key(choice), *_CHOICE_SYNONYMS.get(choice, ())
+
+
 def _choice(text: str, choices: tuple[str, ...]) -> str:
     for choice in choices:
-        if text[:1] != "-" and key(text) in (key(choice), *_CHOICE_SYNONYMS.get(choice, ())):
+        if text[:1] != "-" and key(text) in choice_spellings(choice):
             return choice
     raise UnreadableError(f"{show(text)} is not a choice. {suggest(text, choices)}")
+
+
+def _tables(text: str, kind: Kind) -> str | None:
+    """Several choices, in standard order. Of the words between commas, the longest name wins."""
+    meanings = {key(name): name for name in kind.choices} | {"none": "", "and": "", "": ""}
+    meanings |= {key(name): meant for name, meant in kind.also}
+    chosen = set()
+    for words in map(str.split, re.split("[,;]", text)):
+        while words:
+            names = (key(" ".join(words[:count])) for count in (3, 2, 1))
+            count = next((3 - at for at, name in enumerate(names) if name in meanings), 1)
+            name, words = " ".join(words[:count]), words[count:]
+            chosen.add(
+                meanings[key(name)] if key(name) in meanings else _choice(name, kind.choices)
+            )
+    return ", ".join(choice for choice in kind.choices if choice in chosen) or None
 
 
 def read_numbers(grid: Grid) -> Floats:

@@ -17,6 +17,10 @@ _BARE_UNIT = re.compile(
     r"|(?:(?:%|[kMGT]Wh|MMBtu|Dth) )?(?:per (?:hour|day|month|year|annum)|p\.a\.))",
     re.I,
 )
+_UNIT_IN_NAME = re.compile(
+    r"\bhourly\b(?= )|[%‰€$£¢¥]|(?<= )per(?: (?:unit|[kMG]Wh|MMBtu|Dth|therm)(?: of capacity)?)?$",
+    re.I,
+)
 _SHORT_FORMS = {
     "minimum": "min",
     "maximum": "max",
@@ -78,12 +82,14 @@ def label_key(label: str) -> str:
     return key(split_unit(label)[0])
 
 
+@lru_cache(maxsize=8192)
 def split_units(label: str) -> tuple[str, str]:
     """Likewise for a label that may have two, as "Maximum Storage Quantity (MSQ), Dth" has."""
     name, unit = split_unit(label)
     name, inner = split_unit(name)
-    name, hourly = re.subn(r"\bhourly ", "", name, flags=re.I)
-    return name, f"{inner} {unit}{' per hour' * hourly}".strip()
+    within = " ".join(_UNIT_IN_NAME.findall(name)) if len(name) <= LONGEST_LABEL else ""
+    name = _UNIT_IN_NAME.sub("", name) if within else name
+    return name, " ".join(filter(None, (inner, within, unit)))
 
 
 def web_address(path: object) -> str | None:

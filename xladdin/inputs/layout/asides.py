@@ -2,15 +2,20 @@
 
 import re
 
-from xladdin.inputs.cells.units import is_unit
+from xladdin.inputs.cells.units import states_unit
 from xladdin.inputs.cells.values import is_data, is_figure
 from xladdin.inputs.cells.words import is_note, key, label_key
 from xladdin.inputs.layout.table import Cell, Header, Line, Table
 from xladdin.inputs.schema import LAYOUTS, Layout
+from xladdin.inputs.terms import find_term
 
-_SUMS = {"total", "totals", "sum", "average", "mean"}
+_SUMS = re.compile(r"(grand|sub|net)?(totals?|sum|summe|gesamt|net)|average|mean")
 _ROW_LABELS = {"id", "no", "row", "index", ""}
-_UNIT_HEADERS = {"unit", "units", "uom", "priceunit", "einheit", "currency", "ccy", "währung"}
+_UNIT_HEADERS = re.compile(
+    r"(price|volume|quantity|energy|capacity|rate|cost)?(units?(ofmeasure)?|uom|currency|ccy)"
+    r"|einheit|währung"
+)
+_EXAMPLE = re.compile(r"such as|e\.g\.|for example|, as |state a unit", re.I)
 _UNSPLIT_ROW = re.compile(r"[;,|]-?\d.*[;,|]|[;|]-?\d")
 
 
@@ -23,7 +28,7 @@ def is_row_label(label: object) -> bool:
 
 
 def is_unit_header(label: object) -> bool:
-    return isinstance(label, str) and key(label) in _UNIT_HEADERS
+    return isinstance(label, str) and bool(_UNIT_HEADERS.fullmatch(key(label)))
 
 
 def row_units(header: Line, line: Line) -> tuple[Cell, ...]:
@@ -59,7 +64,7 @@ def _take_units(body: list[Line], header: Line, layout: Layout) -> Line:
         if (p in header and layout.find(header[p].value))
         or any(p in line and is_data(line[p].value) for line in body[1:4])
     ]
-    known = all(is_unit(text) or not key(text) for text in texts)
+    known = all(states_unit(text) or not key(text) for text in texts)
     short = min(header) not in body[0] and all(len(text) < 10 for text in texts)
     return body.pop(0) if texts and (known or short) else {}
 
@@ -75,11 +80,23 @@ def is_remark(line: Line) -> bool:
     first = next(iter(line.values())).value
     if not isinstance(first, str) or is_data(first):
         return False
-    if key(first) in _SUMS:
+    if _SUMS.fullmatch(key(first)):
         return sum(is_label(cell.value) for cell in line.values()) == 1
     if first.startswith(("#", "//")):
         return True
     return is_note(first) and (":" in first or not any(is_figure(c.value) for c in line.values()))
+
+
+def titles(table: Table, lines: list[Line]) -> list[Cell]:
+    """The texts that stand alone in a row, less help that only gives an example of a unit."""
+    read = {head.unit[1:] for head in table.heads.values() if head.unit}
+    alone = (cell for line in lines if len(line) == 1 for cell in line.values())
+    return [
+        cell
+        for cell in alone
+        if is_label(cell.value) and cell[1:] not in read and not find_term(cell.value)
+        if not _EXAMPLE.search(str(cell.value))
+    ]
 
 
 def is_aside(table: Table, line: Line) -> bool:

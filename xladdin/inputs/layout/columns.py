@@ -10,11 +10,25 @@ from xladdin.inputs.cells.grid import Percentage
 from xladdin.inputs.cells.kinds import SHARE, VOLATILITY, Kind
 from xladdin.inputs.cells.labels import squeezed
 from xladdin.inputs.cells.numerals import decimal_marks, numeral
-from xladdin.inputs.cells.units import parse_unit, split_figure
-from xladdin.inputs.cells.values import Habits, parse
-from xladdin.inputs.cells.words import UnreadableError, show
+from xladdin.inputs.cells.units import Unit, parse_unit, split_figure, unaccounted
+from xladdin.inputs.cells.values import Habits, choice_spellings, parse
+from xladdin.inputs.cells.words import UnreadableError, show, split_unit
 from xladdin.inputs.layout.decimal_marks import Evidence, reads_both_ways
 from xladdin.inputs.layout.table import Cell, Measured, Table
+from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.terms import BY_NAME, spellings
+
+SHARE_OF_CAPACITY = Unit(percent=True)
+_IMPLIED = {
+    "volume": "capacity",
+    "money": "settle settlement mid close last forward variable ICE Endex EEX NYMEX CME",
+    "sum": "capacity total",
+    "fraction": "fraction share decimal",
+    "seconds": "s sec second seconds",
+    "whole": "month",
+    "day": "day month year",
+}
+"""The words that go without saying for each form of figure."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +39,7 @@ class Surroundings:
     day_first: bool | None = None
     today: date | None = None
     """The day from which DA and M+1 are counted."""
+    hubs: tuple[str, ...] = ()
 
 
 class Reader:
@@ -33,7 +48,7 @@ class Reader:
     def __init__(
         self, table: Table, cells: Iterable[tuple[Kind, Cell]], around: Surroundings
     ) -> None:
-        self.table, self.today = table, around.today
+        self.table, self.today, self.hubs = table, around.today, around.hubs
         texts = _texts(cells)
         self.evidence = Evidence(table.grid, texts, around.marks)
         dates = {text for kind, text in texts if kind.is_date}
@@ -47,24 +62,28 @@ class Reader:
 
         A figure for which the cell or `unit` states a unit is `Measured`, and not yet converted.
         """
-        splits = kind.is_number and self.table.name != "scenarios"
-        parts = [split_figure(cell.value) if splits else (cell.value, "") for cell in cells]
+        if unit and cells:
+            query_words(self.table, name, kind, unit, self.hubs)
+        parts = [split_figure(cell.value) if kind.is_number else (cell.value, "") for cell in cells]
         texts = [figure for figure, _ in parts if isinstance(figure, str) and kind.is_number]
         mark, proven = self.evidence.mark(kind, texts)
         habits = Habits(
             mark, self.day_first, self.table.grid.date1904, False, self.today, self.labels
         )
-        labelled = bool(unit and parse_unit(str(unit.value)).percent)
-        labelled = labelled and (kind.form == "fraction" or kind.stock)
-        most = _as_read(kind, unit, labelled).high
+        label = parse_unit(str(unit.value) if unit else "")
+        labelled = label.percent and (kind.form == "fraction" or kind.stock)
+        most = _as_read(kind, label, labelled).high
         if labelled and any(abs(_bare_number(figure)) > most for figure, _ in parts):
             habits = replace(habits, percent=True)
         values: list[Any] = []
         for cell, (figure, own) in zip(cells, parts, strict=True):
             share = kind.stock and (labelled or _is_percentage(figure))
-            stated = cell._replace(value="%" if share else own) if own or share else unit
+            stated, means = unit, label
+            if own or share:
+                stated = cell._replace(value="%" if share else own)
+                means = SHARE_OF_CAPACITY if share else parse_unit(own).over(label)
             try:
-                value = parse(figure, _as_read(kind, stated, share), habits)
+                value = parse(figure, _as_read(kind, means, share), habits)
                 if labelled:
                     _check_percent(_bare_number(figure), kind, habits.percent)
             except UnreadableError as error:
@@ -72,7 +91,8 @@ class Reader:
                 value = None
             if isinstance(value, float) and not proven and isinstance(figure, str):
                 self._note_mark(kind, figure, value)
-            values.append(Measured(value, stated) if stated and isinstance(value, float) else value)
+            measured = stated and isinstance(value, float)
+            values.append(Measured(value, stated, means) if stated and measured else value)
         return values
 
     def _note_mark(self, kind: Kind, text: str, value: float) -> None:
@@ -84,14 +104,30 @@ class Reader:
             self.table.notes.append(f"{start}{show(text)} is read as {value:.12g}.")
 
 
-def _as_read(kind: Kind, unit: Cell | None, share: bool) -> Kind:
+def query_words(table: Table, name: str, kind: Kind, unit: Cell, hubs: Sequence[str]) -> None:
+    """Warns of the words in a label that change nothing, though their writer may think they do."""
+    column = LAYOUTS[table.name].find(name) if table.name in LAYOUTS else None
+    own = column.synonyms if column else spellings(BY_NAME[name]) if name in BY_NAME else ()
+    own += (_IMPLIED.get("day" if kind.is_date else "sum" if kind.large else kind.form, ""),)
+    own += tuple(word for choice in kind.choices for word in choice_spellings(choice))
+    names = [name, *hubs, *table.hubs]
+    if parse_unit(str(unit.value)).says_something:  # Then the brackets are no part of a hub's name.
+        names = [split_unit(each)[0] for each in names]
+    words = unaccounted(str(unit.value), *names, *own)
+    if words and kind.form != "text":
+        table.caution(
+            unit,
+            f"{name} is read as if {show(unit.value)} did not say {show(' '.join(words))}, which "
+            "is not understood. If that matters, convert the input. If not, delete it.",
+        )
+
+
+def _as_read(kind: Kind, unit: Unit, share: bool) -> Kind:
     """A stock may be a share of Capacity, and a daily loss may be given for a longer time."""
     if share and kind.stock:
         return SHARE
-    longer = unit and parse_unit(str(unit.value)).time in ("week", "month", "year")
-    return (
-        replace(kind, high=0.5) if longer and (kind.form, kind.per) == ("fraction", "day") else kind
-    )
+    longer = unit.time in ("week", "month", "year") and (kind.form, kind.per) == ("fraction", "day")
+    return replace(kind, high=0.5) if longer else kind
 
 
 def _is_percentage(figure: object) -> bool:
@@ -131,11 +167,11 @@ def typed_cells(table: Table) -> list[tuple[Kind, Cell]]:
     return [(kinds[p], cell) for row in table.rows for p, cell in row.line.items()]
 
 
-def survey(cells: Iterable[tuple[Kind, Cell]]) -> Surroundings:
+def survey(cells: Iterable[tuple[Kind, Cell]], hubs: tuple[str, ...] = ()) -> Surroundings:
     texts = _texts(cells)
     marks = decimal_marks(text for kind, text in texts if kind.is_number)
     order = day_comes_first({text for kind, text in texts if kind.is_date})
-    return Surroundings(frozenset(marks), order)
+    return Surroundings(frozenset(marks), order, hubs=hubs)
 
 
 def read_rows(table: Table, reader: Reader) -> None:

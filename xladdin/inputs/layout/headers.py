@@ -3,7 +3,7 @@
 import re
 
 from xladdin.inputs.cells.labels import is_delivery
-from xladdin.inputs.cells.units import is_unit, parse_unit
+from xladdin.inputs.cells.units import is_unit, parse_unit, states_unit
 from xladdin.inputs.cells.values import is_data, is_figure
 from xladdin.inputs.cells.words import (
     is_note,
@@ -24,12 +24,23 @@ from xladdin.inputs.layout.asides import (
     row_units,
     take_body,
 )
-from xladdin.inputs.layout.table import Cell, Head, Header, Line, Row, Table, cell_at, turned
+from xladdin.inputs.layout.table import (
+    Cell,
+    Head,
+    Header,
+    Line,
+    Row,
+    Table,
+    cell_at,
+    joined,
+    turned,
+)
 from xladdin.inputs.limits import MAX_PROBLEMS, MAX_TITLE_ROWS
 from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, Column, Layout
 from xladdin.inputs.terms import find_term
 
 _ANY_COLUMN = {key(c.name) for name in LAYOUTS.keys() - ADDED_TABLES for c in LAYOUTS[name].columns}
+_ANY_COLUMN -= {"term", "setto"}  # Released workbooks may use these words for their own.
 _UNIT_WORD = re.compile(
     r"[kmgt]wh|[gtp]j|mmbtu|[mb]cm|(m|mm|b)cf|th|therms?|dth|euro?|usd|gbp|p|pence|ct|cents?"
     r"|d|days?|per|h|hour|date|fraction|in|mw|[€$£%]"
@@ -88,8 +99,9 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
     """Fills in the table's heads, and its rows as yet unread."""
     layout = LAYOUTS[table.name]
     table.whole, header = header is not None, header or find_header(layout, lines)
-    labels = [cell.value for cell in header.line.values()]
-    table.foreign = not (all(map(layout.find, labels)) and is_complete(layout, header.line))
+    table.foreign = not _is_plainly(table.name, header.line)
+    if table.foreign and table.name == "ledger" and table.grid.table and table.grid.sheet:
+        table.refuse(None, "its headers are not Date, Flow and Price.")
     if header.score == 0:
         if any(is_data(cell.value) for line in lines for cell in line.values()):
             names = ", ".join(column.name for column in layout.columns)
@@ -100,16 +112,30 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
     table.sideways = header.sideways
     body, units = take_body(table, header)
     _known_heads(table, layout, header.line, body)
-    _other_heads(table, layout, header.line, [line for line in body if not is_remark(line)])
+    dated = [head.position for head in table.heads.values() if head.kind.is_date]
+    # A counterparty may be called Total, and a ticket #12. A true total has no date.
+    listed = [
+        line
+        for line in body
+        if not is_remark(line) or any(p in line and is_delivery(line[p].value) for p in dated)
+    ]
+    _other_heads(table, layout, header.line, listed)
     for name, head in table.heads.items():
-        table.heads[name] = head._replace(unit=units.get(head.position) or stated_unit(head.cell))
+        unit = joined(units.get(head.position), stated_unit(head.cell))
+        table.heads[name] = head._replace(unit=unit)
     positions = {head.position for head in table.heads.values()}
-    for line in body:
+    for line in listed if dated and table.name in ADDED_TABLES else body:
         used = {p: cell for p, cell in line.items() if p in positions}
         if used and not is_aside(table, used):
             others = {p: cell for p, cell in line.items() if p not in used}
             beside = [(cell_at(header.line, p, table.sideways).value, c) for p, c in others.items()]
             table.rows.append(Row({}, used, row_units(header.line, others), tuple(beside)))
+            table.remarks += [
+                cell
+                for label, cell in beside
+                if is_label(cell.value) and not is_unit_header(label)
+                if states_unit(str(cell.value))
+            ]
     _check_above(table, header)
     stray = (cell for line in body for cell in line.values() if is_data(cell.value))
     if table.sound and not table.rows and (lost := next(stray, None)):
@@ -121,6 +147,17 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
             if column.required and column.name not in table.heads:
                 first = next(iter(header.line.values()))
                 table.refuse(first, f'there is no "{column.name}" column. Add it.')
+
+
+def _is_plainly(name: str, header: Line) -> bool:
+    """Whether these are our headers for that table: three, a priced delivery, or no others."""
+    layout = LAYOUTS[name]
+    found = [layout.find(cell.value) for cell in header.values()]
+    names = {column.name for column in found if column}
+    if name == "ledger" and not {"Date", "Flow"} <= names:
+        return False
+    priced = {"Delivery", "Price"} <= names
+    return priced or len(names) > 2 or (all(found) and is_complete(layout, header))
 
 
 def _has_targets(table: Table) -> bool:
@@ -203,14 +240,18 @@ def _other_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -
 
 def _pass_over(table: Table, head: Cell, cells: list[Cell]) -> None:
     """Words such as Winter or Both may be meant to qualify their rows, where prose is not."""
-    if any(" " in str(cell.value) for cell in cells):
+    spaces = max(str(cell.value).count(" ") for cell in cells)
+    if spaces > 2 or (spaces and table.name == "scenarios"):
         return
     message = f"{show(head.value)} is not a column of"
     if table.name == "scenarios":  # A file of scenarios has no notes to show.
         advice = "Confine a shift with Hub, Start and End. A column headed Notes is passed over."
         table.refuse(head, f"{message} this table. {advice}")
     else:
-        table.notes.append(f"{message} {table.name}, so the words under it have no effect.")
+        advice = "Head it Notes if they should have none."
+        table.caution(
+            head, f"{message} {table.name}, so the words under it have no effect. {advice}"
+        )
 
 
 def _labelled(table: Table, layout: Layout, cell: Cell, position: int, counts: bool) -> bool:

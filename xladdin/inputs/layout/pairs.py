@@ -1,17 +1,27 @@
 """Finds the names and values of a `terms` or `settings` table among titles, help and notes."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
 from xladdin.inputs.cells import kinds
 from xladdin.inputs.cells.grid import BadCell
-from xladdin.inputs.cells.units import Unit, is_unit, parse_unit, split_figure
+from xladdin.inputs.cells.units import is_duration, is_unit, parse_unit, split_figure, states_unit
 from xladdin.inputs.cells.values import bad_cell_message, is_data, is_figure
 from xladdin.inputs.cells.words import is_note, key, label_key, nearest, show
+from xladdin.inputs.layout.asides import is_label, is_unit_header
 from xladdin.inputs.layout.headers import stated_unit
-from xladdin.inputs.layout.table import Cell, Line, Table, cell_at, turned
+from xladdin.inputs.layout.table import Cell, Line, Table, cell_at, joined, turned
 from xladdin.inputs.limits import MAX_PROBLEMS
-from xladdin.inputs.terms import BY_NAME, TERMS, Term, find_term, is_first_release_term, spellings
+from xladdin.inputs.terms import (
+    BY_NAME,
+    LATEST_TERMS,
+    TERMS,
+    Term,
+    find_term,
+    is_first_release_term,
+    spellings,
+)
 
 _NAME_HEADERS = {
     "name",
@@ -25,7 +35,10 @@ _NAME_HEADERS = {
     "field",
 }
 _VALUE_HEADERS = {"value", "values", "amount"}
-_CHOICES = {key(choice) for term in TERMS for choice in term.kind.choices} | {"highs", "cbc"}
+_EARLIER_TERMS = [term.name for term in TERMS if term.name not in LATEST_TERMS]
+_CHOICES = {key(choice) for name in _EARLIER_TERMS for choice in BY_NAME[name].kind.choices}
+_CHOICES = _CHOICES - {"greeks", "valueatrisk", "backtest"} | {"highs", "cbc"}
+"""The words that release 1.0 took for values. Any other may stand in its workbooks' titles."""
 
 
 class Entry(NamedTuple):
@@ -120,38 +133,58 @@ def _block(table: Table, lines: list[Line], names: int) -> list[Entry]:
         name, value = (cell_at(line, p, table.sideways) for p in (names, values))
         term = find_term(name.value)
         is_title = at < titles or (not begun and _is_prose(line))
-        if term is None:
+        latest = term is not None and term.name in LATEST_TERMS
+        if term is None or (latest and value.value is None):
             _not_a_term(table, name, value, is_title)
             continue
+        if latest and at >= titles and (header or _suits(term, str(value.value))):
+            is_title = False
         if is_title and not is_first_release_term(name.value) and _is_wording(value.value):
-            if term.kind == kinds.TEXT:
+            if term.kind == kinds.TEXT and not latest:
                 entries.append(Entry(term, value, table, in_title=True))
             else:
-                table.notes.append(
-                    f"{term.name} is not read: {show(value.value)} in {table.where(value)} is "
-                    "taken for part of a title."
-                )
+                message = f"{term.name} is not read: {show(value.value)} is taken for part of a"
+                table.caution(value, f"{message} title. If it is a term, move it below another.")
             continue
         unheaded = {p: cell for p, cell in line.items() if p not in header}
         _check_beside(table, term, unheaded, values, value.value is None)
-        entries.append(Entry(term, value, table, _unit(line, names, values)))
+        units = _units(table, term, line, header, names, values) if value.value is not None else []
+        entries.append(Entry(term, value, table, joined(stated_unit(name), *units)))
         begun = True
+    table.remarks += [header[values]] if values in header else []
     return entries
+
+
+def _suits(term: Term, text: str) -> bool:
+    """Whether words that could be a title's are one of the term's choices, or a file's name."""
+    return key(text) in map(key, term.choices) or bool(re.search(r"\.[a-z]{3,4}$", text, re.I))
 
 
 def _is_wording(value: object) -> bool:
     return not is_value(split_figure(value)[0])
 
 
-def _unit(line: Line, names: int, values: int) -> Cell | None:
-    """A term's unit is in its name, or in a cell of its own next to the value."""
-    named = stated_unit(line[names])
-    if named and parse_unit(str(named.value)) != Unit():
-        return named
+def _units(
+    table: Table, term: Term, line: Line, header: Line, names: int, values: int
+) -> list[Cell]:
+    """The cells of a term's row that qualify its value. The others are kept as remarks."""
+    units = []
     for position, cell in line.items():
-        if names < position <= values + 1 and position != values and is_unit(str(cell.value)):
-            return cell
-    return named
+        text, head = str(cell.value), header[position].value if position in header else None
+        sentence = text.count(" ") > 2 and text.endswith(".") and text[0].isupper()
+        if position in (names, values) or not is_label(cell.value) or is_note(text):
+            continue
+        adjoins, unit = position <= values + 1, parse_unit(text)
+        says = is_unit(text) or (states_unit(text) and not (sentence or (head and unit.rest)))
+        brief = (
+            not head and re.fullmatch(r"[^\d ]+( [^\d ]+){0,2}", text) and not unit.says_something
+        )
+        timed = term.kind.per and is_duration(text) and not sentence
+        if is_unit_header(head) or (adjoins and (says or timed or (brief and term.kind.is_number))):
+            units.append(cell)
+        elif not sentence and (adjoins or is_unit(text)):
+            table.remarks.append(cell)
+    return units
 
 
 def _check_beside(table: Table, term: Term, line: Line, values: int, blank: bool) -> None:
@@ -220,21 +253,28 @@ def _not_a_term(table: Table, name: Cell, value: Cell, is_title: bool) -> None:
     elif value.value is None:
         if isinstance(label, str) and _holds_its_value(label):
             table.refuse(name, f"{show(label)}: put the name and the value in two cells.")
+        elif (parts := re.fullmatch("(.+?)[=:](.+)", str(label))) and find_term(parts[1]):
+            table.caution(name, f"{show(label)} is taken for a remark. A term needs two cells.")
     elif label is None:
-        if find_term(value.value):
+        if _is_earlier_term(value.value):
             table.refuse(value, f"{show(value.value)} is in the column of values. Move it.")
         elif is_value(value.value) and not is_title:
             table.refuse(value, f"{show(value.value)} has no name beside it. Name it or delete it.")
     elif not is_note(label):
-        close = nearest(str(label), BY_NAME, 0.75)
+        close = nearest(str(label), _EARLIER_TERMS, 0.75)
         if close or not is_title or is_value(value.value):
             table.refuse(name, unknown_term(label))
+
+
+def _is_earlier_term(label: object) -> bool:
+    term = find_term(label)
+    return term is not None and term.name not in LATEST_TERMS
 
 
 def _holds_its_value(label: str) -> bool:
     for separator in "=:;,":
         name, _, value = label.partition(separator)
-        if value and find_term(name) and is_value(value.strip()):
+        if value and _is_earlier_term(name) and is_value(value.strip()):
             return True
     return False
 

@@ -8,7 +8,7 @@ from xladdin.inputs.cells.band_text import band
 from xladdin.inputs.cells.dates import is_date
 from xladdin.inputs.cells.grid import Percentage
 from xladdin.inputs.cells.numerals import numeral
-from xladdin.inputs.cells.units import is_unit, parse_unit, split_figure
+from xladdin.inputs.cells.units import parse_unit, split_figure, states_unit
 from xladdin.inputs.cells.values import is_figure
 from xladdin.inputs.cells.words import key, split_units
 from xladdin.inputs.layout.asides import is_remark
@@ -63,12 +63,12 @@ def _meanings(label: str) -> tuple[str, ...]:
 def _with_units(header: Line, body: list[Line]) -> tuple[Line, list[Line]]:
     """Moves a row of units into the header, where it stays with its column."""
     units = {p: str(cell.value) for line in body[:1] for p, cell in line.items()}
-    if not units or not all(is_unit(text) or not key(text) for text in units.values()):
+    if not units or not all(states_unit(text) or not key(text) for text in units.values()):
         return header, body
     named = {
-        p: cell._replace(value=f"{cell.value} ({units[p]})")
+        p: cell._replace(value=f"{cell.value} ({re.sub(r'[][()]', '', units[p])})")
         for p, cell in header.items()
-        if is_unit(units.get(p, ""))
+        if states_unit(units.get(p, ""))
     }
     return header | named, body[1:]
 
@@ -101,8 +101,9 @@ def _column(header: Line, position: int, body: list[Line]) -> _Column | None:
     figures = [v for v in values if band(v) or is_figure(split_figure(v)[0])]
     if all(map(is_date, figures)) and (not figures or meanings <= {"from", "to", "filler"}):
         return None
-    percent = "%" in label or any(isinstance(v, Percentage) or "%" in str(v) for v in figures)
-    suffix = " (%)" if "%" in label else f" ({unit})" if unit else ""
+    signed = any(isinstance(v, Percentage) or "%" in str(v) for v in figures)
+    percent = signed or parse_unit(unit).percent
+    suffix = f" ({unit})" if unit else ""
     side = "".join(meanings & {"Injection", "Withdrawal"})
     bound = "to" if "to" in meanings else "from"
     bounded = meanings & {"from", "to"} and not re.search(r"\b(max|min)", label, re.I)
@@ -140,7 +141,7 @@ def _is_standard(header: Line, columns: list[_Column], body: list[Line]) -> bool
     ]
     for column in plain:
         known = LAYOUTS["ratchets"].find(header[column.position].value)
-        percent = "%" in split_units(str(header[column.position].value))[1]
+        percent = parse_unit(split_units(str(header[column.position].value))[1]).percent
         if not (known and (percent or known.name == split_units(column.name)[0])):
             return False
     return [column.bound for column in plain if column.bound] == ["from"]

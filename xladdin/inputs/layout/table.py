@@ -10,9 +10,11 @@ from xladdin.errors import Problem
 from xladdin.inputs.cells.dates import Span
 from xladdin.inputs.cells.grid import Grid, filled_items
 from xladdin.inputs.cells.kinds import Kind
+from xladdin.inputs.cells.units import Unit
 from xladdin.inputs.cells.values import plain
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.limits import MAX_CELLS, MAX_PROBLEMS
+from xladdin.model.case import Caution
 
 CleanRows = list[list[str | float | None]]
 
@@ -41,14 +43,22 @@ class Head(NamedTuple):
 
 
 class Measured(float):
-    """A figure as typed, with the unit that is stated for it."""
+    """A figure as typed, with the unit that is stated for it and the cell that states it."""
 
     unit: Cell
+    means: Unit
 
-    def __new__(cls, figure: float, unit: Cell) -> "Measured":
+    def __new__(cls, figure: float, unit: Cell, means: Unit) -> "Measured":
         measured = super().__new__(cls, figure)
-        measured.unit = unit
+        measured.unit, measured.means = unit, means
         return measured
+
+
+def joined(*units: Cell | None) -> Cell | None:
+    """All that these cells say of one unit, in the first of them. Where they clash it prevails."""
+    cells = [cell for cell in units if cell]
+    text = ", ".join(dict.fromkeys(str(cell.value) for cell in cells))
+    return cells[0]._replace(value=text) if cells else None
 
 
 @dataclass
@@ -76,7 +86,9 @@ class Table:
     measured: set[str] = field(default_factory=set)
     """The hubs whose prices state their money and their energy."""
     foreign: bool = False
-    """True when its headers are not all ours, or not all of ours."""
+    """True when it is too unlike our table of that name to be sure that it is meant as one."""
+    remarks: list[Cell] = field(default_factory=list)
+    """Titles and side notes. They are not applied, so they must not name another unit."""
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[tuple[float, float], Problem]] = field(default_factory=list)
     """Each with its row and column, by which they are listed."""
@@ -110,17 +122,22 @@ class Table:
         place += f", row {cell.row + 1}" + ("" if address else f", column {cell.column + 1}")
         self.faults.append(((cell.row, cell.column), Problem(place, message, address)))
 
+    def caution(self, cell: Cell, message: str) -> None:
+        """Records a doubt, which stops nothing."""
+        place = self.grid.address(cell.row, cell.column) or f"{self.name}, row {cell.row + 1}"
+        self.notes.append(Caution(f"{place if len(self.grid.cells) else self.name}: {message}"))
+
     def where(self, cell: Cell) -> str:
         return self.grid.address(cell.row, cell.column) or f"row {cell.row + 1}"
 
     def cell(self, row: Row, header: str) -> Cell:
         """The cell under a header, blank or not. With no such column, the row's first cell."""
-        first = next(iter(row.line.values()))
-        if header not in self.heads:
-            return first
-        head = self.heads[header]
-        if head.position in row.line:
+        head = self.heads.get(header)
+        if head and head.position in row.line:
             return row.line[head.position]
+        first = next(iter(row.line.values()))
+        if head is None:
+            return first
         row_of, column_of = (head.cell, first) if self.sideways else (first, head.cell)
         return Cell(None, row_of.row, column_of.column)
 

@@ -5,16 +5,24 @@ from datetime import date, timedelta
 from xladdin.inputs.cells.dates import day_name, is_morning, month_end, period
 from xladdin.inputs.layout.table import Cell, Table
 from xladdin.inputs.resolved_terms import Terms
+from xladdin.model.case import Caution
 
 _DAY = timedelta(1)
 
 
-def _last_gas_day(start: date | None, end: date, cell: Cell, what: str, notes: list[str]) -> date:
-    """Contracts end at 06:00 on the first of a month. On other days the time may be a label."""
+def _last_gas_day(
+    start: date | None, end: date, cell: Cell, what: str, notes: list[str], timed: bool = False
+) -> date:
+    """Contracts end at 06:00 on the first of a month. On other days the time may be a label.
+
+    A `timed` trade ends when it says, unless its dates are those of whole months.
+    """
     if not is_morning(cell.value) or (start and start >= end):
         return end
-    if end.day > 1:
-        notes.append(f"{what} has a time of day, and the gas day that starts then is included.")
+    whole_months = start and start.day == 1 and end == month_end(end)
+    if end.day > 1 and (whole_months or not timed):
+        message = f"{what} has a time of day, and the gas day that starts then is included."
+        notes.append(message if end == month_end(end) else Caution(message))
         return end
     notes.append(
         f"{what} is the morning of {day_name(end)}, so the last gas day is {day_name(end - _DAY)}."
@@ -33,7 +41,8 @@ def last_gas_day_of_rows(table: Table) -> None:
     for row in table.rows:
         if end := row.values.get("End"):
             start, cell = row.values.get("Start"), table.cell(row, "End")
-            row.values["End"] = _last_gas_day(start, end, cell, f"An End in {table.name}", notes)
+            what, timed = f"An End in {table.name}", table.name == "trades"
+            row.values["End"] = _last_gas_day(start, end, cell, what, notes, timed)
     table.notes += list(dict.fromkeys(notes))[:3]
 
 

@@ -30,7 +30,8 @@ class Figure(NamedTuple):
 
 
 def figures(inputs: Inputs, terms: Terms) -> Iterator[Figure]:
-    for name, entry in terms.entries.items():
+    """The terms come first, with Capacity before the Fixed fee that may be per unit of it."""
+    for name, entry in sorted(terms.entries.items(), key=lambda item: item[1].term.kind.large):
         if isinstance(terms.values.get(name), float):
             yield Figure(name, entry.term.kind, entry.table, entry.cell, terms.values)
     for table in sorted(inputs.tables.values(), key=lambda table: table.name in ADDED_TABLES):

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from xladdin.inputs.cells.units import Measure, parse_unit
 from xladdin.inputs.cells.words import key, show
-from xladdin.inputs.layout.table import Cell, Measured, Row, Table
+from xladdin.inputs.layout.columns import query_words
+from xladdin.inputs.layout.table import Cell, Measured, Row, Table, joined
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.standard.figures import Figure
+from xladdin.model.case import Caution
 
 NAMED_BY = {"money": "Currency", "energy": "Energy unit"}
 
@@ -25,7 +27,7 @@ class Base(NamedTuple):
 def stated(figure: Figure, what: str) -> Measure | None:
     if not isinstance(figure.value, Measured) or figure.kind.form not in ("volume", "money"):
         return None
-    measure: Measure | None = getattr(parse_unit(str(figure.value.unit.value)), what)
+    measure: Measure | None = getattr(figure.value.means, what)
     return measure
 
 
@@ -47,9 +49,12 @@ def apply_unit_columns(table: Table) -> None:
                 cell = row.units[0] if row.units else table.cell(row, "")
                 table.refuse(cell, f"{message} Give each row one, such as EUR/MWh.")
     for row in rows:
-        for name, value in row.values.items():
-            if isinstance(value, float) and (unit := _row_unit(table, row, name)):
-                row.values[name] = _with_unit(table, name, value, unit)
+        names = [name for name, value in row.values.items() if isinstance(value, float)]
+        units = {name: unit for name in names if (unit := _row_unit(table, row, name))}
+        table.remarks += () if units else row.units
+        for name, unit in units.items():
+            query_words(table, name, table.heads[name].kind, unit, ())
+            row.values[name] = _with_unit(table, name, row.values[name], unit)
 
 
 def _row_unit(table: Table, row: Row, name: str) -> Cell | None:
@@ -58,29 +63,30 @@ def _row_unit(table: Table, row: Row, name: str) -> Cell | None:
     others = [cell for cell in row.units if cell not in priced]
     if kind.form == "money" and table.name == "curves":
         return row.units[0]._replace(value="/".join(str(c.value) for c in (*priced, *others)))
-    if kind.form == "money" and priced:
-        return max(priced, key=lambda cell: len(str(cell.value)))
-    if kind.form != "volume" or not others:
-        return None
-    if kind.per or table.name == "trades":
-        return others[0]
-    energy = parse_unit(str(others[0].value)).energy
-    return others[0]._replace(value=energy.name) if energy else None
+    if kind.form == "money":
+        return joined(*sorted(priced, key=lambda cell: -len(str(cell.value))))
+    return joined(*others) if kind.form == "volume" else None
 
 
 def _with_unit(table: Table, name: str, value: float, unit: Cell) -> float:
+    """A row's MWh/h is for its rates, and says of a stock beside them only that it is in MWh."""
+    other = parse_unit(str(unit.value))
+    if table.heads[name].kind.form == "volume" and not table.heads[name].kind.per:
+        other = other if table.name == "trades" else other._replace(time="")
     if not isinstance(value, Measured):
-        return Measured(value, unit)
-    own, other = (parse_unit(str(cell.value)) for cell in (value.unit, unit))
+        return Measured(value, unit, other)
+    own = value.means
     if own.percent:
         return value
-    if any(a and b and a.steps_to(b) != 0 for a, b in zip(own[:2], other[:2], strict=True)):
+    if any(a and b and a.steps_to(b) != 0 for a, b in zip(own[:2], other[:2], strict=True)) or (
+        own.time and other.time and own.time != other.time
+    ):
         table.refuse(
             unit,
             f"{name} is in {show(unit.value)} here, but in {show(value.unit.value)} in "
             f"{table.where(value.unit)}. Correct one.",
         )
-    return value if sum(map(bool, own[:3])) >= sum(map(bool, other[:3])) else Measured(value, unit)
+    return Measured(value, joined(value.unit, unit) or unit, own.over(other))
 
 
 def find_bases(figures: list[Figure], terms: Terms) -> dict[str, Base]:
@@ -88,10 +94,10 @@ def find_bases(figures: list[Figure], terms: Terms) -> dict[str, Base]:
     prices = [f for f in figures if f.table.name == "curves" and isinstance(f.value, Measured)]
     amounts = {stated(f, "energy") for f in figures if f.kind.form == "volume"}
     amounts.add(parse_unit(terms["Energy unit"] or "").energy)
-    counts = Counter(parse_unit(str(figure.value.unit.value))[:2] for figure in prices)
+    counts = Counter(figure.value.means[:2] for figure in prices)
 
     def rank(figure: Figure) -> tuple[bool, int]:
-        unit = parse_unit(str(figure.value.unit.value))
+        unit = figure.value.means
         return not (unit.energy and unit.energy in amounts), -counts[unit[:2]]
 
     prices.sort(key=rank)
@@ -106,7 +112,28 @@ def find_bases(figures: list[Figure], terms: Terms) -> dict[str, Base]:
             base = Base(named, name, of_prices=True)
         if base := base or _first(figures, what, of_prices=False):
             bases[what] = base
+            _query_base(what, base, terms)
     return bases
+
+
+def is_usual(what: str, measure: Measure) -> bool:
+    """Whether prices that state no unit are likely to be in this one. NBP is quoted in pence."""
+    if what == "energy":
+        return measure.name in ("MWh", "therms", "MMBtu", "Dth", "GJ", "Mcf")
+    return measure.power == 2 and measure.family != "GBP"
+
+
+def _query_base(what: str, base: Base, terms: Terms) -> None:
+    measure, how = base.measure, "per" if what == "energy" else "in"
+    told = base.of_prices and base.where != "Energy unit"  # Which may be meant for the amounts.
+    if not (told or is_usual(what, measure)):
+        terms.notes.append(
+            Caution(
+                f"The prices state no unit of {what}, so are taken to be {how} {measure.name}, "
+                f"as in {base.where}, and nothing is converted. State their unit in their header, "
+                'as in "TTF (EUR/MWh)".'
+            )
+        )
 
 
 def _first(figures: list[Figure], what: str, of_prices: bool) -> Base | None:

@@ -7,6 +7,7 @@ from xladdin.inputs.layout.columns import Reader, Surroundings, read_rows, typed
 from xladdin.inputs.layout.table import Table
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS
+from xladdin.inputs.standard.doubts import query_sizes
 from xladdin.inputs.standard.ends import (
     last_gas_day_of_rows,
     last_gas_day_of_term,
@@ -18,6 +19,7 @@ from xladdin.inputs.standard.stocks import shares_to_amounts
 from xladdin.inputs.standard.trade_dates import pick_trade_date
 from xladdin.inputs.standard.trades import count_from_trade_dates
 from xladdin.inputs.standard.units import convert_units
+from xladdin.model.case import Caution
 
 
 def read_tables(inputs: Inputs, terms: Terms) -> None:
@@ -29,6 +31,17 @@ def read_tables(inputs: Inputs, terms: Terms) -> None:
             read_table(table, around)
     convert_units(inputs, terms)
     shares_to_amounts(inputs, terms)
+    query_sizes(terms, inputs.tables.get("ratchets"))
+
+
+def read_alone(inputs: Inputs) -> None:
+    """Scenarios with no case. They have no notes to show, so what would be a warning is refused."""
+    table = inputs.tables["scenarios"]
+    read_table(table, inputs.around)
+    convert_units(inputs, Terms(table))
+    for note in table.notes:
+        if isinstance(note, Caution):
+            table.refuse(None, str(note))
 
 
 def read_table(table: Table, around: Surroundings) -> None:

@@ -16,7 +16,7 @@ def shares_to_amounts(inputs: Inputs, terms: Terms) -> None:
     """A 1 may be meant as "all but empty", so it is a share only beside others like 0.9."""
     capacity = terms["Capacity"] or 0.0
     stocks = [figure for figure in figures(inputs, terms) if figure.kind.stock]
-    bare = [f for f in stocks if _may_hide_a_sign(f) and looks_like_share(f.value, capacity)]
+    bare = [figure for figure in stocks if is_bare_share(figure, capacity)]
     shares = [figure for figure in stocks if isinstance(figure.value, Measured)]
     noted = set()
     for figure in shares + (bare if any(figure.value < 1 for figure in bare) else []):
@@ -30,7 +30,8 @@ def shares_to_amounts(inputs: Inputs, terms: Terms) -> None:
             )
 
 
-def _may_hide_a_sign(figure: Figure) -> bool:
-    """Text, and JSON, would show the percent sign."""
+def is_bare_share(figure: Figure, capacity: float) -> bool:
+    """Only a number in a cell can be: text, and JSON, would show the percent sign."""
     in_a_cell = isinstance(figure.cell.value, float) and figure.table.grid.decimal is None
-    return in_a_cell and not isinstance(figure.value, Measured)
+    bare = figure.kind.stock and in_a_cell and not isinstance(figure.value, Measured)
+    return bare and looks_like_share(figure.value, capacity)

@@ -1,5 +1,6 @@
 """Trades to rows with a hub, a product, one signed volume and a price."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
@@ -16,14 +17,19 @@ from xladdin.inputs.cells.dates import (
 from xladdin.inputs.cells.kinds import DAY
 from xladdin.inputs.cells.labels import read_delivery
 from xladdin.inputs.cells.values import Habits, parse
-from xladdin.inputs.cells.words import UnreadableError, key, label_key, show
+from xladdin.inputs.cells.words import UnreadableError, is_note, key, label_key, show
 from xladdin.inputs.hubs import name_hubs
 from xladdin.inputs.layout.columns import Reader
 from xladdin.inputs.layout.table import Cell, Row, Table
 from xladdin.inputs.schema import TRADE_DATES
 from xladdin.inputs.standard.labels import note_labels
+from xladdin.model.case import Caution
 
 _VOLUMES = ("Volume", "Daily volume")
+_BUYING = re.compile(r"[bpk]|buy(s|er|ing)?|bought|purchased?|long|kauf|koop|achat|compra|bid|pay")
+_SELLING = re.compile(
+    r"[sv]|sld|sell(s|er|ing)?|sold|sales?|short|verkauf|verkoop|vent[ae]|offer|receive|-1\.0"
+)
 
 
 def count_from_trade_dates(table: Table, reader: Reader) -> None:
@@ -80,6 +86,7 @@ def tidy_trades(table: Table, hubs: Sequence[str]) -> None:
     for row in table.rows:
         _set_delivery(table, row, dates)
         _sign_volume(table, row)
+    _check_sides(table)
     if "Delivery" in table.heads:
         note_labels(table, "Delivery")
 
@@ -117,13 +124,37 @@ def _set_delivery(table: Table, row: Row, dates: set[date]) -> None:
         )
 
 
+def _says(side: re.Pattern[str], cell: Cell) -> bool:
+    text = str(cell.value).casefold()
+    return any(map(side.fullmatch, (text, *re.findall(r"\w{3,}", text))))
+
+
+def _check_sides(table: Table) -> None:
+    """A purchase must not be called a sale in a column that is passed over."""
+    volumes = [next((row.values[n] for n in _VOLUMES if n in row.values), 0) for row in table.rows]
+    signed = "Side" in table.heads or min(volumes, default=0) < 0
+    bought = (row for row, volume in zip(table.rows, volumes, strict=True) if volume > 0)
+    sales = {h: cell for row in bought for h, cell in row.beside if _says(_SELLING, cell)}
+    for header, sale in sales.items():
+        column = [cell for row in table.rows for h, cell in row.beside if h == header]
+        brief = all(str(cell.value).count(" ") < 2 for cell in column)
+        both_sides = any(_says(_BUYING, cell) for cell in column) and (brief or not is_note(header))
+        all_sales = all(_SELLING.fullmatch(str(cell.value).casefold()) for cell in column)
+        (table.refuse if (both_sides or all_sales) and not signed else table.caution)(
+            sale,
+            f"{show(sale.value)} looks like a sale, but the column {show(header or '')} is not "
+            'read as the side, so this is a purchase. Give Buy and Sell in a column headed "Side".',
+        )
+
+
 def _sign_volume(table: Table, row: Row) -> None:
     given = [name for name in _VOLUMES if name in row.values]
     side = row.values.pop("Side", None)
     if not given:
         table.refuse(table.cell(row, "Volume"), "this trade needs a Volume or a Daily volume.")
     elif side is None and "Side" in table.heads and row.values[given[0]] > 0:
-        table.notes.append("A trade with a blank Side and a positive volume is a purchase.")
+        message = "A trade with a blank Side and a positive volume is a purchase."
+        table.notes.append(Caution(message))
     for name in given:
         if side == "Buy" and row.values[name] < 0:
             message = f"{name} is negative, which is a sale, but Side is Buy. Correct one."

@@ -2,11 +2,13 @@
 
 import re
 
-from xladdin.inputs.cells.units import Unit, parse_unit, split_figure
+from xladdin.inputs.cells.units import Unit, is_duration, parse_unit, split_figure
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.gather import Inputs
+from xladdin.inputs.layout.columns import SHARE_OF_CAPACITY
 from xladdin.inputs.layout.table import Measured
 from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.standard.doubts import query_hours, query_remarks, query_unit
 from xladdin.inputs.standard.figures import Figure, figures, scaled
 from xladdin.inputs.standard.price_unit import (
     NAMED_BY,
@@ -16,13 +18,15 @@ from xladdin.inputs.standard.price_unit import (
     name_units,
     stated,
 )
+from xladdin.inputs.standard.stocks import is_bare_share
+from xladdin.model.case import Caution
 
 _NOT_SECONDS = re.compile(r"ms|m|mins?|minutes?|h|hrs?|hours?", re.I)
-_LOTS = re.compile(r"\b(lots?|contracts)\b", re.I)
+_LOTS = re.compile(r"\b(lots?|contracts|bundles?|sbus?|cargo(es|s)?)\b", re.I)
 _DAYS_IN = {"week": 7, "month": 365 / 12, "year": 365}
 _MOST_DAYS = 2000
 """No store takes longer than this to fill or to empty."""
-_OVER_THE_TERM = ("Max cycles", "Max throughput")
+_OVER_THE_TERM = ("Max cycles", "Max throughput", "Fixed fee")
 
 
 def convert_units(inputs: Inputs, terms: Terms) -> None:
@@ -37,6 +41,8 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
             price.table.measured.add(price.table.heads[price.name].hub)
     amounts = [f for f in every if f.kind.form == "volume" and not _is_share(f)]
     bare = [figure for figure in amounts if not stated(figure, "energy")]
+    query_hours(amounts)
+    query_remarks(inputs.every, every, bases)
     converted, notes = [], dict[tuple[str, object], str]()
     for figure in (f for f in every if isinstance(f.value, Measured) and not _is_share(f)):
         typed = figure.value
@@ -44,8 +50,11 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
             figure.table.refuse(typed.unit, f"{figure.name}: {fault}")
             figure.values[figure.name] = float(typed)
             continue
+        query_unit(figure)
         power = _power(figure, bases)
-        daily, how = _per_day(figure, parse_unit(str(typed.unit.value)), bases)
+        daily, how = _per_day(figure, typed.means, bases)
+        if figure.kind.large and (typed.means.energy or typed.means.each):
+            daily, how = daily * (terms["Capacity"] or 0.0), " for the whole Capacity"
         figure.values[figure.name] = scaled(daily, power)
         if figure.kind.form == "volume" and power:
             converted.append((figure, power))
@@ -61,24 +70,25 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
 
 
 def _is_share(figure: Figure) -> bool:
-    return (
-        figure.kind.stock and isinstance(figure.value, Measured) and figure.value.unit.value == "%"
-    )
+    return figure.kind.stock and getattr(figure.value, "means", None) is SHARE_OF_CAPACITY
 
 
 def _fault(figure: Figure, bases: dict[str, Base], terms: Terms) -> str | None:
-    text, kind = str(figure.value.unit.value), figure.kind
-    unit, opening = parse_unit(text), f'the unit is "{text}", but this is'
-    is_amount = kind.form in ("volume", "money")
+    text, unit, kind = str(figure.value.unit.value), figure.value.means, figure.kind
+    opening, is_amount = f'the unit is "{text}", but this is', kind.form in ("volume", "money")
     if kind.form == "seconds" and _NOT_SECONDS.fullmatch(text):
         return f"{opening} in seconds. Convert it."
+    if unit.odd:
+        return f'"{unit.odd}" in "{text}" cannot be applied. Convert the figure, and drop that.'
     if is_amount and unit.percent:
         return f"{opening} an amount. Convert it."
-    if kind.form == "volume" and ((unit.whole and unit.money) or _LOTS.search(text)):
+    if kind.form == "volume" and ((unit.whole and unit.money) or unit.each or _LOTS.search(text)):
         return f"{opening} an amount of gas. Correct the name or the unit."
-    if kind.large and (unit.energy or unit.time):
-        return f"{opening} one sum of money for the whole contract. Convert it."
-    if not is_amount and parse_unit(split_figure(figure.cell.value)[1]).energy:
+    is_rate = kind.form == "volume" or (kind.form == "number" and kind.per)
+    if is_rate and is_duration(text):
+        meant = "an amount of gas" if is_amount else "a rate"
+        return f"{opening} {meant}{kind.per and ' per '}{kind.per}, not a time. Convert it."
+    if not is_amount and any(parse_unit(split_figure(figure.cell.value)[1])[:2]):
         return f"{opening} no amount of gas or money. Type the figure alone."
     if unit.time and not _time_fits(figure, unit, terms):
         counted = f"per {kind.per}" if kind.per else f"not per {unit.time}"
@@ -99,14 +109,16 @@ def _time_fits(figure: Figure, unit: Unit, terms: Terms) -> bool:
     form, per = figure.kind.form, figure.kind.per
     if figure.name in _OVER_THE_TERM:
         today, start, end = (terms[name] for name in ("Valuation date", "Start date", "End date"))
-        days = (end - max(start, today)).days + 1 if today and start and end else 365
-        return unit.time == "year" and days in (365, 366)
+        first = start if figure.kind.large else today and start and max(start, today)
+        return unit.time == "year" and (not (first and end) or (end - first).days in (364, 365))
     if per == "day" and form == "volume":
-        return unit.time == "day" or (unit.time == "hour" and bool(unit.energy or unit.whole))
+        return unit.time in ("day", "hour")
     if per == "day":
         return unit.time in (("day", "year") if form == "money" else ("day", *_DAYS_IN))
     if per or (figure.table.name == "trades" and form == "volume"):
-        return unit.time == per
+        return unit.time == per or figure.kind.yearly <= figure.value <= 1.5
+    if figure.table.name == "curves":  # "TTF (monthly)" says how often there is a quote.
+        return unit.time != "hour"
     return unit.time == "day" or form not in ("volume", "money")
 
 
@@ -141,7 +153,12 @@ def _query_bare(
     capacity = terms["Capacity"] or 0.0
     rate = max(terms["Injection rate"] or 0.0, terms["Withdrawal rate"] or 0.0)
     titles: dict[str, None] = {}
+    any_share = any(is_bare_share(f, capacity) and f.value < 1 for f in bare)
     for figure in (figure for figure in bare if figure.value):
+        if any_share and is_bare_share(figure, capacity):
+            message = f"{figure.name} has no unit, and is taken as {figure.value:.0%} of Capacity."
+            figure.table.caution(figure.cell, f"{message} Put (%) or its unit after its name.")
+            continue
         is_capacity = figure.row is None and figure.name == "Capacity"
         low, high = (rate, rate * _MOST_DAYS) if is_capacity else (capacity / _MOST_DAYS, capacity)
         for power in sorted(
@@ -156,6 +173,5 @@ def _query_bare(
                     "Put its unit in brackets after its name.",
                 )
     if titles:
-        terms.notes.append(
-            f"These have no unit, and are taken to be in {unit}: {', '.join(titles)}."
-        )
+        listed = ", ".join(titles)
+        terms.notes.append(Caution(f"These have no unit, and are taken to be in {unit}: {listed}."))
