@@ -1,7 +1,4 @@
-"""Forward curves to monthly volatilities, the correlation decay and the hub correlation.
-
-A move is always that of one delivery month, so a roll is never taken for a change of price.
-"""
+"""Curves, and spot prices beside them, to the price model: what a storage is paid for."""
 
 from dataclasses import dataclass
 
@@ -9,93 +6,133 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from xladdin.arrays import DAY, MONTH, Dates, Floats
-from xladdin.calibration.moves import FEWEST_MOVES, in_deviations, years_between
+from xladdin.arrays import MONTH, Dates, Floats
+from xladdin.calibration.cash_spread import CashSpread
+from xladdin.calibration.geometry import nearest_vectors
+from xladdin.calibration.jackknife import with_error
+from xladdin.calibration.moves import FEWEST_MOVES
+from xladdin.calibration.panel import Panel
+from xladdin.calibration.variances import Variances
+from xladdin.correlation import decay_matrix, negative_eigenvalue
 from xladdin.errors import InputError, Problem
+from xladdin.inputs.history.reader import History
+from xladdin.model.market import SpotFactor
 
-SEASONAL_YEARS = 0.95
-"""With less history, a month's season cannot be told from its time to delivery."""
+NO_DAYS: Dates = np.array([], "datetime64[D]")
 _MOST_APART = 12
-"""Months. The decay is fitted to the spreads that a year's storage holds."""
-_BLOCKS = 20
-"""Stretches of the history, left out in turn for the standard errors."""
-_FEWEST_IN_CELL = 5
+"""Months. The spreads that a year's storage holds are measured, and the decay gives the rest."""
+
+
+@dataclass(frozen=True, eq=False)
+class CashFit:
+    """The spot against the curve. Each term is stacked with its standard error."""
+
+    volatility: Floats
+    reversion: Floats
+    noise: Floats
+    """The standard deviation of an error in one day's log(spot / front month)."""
+    sizes: pd.DataFrame
+    """As `CashSpread.sizes`."""
+
+    @property
+    def factor(self) -> SpotFactor:
+        return SpotFactor(float(self.volatility[0]), float(self.reversion[0]))
 
 
 @dataclass(frozen=True, eq=False)
 class CurveFit:
-    """Each figure is stacked with its standard error, on the first axis."""
+    """A first axis of 2 holds a figure and its standard error."""
 
     hubs: tuple[str, ...]
     months: Dates
     volatility: Floats
     """[2, month, hub]: from the history's last day to each month's standard expiry."""
+    correlation: Floats | None
+    """[month, month]. None, as the decay is NaN, if no two months were ever quoted together."""
     decay: Floats
-    """NaN if no two months were ever quoted together."""
+    """[2]: the one figure that comes nearest to the correlations of every season."""
     hub_correlation: Floats
-    """[2, hub, hub]."""
-    month_correlation: Floats
-    """As observed, for months 1, 2, ... apart. It has no errors."""
+    """[2, hub, hub]. NaN for two hubs that were never quoted together."""
+    cash: CashFit | None
+    neighbours: Floats
+    """[month]: the measured volatility of its spread against the next, at the first hub."""
     seasonal: bool
+    daily: bool
+    """Whether daily moves could be taken as they are."""
 
 
-def contract_moves(forwards: pd.DataFrame) -> pd.DataFrame:
-    """Columns hub, month, start, end, size, years, ahead (in months) and deviations."""
-    quotes = forwards.astype({"month": "datetime64[s]", "day": "datetime64[s]"})
-    quotes["hub"] = pd.Categorical(quotes["hub"], quotes["hub"].unique())
-    quotes = quotes.sort_values(["hub", "month", "day"]).rename(columns={"day": "end"})
-    before = quotes.groupby(["hub", "month"])[["end", "price"]].shift()
-    moves = quotes.assign(start=before["end"], size=np.log(quotes["price"] / before["price"]))
-    moves = moves.drop(columns="price").dropna()
-    start, end = moves["start"].to_numpy("datetime64[D]"), moves["end"].to_numpy("datetime64[D]")
-    middle = (end - (end - start) // 2).astype("datetime64[M]")
-    moves["ahead"] = (moves["month"].to_numpy("datetime64[M]") - middle).astype(int)
-    moves["years"] = years_between(start, end)
-    scaled = (moves["size"] / np.sqrt(moves["years"])).groupby([moves["hub"], moves["ahead"]])
-    return moves.assign(deviations=scaled.transform(lambda sizes: in_deviations(sizes.to_numpy())))
+def fit_curves(
+    history: History,
+    panel: Panel,
+    left_out: Dates = NO_DAYS,
+    spot_left_out: Dates = NO_DAYS,
+    until: np.datetime64 | None = None,
+    errors: bool = True,
+) -> CurveFit:
+    """The months run to `until` at least. Without `errors` the spot terms get none, to be quick."""
+    variances = Variances(panel, left_out)
+    _check(panel, variances)
+    today, months, hubs = panel.days[-1], _months_to_come(panel, until), range(len(panel.hubs))
 
+    spread = CashSpread(panel, spot_beside_curves(history), spot_left_out)
+    cash = None
+    if spread.can_be_fitted:
+        walks = np.sqrt([variances.to_expiry(hub, 1, months[:12], today, None)[0] for hub in hubs])
+        walk = float(np.nan_to_num(walks).mean())
+        terms = spread.fit(walk, variances.horizons[0], errors)
+        stacked = with_error(terms) if errors else np.array([terms[0], np.full(3, np.nan)])
+        cash = CashFit(*stacked.T, sizes=spread.sizes(terms[0], walk))
 
-def months_to_come(forwards: pd.DataFrame) -> Dates:
-    """From the last trade date's month to the last month quoted, or for a year if that is past."""
-    now = np.datetime64(forwards["day"].max(), "M")
-    last = np.datetime64(forwards["month"].max(), "M")
-    return np.arange(now, (last if last > now + MONTH else now + 12 * MONTH) + MONTH)
+    lags = range(1, min(_MOST_APART, len(months) - 1) + 1)
+    factor = cash.factor if cash else None
+    measured = np.sqrt(
+        [[variances.to_expiry(h, lag, months, today, factor) for lag in (0, *lags)] for h in hubs]
+    )
+    groups = [[(hub, hub, lag) for hub in hubs] for lag in range(1, _MOST_APART + 1)]
+    groups += [[(hub, other, 0)] for hub in hubs for other in hubs]
+    by_lag, by_hubs = np.split(variances.correlations(groups), [_MOST_APART], axis=1)
+    decay = with_error(np.array([_decay(sample) for sample in by_lag]))
 
-
-def fit_curves(moves: pd.DataFrame, months: Dates, today: np.datetime64) -> CurveFit:
-    """Every figure is made from sums, so a stretch of the history is left out by subtraction."""
-    hubs = tuple(moves["hub"].cat.categories)
-    _check(moves, hubs)
-    seasonal = bool(years_between(moves["start"].min(), moves["end"].max()) >= SEASONAL_YEARS)
-    day = moves["end"].rank(method="dense").to_numpy(int) - 1
-    block = day * _BLOCKS // (day.max() + 1)
-    hub, place = moves["hub"].cat.codes.to_numpy(), moves["ahead"].to_numpy() - 1
-    season = (moves["month"].dt.month.to_numpy() - 1) * seasonal
-    size, years = moves["size"].to_numpy(), moves["years"].to_numpy()
-
-    sums = np.zeros((_BLOCKS, len(hubs), max(place.max() + 1, len(months)), 12, 3))
-    np.add.at(sums, (block, hub, place, season), np.c_[size**2, years, np.ones(len(size))])
-    variance = np.array([[_variances(own) for own in sample] for sample in _samples(sums)])
-
-    expected = variance[0, hub, place, season] * years
-    row = moves.groupby(["end", "start"]).ngroup().to_numpy()
-    shocks = np.full((len(hubs), place.max() + 1, row.max() + 1), np.nan)
-    shocks[hub, place, row] = size / np.sqrt(np.where(expected > 0, expected, np.nan))
-    by_lag, by_hubs = _pair_sums([shocks[..., np.unique(row[block == b])] for b in range(_BLOCKS)])
+    volatility, correlation = with_error(measured[:, 0].transpose(1, 2, 0)), None
+    if not np.isnan(decay[0]):
+        guess = decay_matrix(len(months), decay[0])
+        fits = [nearest_vectors(own[0], _spreads(own[1:]), guess) for own in measured[:, :, 0]]
+        volatility[0] = np.transpose([lengths for lengths, _ in fits])
+        correlation = np.mean([matrix for _, matrix in fits], axis=0)
     return CurveFit(
-        hubs=hubs,
+        hubs=panel.hubs,
         months=months,
-        volatility=_with_error(_to_expiry(variance, months, today, seasonal)),
-        decay=_with_error(np.array([_decay(sample) for sample in by_lag])),
-        hub_correlation=_with_error(_correlation(by_hubs)),
-        month_correlation=_correlation(by_lag[0]),
-        seasonal=seasonal,
+        volatility=volatility,
+        correlation=correlation,
+        decay=decay,
+        hub_correlation=_valid(with_error(by_hubs.reshape(-1, len(hubs), len(hubs)))),
+        cash=cash,
+        neighbours=measured[0, 1, 0],
+        seasonal=variances.seasonal,
+        daily=len(variances.horizons) == 1,
     )
 
 
-def _check(moves: pd.DataFrame, hubs: tuple[str, ...]) -> None:
-    for hub in hubs:
-        days = moves.loc[(moves["hub"] == hub) & (moves["size"] != 0), "end"].nunique()
+def _months_to_come(panel: Panel, until: np.datetime64 | None) -> Dates:
+    """From the last trade date's month to the last month quoted, or for a year if that is past."""
+    _, day, place = np.nonzero(~np.isnan(panel.logs))
+    now = panel.days[-1].astype("datetime64[M]")
+    last = (panel.days.astype("datetime64[M]")[day] + place + 1).max()
+    last = last if last > now + MONTH else now + 12 * MONTH
+    return np.arange(now, (last if until is None else max(last, until)) + MONTH)
+
+
+def spot_beside_curves(history: History) -> dict[str, pd.Series]:
+    """By the hub of its curve. A lone spot price goes with a lone curve, whatever their names."""
+    hubs = list(history.forwards["hub"].unique())
+    if len(hubs) == len(history.spot) == 1:
+        return dict(zip(hubs, history.spot.values(), strict=True))
+    return {hub: prices for hub, prices in history.spot.items() if hub in hubs}
+
+
+def _check(panel: Panel, variances: Variances) -> None:
+    for hub, sizes in zip(panel.hubs, variances.horizons[0].size, strict=True):
+        days = np.count_nonzero(np.nan_to_num(sizes).any(axis=1))
         if days < FEWEST_MOVES:
             message = (
                 f"the {f'{hub} curve'.strip()} changes on {days} days, apart from its largest "
@@ -104,73 +141,33 @@ def _check(moves: pd.DataFrame, hubs: tuple[str, ...]) -> None:
             raise InputError(Problem("history", message))
 
 
-def _samples(by_block: Floats) -> Floats:
-    """The sum over all blocks, then over all but each one."""
-    total = by_block.sum(axis=0, keepdims=True)
-    return np.concatenate([total, total - by_block])
-
-
-def _with_error(samples: Floats) -> Floats:
-    """The figure from the whole history, and its jackknife standard error."""
-    return np.array([samples[0], np.sqrt(_BLOCKS - 1) * samples[1:].std(axis=0)])
-
-
-def _variances(sums: Floats) -> Floats:
-    """[months ahead, calendar month]: a year's variance, as a term structure times a season.
-
-    Each is scaled in turn until it explains the sum of its squared moves. Sums of squares are
-    divided by sums of time, which is right whether or not prices move over a weekend. A place on
-    the curve with too few moves is filled in from its neighbours.
-    """
-    squares, years, counts = np.moveaxis(sums, -1, 0)
-    seen = counts.sum(axis=1) >= min(_FEWEST_IN_CELL, counts.sum(axis=1).max())
-    squares, years, season = squares[seen], years[seen], np.ones(12)
-    for _ in range(50):
-        term = squares.sum(axis=1) / np.maximum(years @ season, 1e-300)
-        expected = term @ years
-        season = np.divide(squares.sum(axis=0), expected, out=np.ones(12), where=expected > 0)
-    return np.outer(np.interp(np.arange(len(seen)), np.flatnonzero(seen), term), season)
-
-
-def _to_expiry(variance: Floats, months: Dates, today: np.datetime64, seasonal: bool) -> Floats:
-    """[sample, month, hub]: the root of the mean variance over the days left to each month."""
-    columns = []
-    for month in months:
-        left = np.arange(today + DAY, month.astype("datetime64[D]")).astype("datetime64[M]")
-        ahead = (month - left).astype(int) - 1 if len(left) else [0]
-        columns.append(variance[:, :, ahead, month.astype(int) % 12 * seasonal].mean(axis=2))
-    return np.sqrt(np.stack(columns, axis=1))
-
-
-def _pair_sums(blocks: list[Floats]) -> tuple[Floats, Floats]:
-    """Samples of `_products` by months apart, and by pair of hubs. A block is [hub, place, day]."""
-    lags = range(1, _MOST_APART + 1)
-    by_lag = [[_products(block[:, lag:], block[:, :-lag]) for lag in lags] for block in blocks]
-    by_hubs = [[[_products(x, y) for x in block] for y in block] for block in blocks]
-    return _samples(np.array(by_lag)), _samples(np.array(by_hubs))
-
-
-def _products(x: Floats, y: Floats) -> Floats:
-    """The sums of xy, xx and yy where both are known."""
-    both = ~np.isnan(x + y)
-    x, y = x[both], y[both]
-    return np.array([x @ y, x @ x, y @ y])
-
-
-def _correlation(products: Floats) -> Floats:
-    xy, xx, yy = np.moveaxis(products, -1, 0)
-    return np.divide(xy, np.sqrt(np.abs(xx * yy)), out=np.full(xy.shape, np.nan), where=xx * yy > 0)
+def _spreads(by_lag: Floats) -> Floats:
+    """[month, month], from [months apart - 1, the earlier month]. NaN where there is none."""
+    count = by_lag.shape[1]
+    matrix = np.full((count, count), np.nan)
+    for lag, volatility in enumerate(by_lag, 1):
+        early = np.arange(count - lag)
+        matrix[early, early + lag] = matrix[early + lag, early] = volatility[early]
+    return matrix
 
 
 def _decay(by_lag: Floats) -> float:
-    """Least squares of exp(-decay x months apart / 12), weighted by the pairs behind each lag."""
-    observed = _correlation(by_lag)
-    if np.isnan(observed).all():
+    """Least squares of exp(-decay x months apart / 12), on the volatilities of the spreads."""
+    if np.isnan(by_lag).all():
         return np.nan
-    apart = np.arange(1, len(observed) + 1)
+    apart = np.arange(1, len(by_lag) + 1)
 
     def loss(neighbours: float) -> float:
-        return float(np.nansum(by_lag[:, 1] * (observed - neighbours**apart) ** 2))
+        misses = np.sqrt(1 - by_lag) - np.sqrt(1 - neighbours**apart)
+        return float(np.nansum(misses**2 / apart))
 
     best = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-9})
     return float(-12 * np.log(best.x))
+
+
+def _valid(by_hubs: Floats) -> Floats:
+    """Correlations that were measured pair by pair need not fit together."""
+    measured = by_hubs[0]
+    if not np.isnan(measured).any() and negative_eigenvalue(measured, 0):
+        by_hubs[0] = nearest_vectors(np.ones(len(measured)), np.sqrt(2 - 2 * measured), measured)[1]
+    return by_hubs

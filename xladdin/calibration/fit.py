@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xladdin.calibration.curves import CurveFit, contract_moves, fit_curves, months_to_come
-from xladdin.calibration.moves import LARGE, PriceMoves
+from xladdin.calibration.curves import NO_DAYS, CurveFit, fit_curves
+from xladdin.calibration.moves import LARGE, PriceMoves, in_deviations
+from xladdin.calibration.panel import Panel
 from xladdin.calibration.reversion import FASTEST
 from xladdin.calibration.spot import SpotFit, fit_spot, spot_moves
 from xladdin.errors import InputError, Problem
@@ -82,18 +83,28 @@ def _spot_fits(history: History, largest: list[pd.DataFrame]) -> tuple[SpotFit, 
 
 def _curve_fits(history: History, largest: list[pd.DataFrame]) -> tuple[CurveFit, CurveFit]:
     """A day with a large move is left out whole, so that correlations compare the same days."""
-    moves = contract_moves(history.forwards)
-    large = moves[moves["deviations"] > LARGE].sort_values("deviations")
-    large = large.drop_duplicates("end", keep="last")
-    names = [
-        f"{hub} {MONTHS[month.month - 1]} {month.year}".strip()
-        for hub, month in zip(large["hub"], large["month"], strict=True)
-    ]
-    frame = pd.DataFrame({"date": large["end"], "series": names, "move": np.expm1(large["size"])})
-    largest.append(frame.assign(deviations=large["deviations"]))
-    months, today = months_to_come(history.forwards), np.datetime64(history.forwards["day"].max())
-    trimmed = fit_curves(moves[~moves["end"].isin(large["end"])], months, today)
-    return fit_curves(moves, months, today), trimmed
+    panel = Panel.of(history.forwards)
+    plain = fit_curves(history, panel)
+    spot_days = [day for frame in largest for day in frame["date"]]
+    largest.append(_largest_curve_moves(panel))
+    days = (np.unique(np.array(each, "datetime64[D]")) for each in (largest[-1]["date"], spot_days))
+    return plain, fit_curves(history, panel, *days)
+
+
+def _largest_curve_moves(panel: Panel) -> pd.DataFrame:
+    """Each day's largest, judged against the other moves of its hub and place on the curve."""
+    moves = panel.moves(1, NO_DAYS)
+    scaled = np.nan_to_num(moves.size) / np.sqrt(moves.years)[:, None]
+    deviations = np.apply_along_axis(in_deviations, 1, scaled)
+    rows, months = [], moves.month
+    for move in np.flatnonzero(deviations.max(axis=(0, 2)) > LARGE):
+        that_day = deviations[:, move]
+        hub, place = np.unravel_index(that_day.argmax(), that_day.shape)
+        month = months[move, place].item()
+        name = f"{panel.hubs[hub]} {MONTHS[month.month - 1]} {month.year}".strip()
+        rows.append((moves.end[move], name, np.expm1(moves.size[hub, move, place]), that_day.max()))
+    frame = pd.DataFrame(rows, columns=["date", "series", "move", "deviations"])
+    return frame.astype({"date": "datetime64[s]", "move": float, "deviations": float})
 
 
 def _warnings(fit: Fit) -> Iterator[str]:

@@ -11,6 +11,8 @@ from xladdin.model.market import DAYS_PER_YEAR
 LARGE = 4.0
 """A move of more deviations than this is one of the largest. One normal move in 16,000 is."""
 FEWEST_MOVES = 30
+DEVIATION_PER_SIZE = float(np.sqrt(np.pi / 2))
+"""A normal move's standard deviation, over its mean absolute size."""
 _MEDIAN_OF_NORMAL = 0.6745
 """The median size of a standard normal draw."""
 

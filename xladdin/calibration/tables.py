@@ -53,7 +53,9 @@ def input_tables(fit: Fit) -> dict[str, Table]:
     """Those of `INPUT_TABLES` that the history supports, to four significant digits."""
     terms: dict[str, float] = {}
     tables: dict[str, Table] = {}
-    if fit.spot and fit.spot.reference.reverts:
+    if fit.curves and (cash := fit.curves.cash):
+        terms |= {"Spot volatility": cash.volatility[0], "Spot mean reversion": cash.reversion[0]}
+    elif fit.spot and fit.spot.reference.reverts:
         process = fit.spot.reference.process
         terms |= {"Spot volatility": process.volatility, "Spot mean reversion": process.reversion}
     if fit.spot:

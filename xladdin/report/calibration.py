@@ -20,7 +20,6 @@ from xladdin.calibration.tables import (
     fit_table,
     input_tables,
 )
-from xladdin.correlation import decay_matrix
 from xladdin.model.wording import MONTHS
 from xladdin.report import theme
 from xladdin.report.layout import (
@@ -149,14 +148,6 @@ def _curve_plots(fit: CurveFit) -> Iterator[Plot]:
         for h, hub in enumerate(fit.hubs)
     ]
     yield Plot("line", "Volatility to each month's expiry", months, lines, value_floor=0)
-    if len(known := np.flatnonzero(~np.isnan(fit.month_correlation))):
-        fitted = decay_matrix(len(fit.month_correlation) + 1, fit.decay[0])[0, 1:]
-        lines = [
-            Line("History", _values(fit.month_correlation[known]), BLUE),
-            Line("Fit", _values(fitted[known]), ORANGE, dashed=True),
-        ]
-        apart = [str(lag + 1) for lag in known]
-        yield Plot("line", "Correlation of two months, by the months between them", apart, lines)
 
 
 def _values(figures: Iterable[float]) -> list[float | None]:
