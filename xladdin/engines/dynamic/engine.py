@@ -1,5 +1,7 @@
 """The dynamic value: what an operator earns who decides every day, and a bound on the best."""
 
+from collections import deque
+
 import numpy as np
 
 from xladdin.engines.clock import Clock
@@ -26,6 +28,8 @@ from xladdin.engines.workers import Workers, worker_pool
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.progress import Listener
+
+_latest: deque[ValueFunction] = deque(maxlen=1)
 
 
 def value_dynamic(case: Case, model: PriceModel, progress: Listener | None = None) -> DynamicValue:
@@ -76,6 +80,16 @@ def _certain(case: Case, progress: Listener | None) -> DynamicValue:
 
 
 def _fit(case: Case, model: PriceModel, workers: Workers) -> ValueFunction:
+    """The latest fit is kept, and no other, as each takes tens of megabytes."""
+    for values in tuple(_latest):
+        if values.storage.case is case and values.model is model:
+            return values
+    _latest.clear()
+    _latest.append(values := _new_fit(case, model, workers))
+    return values
+
+
+def _new_fit(case: Case, model: PriceModel, workers: Workers) -> ValueFunction:
     workers.clock.begin("Fitting the daily policy")
     check_feasible(case)
     storage = Storage(case)

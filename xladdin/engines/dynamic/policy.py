@@ -38,15 +38,23 @@ class Policy:
         It is discounted, per unit of the month's mean forward on this day, and zero for this
         month and those before it. See `PriceModel.month_deltas` for a model of a few factors.
         """
-        values, model = self.values, self.values.model
-        gradient = np.zeros(state.shape)
-        if day + 1 < len(values.bases):
-            terms = values.terms(day + 1, closing)
-            weights = np.sum([w * values.coefficients[day + 1][row].T for row, w in terms], 0)
-            gradient = model.decay * values.bases[day + 1].gradient(
-                weights, state * model.decay, model.step_covariance(day + 1)
-            )
-        return model.month_deltas(day, state, gradient)
+        return self.values.model.month_deltas(day, state, self.gradient(day, state, closing))
+
+    def gradient(self, day: int, state: Floats, closing: Position) -> Floats:
+        """[path, driver]: of the continuation value, in the state.
+
+        A negative day lies before the first gas day, and its position is the opening one.
+        """
+        values, model, ahead = self.values, self.values.model, max(day + 1, 0)
+        if ahead == len(values.bases):
+            return np.zeros(state.shape)
+        kept = model.decay ** (ahead - day)
+        covariance = model.step_covariance(ahead)
+        if day < 0:
+            covariance = covariance - model.covariance(day) * np.outer(kept, kept)
+        terms = values.terms(ahead, closing)
+        weights = np.sum([w * values.coefficients[ahead][row].T for row, w in terms], 0)
+        return kept * values.bases[ahead].gradient(weights, state * kept, covariance)
 
 
 def decide(

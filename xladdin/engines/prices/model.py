@@ -119,11 +119,12 @@ class PriceModel:
         moving = weight.any(axis=0)
         return np.exp(state[:, moving] @ weight[:, moving].T - self.spot_variance[day] / 2)
 
-    def unmoved_state(self) -> Floats:
-        """[1, driver]: the state on the first gas day whose curve is closest to today's."""
-        loadings = np.vstack(list(self.loadings(0))) @ self._opening_root
+    def unmoved_state(self, day: int = 0) -> Floats:
+        """[1, driver]: the state on this gas day whose curve is closest to today's."""
+        root = matrix_root(self.covariance(day))
+        loadings = np.vstack(list(self.loadings(day))) @ root
         draws = np.linalg.lstsq(loadings, np.vecdot(loadings, loadings) / 2, rcond=1e-6)[0]
-        return (self._opening_root @ draws)[None]
+        return (root @ draws)[None]
 
     def curve(self, day: int, state: Floats) -> Floats:
         """[path, gas day from this one to the last, hub]. Its first day is the spot price."""
