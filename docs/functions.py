@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterator
 
-from xladdin.addin.declarations import FUNCTIONS, Function
-from xladdin.excel.reference import ERRORS, table_help
+from xladdin.addin.declarations import FUNCTIONS, Argument, Function
+from xladdin.excel.reference import ERRORS, EXTRA, table_help
 
 
 def markdown() -> str:
@@ -18,6 +18,7 @@ def markdown() -> str:
         ),
         *(part for function in FUNCTIONS for part in _section(function)),
         "## Result tables",
+        EXTRA,
         _table(("`what`", "Holds"), {f"`{name}`": text for name, text in table_help().items()}),
         "## Errors",
         "A function that fails gives an Excel error, never text. `XLADDIN_ERROR` says why.",
@@ -30,8 +31,16 @@ def _section(function: Function) -> Iterator[str]:
     yield f"## {function.name}"
     yield f"`{function.signature}`"
     yield _wrapped(f"{function.help} {function.remarks}")
-    yield _table(("Argument", "Meaning"), {f"`{a.name}`": a.help for a in function.arguments})
+    yield _table(
+        ("Argument", "Meaning"), {f"`{a.name}`": _help(a, function) for a in function.arguments}
+    )
     yield f"```\n{function.example}\n```"
+
+
+def _help(argument: Argument, function: Function) -> str:
+    """An argument that several functions take is described at the first."""
+    first = next(each for each in FUNCTIONS if argument in each.arguments)
+    return argument.help if first is function else f"As in {first.name}."
 
 
 def _table(headers: tuple[str, str], rows: dict[str, str]) -> str:

@@ -14,3 +14,8 @@ def server():
 def excel(server):
     with addin_in_interpreter(server) as running:
         yield running
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_esc(monkeypatch):
+    monkeypatch.setattr("xladdin.excel.waiting._last_stopped", float("-inf"))

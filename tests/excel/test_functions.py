@@ -146,7 +146,7 @@ def test_a_repeated_call_neither_reads_nor_solves_but_a_changed_cell_does(sheet,
     first = sheet.evaluate(formula)
     with monkeypatch.context() as patch:
         patch.delattr(cases, "read_case")
-        patch.delattr("xladdin.results.valuation.replicate")
+        patch.delattr("xladdin.results.engines.replicate")
         assert sheet.evaluate(formula) == first
     sheet.do('Sheets("Curves").Range("B11:C11").Value = 40')
     assert sheet.evaluate(formula) > first
@@ -214,6 +214,7 @@ def test_a_contract_that_cannot_be_honoured_is_a_num_error(sheet):
 
 def test_a_solve_that_ran_out_of_time_must_be_asked_for_as_such(sheet, expected, monkeypatch):
     stopped = Result.holding(replace(expected.replication, status="time limit"))
+    stopped.case = replace(expected.case, settings=replace(expected.case.settings, time_limit=1))
     monkeypatch.setattr(storage, "cached_value", lambda case: stopped)
     for formula in ('STORAGE_VALUE("total"', 'STORAGE_TABLE("schedule"'):
         shown, message = why(sheet, f"{formula}, {TABLES})")

@@ -158,7 +158,7 @@ def test_cancel_stops_the_solve_and_the_next_run_works(host, bare, monkeypatch):
     bare.press_button()
     figures, stopped = bare.figures(), threading.Event()
 
-    def endless(case, progress):
+    def endless(result, progress):
         try:
             while not stopped.wait(0.002):
                 progress(Progress("options", 1, None, 0.0))
@@ -166,7 +166,7 @@ def test_cancel_stops_the_solve_and_the_next_run_works(host, bare, monkeypatch):
             stopped.set()
 
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "cached_value", endless)
+        patch.setattr(tasks, "result_sheets", endless)
         host.on_poll = lambda: [("run", ADDIN_FILE, "XladdinMacro.XladdinCancel")]
         bare.press_button()
         assert stopped.wait(10)

@@ -43,7 +43,6 @@ SUMMARY = Sheet(
 @pytest.fixture
 def book(excel, tmp_path, monkeypatch):
     """One hub's inputs, with a made-up result: the real sheets are written in LibreOffice."""
-    monkeypatch.setattr(tasks, "cached_value", lambda case, progress: None)
     monkeypatch.setattr(tasks, "result_sheets", lambda result, progress: [SUMMARY])
     excel.open(write_inputs(tmp_path / "inputs.xlsx", case_tables("one_hub")))
     return excel
@@ -55,15 +54,16 @@ def slow(book, monkeypatch):
     book.app.run("VALUE_STORAGE")
     stopped = threading.Event()
 
-    def endless(case, progress):
+    def endless(result, progress):
         try:
             while not stopped.wait(0.002):
                 progress(Progress("options", 7, 1234567.8, 1.0))
         except CancelledError:
             stopped.set()
             raise
+        return [SUMMARY]
 
-    monkeypatch.setattr(tasks, "cached_value", endless)
+    monkeypatch.setattr(tasks, "result_sheets", endless)
     yield stopped
     stopped.set()
 
@@ -356,6 +356,45 @@ def test_a_refused_format_is_reported_and_the_figures_stand(book, monkeypatch):
     book.app.run("VALUE_STORAGE")
     assert book.messages[0].startswith("The figures are written, but a format")
     assert cell(book, "A2") == "Valued."
+
+
+def test_a_page_is_set_up_without_waiting_for_the_printer(book):
+    book.app.run("VALUE_STORAGE")
+    talking, settings = True, []
+    for name, value in book.log:
+        talking = value if name == "PrintCommunication" else talking
+        settings += [talking] * name.startswith("page.")
+    assert talking
+    assert set(settings) == {False}
+
+
+def test_a_scatter_chart_has_an_axis_of_numbers(book, monkeypatch):
+    scatter = replace(SUMMARY, charts=(replace(SUMMARY.charts[0], kind="scatter"),))
+    monkeypatch.setattr(tasks, "result_sheets", lambda result, progress: [scatter])
+    book.app.run("VALUE_STORAGE")
+    drawn = {path.rpartition(").Chart.")[2]: value for path, value in book.log}
+    assert (book.messages, drawn["ChartType"]) == ([], 75)
+    assert "Axes(1).CategoryType" not in drawn
+    assert drawn["SeriesCollection.NewSeries.Format.Line.ForeColor.RGB"] == 0xFF0000
+
+
+def test_result_sheets_are_hidden_and_shown_again_as_each_run_says(book, monkeypatch):
+    for hidden in (True, False, True):
+        sheets = [replace(SUMMARY, name="Today"), replace(SUMMARY, hidden=hidden)]
+        monkeypatch.setattr(tasks, "result_sheets", lambda result, progress, s=sheets: s)
+        book.app.run("VALUE_STORAGE")
+        assert book.evaluate('Sheets("Summary").Visible') == (0 if hidden else -1)
+        assert book.evaluate("ActiveSheet.Name") == "Today"
+    assert book.messages == []
+
+
+def test_the_macro_ends_on_its_first_sheet_though_the_user_has_one_of_that_name(book, monkeypatch):
+    sheets = [replace(SUMMARY, name="Today"), SUMMARY]
+    monkeypatch.setattr(tasks, "result_sheets", lambda result, progress: sheets)
+    add_own_sheet(book, "Today")
+    book.app.run("VALUE_STORAGE")
+    assert cell(book, "B4", "Today") == "mine"
+    assert book.evaluate("ActiveSheet.Name") == "Today (xladdin)"
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from installer.lock import project_needs
 from xladdin import __version__
 from xladdin.addin.build import addin_bytes
 from xladdin.cli.main import main
-from xladdin.install import check_python, doctor
+from xladdin.install import check_defender, check_python, doctor
 from xladdin.install.check_defender import GROUP_POLICY, INTUNE, LOCAL
 from xladdin.install.check_excel import APP_PATH
 from xladdin.install.footprint import config_bytes
@@ -154,6 +154,24 @@ def test_defenders_rule_on_child_processes_fails_until_python_is_excluded(
     assert f"exclude {installed.python}" in message
     registry[rf"{LOCAL}\ASROnlyExclusions"] = {str(installed.home.parent / "*" / "venv"): 0}
     assert main(["doctor"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("exclusion", "covers"),
+    [
+        (r"C:\Users\*\AppData\Local\Programs\xladdin", True),
+        (r"C:\Users\*\*\*\*\xladdin\python\py*.exe", True),
+        (r"C:\Users\ana ?gas?\*", True),
+        (r"C:\Users\ana [gas]\\", True),
+        (r"C:\Users\*\xladdin", False),
+        (r"C:\*\python.exe", False),
+        (r"C:\Users\*.exe", False),
+        (r"C:\Users?ana [gas]", False),
+    ],
+)
+def test_a_wildcard_in_defenders_exclusions_stands_for_one_folder(exclusion, covers):
+    python = r"C:\Users\Ana [gas]\AppData\Local\Programs\xladdin\python\python.exe"
+    assert check_defender._covers(exclusion, python) == covers
 
 
 def test_defenders_rule_that_policy_only_audits_is_no_obstacle(installed, registry):

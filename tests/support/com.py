@@ -55,6 +55,9 @@ class Server:
     def py(self, entry, *arguments, version=__version__):
         """As Py in Bridge.bas."""
         reply = self.call_udf(ENTRIES, entry, (version, arguments))
+        while isinstance(reply, str) and reply.startswith(wire.WAITING):
+            ticket = reply.removeprefix(wire.WAITING)[: wire.TICKET_LENGTH]
+            reply = self.call_udf(ENTRIES, "wait", (version, (ticket,)))
         if isinstance(reply, str) and reply.startswith(wire.FAILURE):
             raise Failure(reply)
         return reply

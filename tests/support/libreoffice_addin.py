@@ -112,7 +112,7 @@ class Host:
             self.messages += [arguments] if entry == "tell" else []
             return self.chosen_file, ()
         assert module == ENTRIES
-        self.entries.append(entry)
+        self.entries += [entry] * (entry != "wait")
         if entry in BY_NAME:
             arguments = self._as_excel_would_send(entry, *arguments)
         reply = self._server.call_udf(module, entry, arguments)

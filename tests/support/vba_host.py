@@ -69,6 +69,7 @@ class Excel:
         self.server = server
         self.log = []
         self.entries = []
+        """What was asked of Python. How often a call had to "wait" depends on the machine."""
         self.before_call = lambda entry: None
         self.date1904 = self.in_wizard = False
         self.caller = vba.VBAErrorValue(2023)
@@ -117,7 +118,7 @@ class Excel:
         self.this_workbook = Recorder([], "add-in", Name=path.name, FullName=str(path))
 
     def _call_udf(self, module, entry, given):
-        self.entries.append(entry)
+        self.entries += [entry] * (entry != "wait")
         self.before_call(entry)
         return _to_vba(self.server.call_udf(module, entry, _to_com(given)))
 
@@ -180,6 +181,7 @@ def _missing_members(excel):
             "MacroOptions": called("MacroOptions"),
             "CommandBars": command_bars,
             "EnableCancelKey": lambda owner: vba.EMPTY,
+            "PrintCommunication": lambda owner: True,
             "Interactive": lambda owner: True,
             "International": lambda owner, index: {19: "y", 3: "."}[index],
             "GetSaveAsFilename": lambda owner, *_: excel.chosen_file,

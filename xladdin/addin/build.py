@@ -56,6 +56,8 @@ def modules() -> dict[str, str]:
         "wrappers": sources.wrappers("XladdinFunction"),
         "descriptions": sources.descriptions(),
         "failure": wire.FAILURE,
+        "waiting": wire.WAITING,
+        "ticket_length": wire.TICKET_LENGTH,
         "most_cells": wire.MOST_CELLS,
         "mark": MARK,
         "status_cell": STATUS_CELL,

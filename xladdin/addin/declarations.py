@@ -68,7 +68,8 @@ _TABLES = Argument(
     "tables",
     "tables",
     "The input tables with their headers, one range each, in any order: terms, curves and any "
-    "others. Whole columns will do. A table that is not passed is not used.",
+    "others, and the sheet that History names. Whole columns will do. What is not passed is not "
+    "used.",
 )
 _STRATEGIES = '"W1" to "W4" (withdraw) or "I1" to "I4" (inject).'
 _EXAMPLE_TABLES = "Terms!A:B, Settings!A:B, Curves!A:C, Volatility!A:D, Network!A:G"
@@ -153,21 +154,21 @@ FUNCTIONS = (
                 "what",
                 "word",
                 '"total", "intrinsic", "time value", "bound", "gap", "status", "daily intrinsic", '
-                '"dynamic", "upper bound" or "rolling intrinsic". For a standard error: '
-                '"dynamic error", "upper bound error" or "rolling intrinsic error".',
+                '"marked value", "dynamic", "upper bound" or "rolling intrinsic". Add " error" to '
+                "any of the last four for its standard error.",
             ),
             _TABLES,
         ),
         f'=STORAGE_VALUE("total", {_EXAMPLE_TABLES})',
-        '"intrinsic" leaves the options out of the solve, so it is the quickest. "gap" is the '
-        'distance to the bound, as a fraction. "status" is "optimal", "feasible" (every limit is '
-        'kept, but the gap is not closed) or "time limit". When Time limit stops a solve, '
-        f'values are #N/A unless asked for as "total{SO_FAR}"; "bound", "gap" and "status" '
-        'always answer. "total", "time value", "bound", "gap" and "status" describe replication. '
-        '"daily intrinsic" is the best schedule by gas day on the current curve. "dynamic" is what '
-        'deciding again each day earns, "upper bound" is what no such policy can beat, and '
-        '"rolling intrinsic" is what planning again at each Rebalance earns. These three are '
-        "simulated and take longer: read each with its standard error.",
+        'Each figure runs only the engine that it needs. "marked value" is the one that the term '
+        'Mark chooses. The first six describe replication, and "intrinsic" is the quickest. "gap" '
+        'is the distance to the bound, as a fraction. "status" is "optimal", "feasible" (every '
+        'limit is kept, but the gap is not closed) or "time limit". "daily intrinsic" is the best '
+        'schedule by gas day on the current curve. "dynamic" is what deciding again each day '
+        'earns, "upper bound" is what no such policy can beat, and "rolling intrinsic" is what '
+        "planning again at each Rebalance earns. These three are simulated: read each with its "
+        "standard error. When Time limit stops a solve or a simulation, its figures are #N/A "
+        f'unless asked for as "total{SO_FAR}"; "bound", "gap" and "status" always answer.',
         solves=True,
     ),
     Function(
@@ -184,7 +185,7 @@ FUNCTIONS = (
         ),
         f'=STORAGE_TABLE("schedule", {_EXAMPLE_TABLES})',
         "Dates come as numbers, so give their columns a date format. When Time limit stops a "
-        f'solve, tables are #N/A unless asked for as "schedule{SO_FAR}"; "summary", which states '
+        f'run, its tables are #N/A unless asked for as "schedule{SO_FAR}"; "summary", which states '
         "the status and the gap, always answers.",
         solves=True,
     ),

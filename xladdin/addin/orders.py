@@ -19,7 +19,7 @@ STATUS_CELL = xl_rowcol_to_cell(STATUS_ROW, 0)
 UNFINISHED = "the last valuation did not finish writing its results."
 
 _ALIGNMENTS = {None: 1, "left": -4131, "center": -4108, "right": -4152}
-_CHART_TYPES = {"line": 4, "column": 51, "stacked column": 52}
+_CHART_TYPES = {"line": 4, "column": 51, "stacked column": 52, "scatter": 75}
 _NO_COLOUR = -1
 _WIDTH = 10
 
@@ -62,7 +62,7 @@ class Orders:
         self.add("calculate")
         for chart in sheet.charts:
             self._rows += _chart(sheet, chart)
-        return self
+        return self.add("visible", not sheet.hidden)
 
     def vouch_for(self, sheet: Sheet) -> None:
         """Gives a written sheet its status formula. Until then it reads as stale."""

@@ -10,11 +10,21 @@ from decimal import Decimal
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from xladdin.errors import InfeasibleError, InputError, Problem, SolverError, XladdinError
+from xladdin.errors import (
+    CancelledError,
+    InfeasibleError,
+    InputError,
+    Problem,
+    SolverError,
+    XladdinError,
+)
 from xladdin.inputs.cells.grid import BadCell, Grid
 
 FAILURE = "#xladdin failure:"
 """A reply that starts with this goes on with an `ExcelError`'s four digits and a message."""
+WAITING = "#xladdin waiting:"
+"""A reply that starts with this goes on with a ticket to ask again with, and a status line."""
+TICKET_LENGTH = 16
 MOST_CELLS = 2_000_000
 """The VBA sends no values for a larger range."""
 
@@ -112,7 +122,7 @@ def serial(day: date, date1904: bool) -> float:
 
 
 def excel_error(error: Exception) -> ExcelError:
-    if isinstance(error, NotAvailableError):
+    if isinstance(error, NotAvailableError | CancelledError):
         return ExcelError.NA
     return ExcelError.NUM if isinstance(error, InfeasibleError | SolverError) else ExcelError.VALUE
 

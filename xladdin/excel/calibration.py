@@ -2,9 +2,8 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import partial
 
 from xladdin.addin.wire import NotAvailableError, Place, Rows, serial
 from xladdin.arrays import Dates, Floats
@@ -21,19 +20,25 @@ from xladdin.errors import InputError, Problem
 from xladdin.excel.cases import case_from
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key, suggest
+from xladdin.inputs.files.past_prices import cells_digest
 from xladdin.inputs.history.quotes import TradeDates
 from xladdin.inputs.history.reader import read_history
+from xladdin.progress import Listener
 from xladdin.report.layout import frame_rows
 from xladdin.report.sheet import Cell
+from xladdin.results.cache import Answers
 
 _TERMS = ("spot volatility", "spot mean reversion", "correlation decay", "hub correlation")
 _CHOICES = tuple(dict.fromkeys([*_TERMS, *(name.replace("_", " ") for name in INPUT_TABLES)]))
 _NOTE_WIDTH = 110
 """One text of over 255 characters would turn a function's whole array into #VALUE!."""
 
+_fits, _searches = Answers(8), Answers(8)
+
 
 def calibrate(
     caller: Place | None,
+    progress: Listener | None,
     history: Grid,
     what: str = "fit",
     first_day: Dates | None = None,
@@ -42,8 +47,11 @@ def calibrate(
     window = TradeDates(
         _day("first_day", first_day, date.min), _day("last_day", last_day, date.max)
     )
-    cells = tuple(map(tuple, history.cells))
-    calibration = _calibration(replace(history, cells=cells), window)
+    calibration = _fits.get(
+        (cells_digest([history]), window),
+        lambda _: fit.calibrate(read_history([history], window)),
+        progress,
+    )
     date1904 = bool(caller and caller.date1904)
     return [
         [serial(cell, date1904) if isinstance(cell, date) else _shown(cell) for cell in row]
@@ -51,21 +59,17 @@ def calibrate(
     ]
 
 
-def implied_spot_volatility(caller: Place | None, price: Floats, tables: Sequence[Grid]) -> Rows:
+def implied_spot_volatility(
+    caller: Place | None, progress: Listener | None, price: Floats, tables: Sequence[Grid]
+) -> Rows:
     if price.size != 1:
         raise InputError(Problem("price", f"it is {price.size:,} cells, and must be one number."))
-    found = _implied(case_from(tables, caller.folder if caller else ""), float(price.item()))
+    case, paid = case_from(tables, caller.folder if caller else ""), float(price.item())
+    search = partial(implied.implied_spot_volatility, case, paid)
+    found = _searches.get((case.digest, paid), search, progress)
+    if any(trial.value.cut_short for trial in found.trials):
+        raise NotAvailableError("Time limit stopped the simulation. Raise Time limit.")
     return [[found.volatility, found.error]]
-
-
-_implied = lru_cache(maxsize=8)(implied.implied_spot_volatility)
-"""Equal cells give the very same case, so a recalculation does not search again."""
-
-
-@lru_cache(maxsize=8)
-def _calibration(history: Grid, window: TradeDates) -> fit.Calibration:
-    """Cells that ask different things of one history share one fit."""
-    return fit.calibrate(read_history([history], window))
 
 
 def _answer(calibration: fit.Calibration, what: str) -> list[list[Cell]]:

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 
-from xladdin.addin.wire import Place
+from xladdin.addin.wire import Place, explained
 
 CACHE_SIZE = 2000
 LONGEST = 4000
@@ -15,19 +15,20 @@ UNKNOWN = (
 _reasons: OrderedDict[Place, tuple[str, str]] = OrderedDict()
 
 
+def note(caller: Place | None, function: str, error: Exception | None) -> None:
+    """How a call ended. Another function's success says nothing: one formula may call several."""
+    if caller and error:
+        remember(caller, function, explained(error))
+    elif caller and _reasons.get(cell := _wherever_saved(caller), ("", ""))[0] == function:
+        del _reasons[cell]
+
+
 def remember(caller: Place, function: str, reason: str) -> None:
     caller = _wherever_saved(caller)
     _reasons[caller] = (function, reason if len(reason) <= LONGEST else reason[:LONGEST] + " ...")
     _reasons.move_to_end(caller)
     if len(_reasons) > CACHE_SIZE:
         _reasons.popitem(last=False)
-
-
-def forget(caller: Place, function: str) -> None:
-    """Another function's success says nothing: one formula may call several."""
-    caller = _wherever_saved(caller)
-    if caller in _reasons and _reasons[caller][0] == function:
-        del _reasons[caller]
 
 
 def reason(cell: Place) -> str:

@@ -14,6 +14,7 @@ from xladdin.errors import InputError, Problem
 from xladdin.excel import failures, wizard
 from xladdin.excel.arguments import read_arguments, with_cells
 from xladdin.inputs.cells.grid import BadCell, Grid
+from xladdin.progress import Listener
 
 
 def evaluate(name: str, *arguments: object) -> Rows:
@@ -23,36 +24,35 @@ def evaluate(name: str, *arguments: object) -> Rows:
         each if each is None or isinstance(each, Grid) else Grid(wire.as_rows(each), source=source)
         for each, source in zip(arguments, _sources(function, len(arguments)), strict=True)
     ]
-    return _evaluate(function, grids, None)
+    return _evaluate(function, grids)
 
 
 def called_from_cell(
     function: Function,
-    origin: Sequence[Any] | None,
+    caller: Place | None,
+    progress: Listener,
     wizard_owner: int,
     fixed: Sequence[Any],
     more: Sequence[Any],
 ) -> Rows:
-    """As XladdinFunction in Bridge.bas calls it. A failure is noted for XLADDIN_ERROR."""
-    caller = Place(*origin) if origin else None
-    try:
-        if function.solves and wizard_owner and wizard.is_open(wizard_owner):
-            raise NotAvailableError("Nothing is solved while the Function Wizard is open.")
-        packs = [Packed.read(pack) if pack else None for pack in (*fixed, *more)]
-        if function.name == "XLADDIN_ERROR":
-            return [[_reason(packs[0])]]
-        rows = _evaluate(function, _grids(function, packs, caller), caller)
-    except Exception as error:
-        if caller:
-            failures.remember(caller, function.name, wire.explained(error))
-        raise
-    if caller:
-        failures.forget(caller, function.name)
-    return rows
+    """The last three are as XladdinFunction in Bridge.bas sends them."""
+    if function.solves and wizard_owner and wizard.is_open(wizard_owner):
+        raise NotAvailableError("Nothing is solved while the Function Wizard is open.")
+    packs = [Packed.read(pack) if pack else None for pack in (*fixed, *more)]
+    if function.name == "XLADDIN_ERROR":
+        return [[_reason(packs[0])]]
+    return _evaluate(function, _grids(function, packs, caller), caller, progress)
 
 
-def _evaluate(function: Function, grids: Sequence[Grid | None], caller: Place | None) -> Rows:
+def _evaluate(
+    function: Function,
+    grids: Sequence[Grid | None],
+    caller: Place | None = None,
+    progress: Listener | None = None,
+) -> Rows:
     arguments = read_arguments(function, grids)
+    if function.solves:
+        arguments["progress"] = progress
     try:
         if function.name in _OPTIONS:
             return _OPTIONS[function.name](**arguments)

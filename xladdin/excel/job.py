@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from threading import Event, Thread
+from threading import Thread
 from typing import Generic, TypeVar
 
 from xladdin.errors import CancelledError
@@ -14,10 +14,10 @@ T = TypeVar("T")
 
 
 class Job(Generic[T]):
-    def __init__(self, work: Callable[[Listener], T]) -> None:
+    def __init__(self, work: Callable[[Listener], T], *, cancelled: bool = False) -> None:
         self._started = time.monotonic()
         self._latest: Progress | None = None
-        self._cancelled = Event()
+        self._cancelled = cancelled
         self._outcome: Future[T] = Future()
         Thread(target=self._run, args=(work,), daemon=True).start()
 
@@ -29,14 +29,23 @@ class Job(Generic[T]):
         """What the work returned. Raises what it raised."""
         return self._outcome.result()
 
+    @property
+    def was_stopped(self) -> bool:
+        """Whether work that has ended did so because it was cancelled."""
+        return isinstance(self._outcome.exception(), CancelledError)
+
     def cancel(self) -> None:
         """Returns at once. The work stops when it next reports progress."""
-        self._cancelled.set()
+        self._cancelled = True
 
     def status(self) -> str:
-        parts = ["reading the inputs"]
+        parts = ["working"]
         if progress := self._latest:
-            parts = [progress.stage, f"round {progress.round}"]
+            parts = [progress.stage]
+            if progress.share is not None:
+                parts.append(f"{progress.share:.0%}")
+            elif progress.round:
+                parts.append(f"round {progress.round}")
             if progress.value is not None:
                 decimals = 0 if abs(progress.value) >= 1000 else 4
                 parts.append(f"value so far {progress.value:,.{decimals}f}")
@@ -44,7 +53,7 @@ class Job(Generic[T]):
         return f"xladdin: {', '.join(parts)}. Esc cancels."
 
     def _listen(self, progress: Progress) -> None:
-        if self._cancelled.is_set():
+        if self._cancelled:
             raise CancelledError("The valuation was cancelled.")
         self._latest = progress
 

@@ -1,22 +1,20 @@
-"""The Python end of vba/Macro.bas: choose the inputs, start, poll, then finish or cancel."""
+"""The Python end of vba/Macro.bas: start, poll, then finish or cancel."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from xladdin.addin.orders import Orders
-from xladdin.addin.wire import Packed, Rows, explained
+from xladdin.addin.wire import Rows, explained
 from xladdin.errors import InputError, XladdinError
 from xladdin.excel import survey
 from xladdin.excel.buttons import new_file
 from xladdin.excel.job import Job
 from xladdin.excel.notices import tell
 from xladdin.excel.placement import place
-from xladdin.excel.survey import Reported
-from xladdin.inputs.reader import read_case
+from xladdin.excel.survey import Found, Reported
+from xladdin.excel.waiting import LOST
 from xladdin.progress import Listener
-from xladdin.report import freshness
-from xladdin.report.freshness import Input
 from xladdin.report.sheet import Sheet
 
 POLL_SECONDS = 0.05
@@ -38,22 +36,14 @@ _runs: list[_Run] = []
 """The one run in hand, if any."""
 
 
-def choose(offered: Reported, sheets: Reported) -> str:
-    """The numbers of the ranges whose cells `start` needs."""
-    return " ".join(str(found.number) for found in survey.find_inputs(offered, sheets))
-
-
 def start(
     task: str, path: str, folder: str, offered: Reported, sheets: Reported, packs: Reported
 ) -> bool:
     cancel()
-    inputs = [
-        Input(replace(Packed.read(pack).grid(found.table), table=found.table), found.reference)
-        for found, pack in zip(survey.find_inputs(offered, sheets), packs, strict=True)
-    ]
+    found = survey.read_inputs(offered, sheets, packs)
     file = new_file(path, ".json") if task == "snapshot" else None
-    job = Job(partial(_work, task, inputs, Path(folder), file))
-    _runs.append(_Run(task, job, inputs[0].grid.date1904))
+    job = Job(partial(_work, task, found, folder, file))
+    _runs.append(_Run(task, job, found.tables[0].grid.date1904))
     return True
 
 
@@ -86,21 +76,19 @@ def finish(sheets: Reported, structure_protected: bool) -> Rows:
     return (tell(orders, "Notes", "\n".join(placement.notes)) if placement.notes else orders).sent()
 
 
-def _work(
-    task: str, inputs: list[Input], folder: Path, file: Path | None, progress: Listener
-) -> Outcome:
-    # Imported here, so that Excel does not freeze while the optimiser loads.
+def _work(task: str, found: Found, folder: str, file: Path | None, progress: Listener) -> Outcome:
+    # Imported here, so that Excel stays usable while the optimiser loads.
     from xladdin.excel import tasks
 
-    case = read_case([each.grid for each in inputs], folder=folder)
+    case = tasks.read(found, folder)
     if file:
         return tasks.snapshot(case, file, progress)
-    return tasks.check(case, inputs) if task == "check" else tasks.value(case, inputs, progress)
+    return tasks.check(case, found) if task == "check" else tasks.value(case, found, progress)
 
 
 def _current() -> _Run:
     if not _runs:
-        raise XladdinError("Python stopped during the run, perhaps for lack of memory. Try again.")
+        raise XladdinError(LOST)
     return _runs[0]
 
 
@@ -108,8 +96,6 @@ def _written(orders: Orders, sheets: list[Sheet]) -> Orders:
     orders.add("stale", NOT_REWRITTEN)
     for sheet in sheets:
         orders.write(sheet)
-        if sheet.name == freshness.COPY_SHEET:
-            orders.add("hide")
     for sheet in sheets:
         orders.vouch_for(sheet)
     return orders.add("show", sheets[0].name, "A1")

@@ -14,11 +14,12 @@ from xladdin.version import __version__
 ERRORS = {
     "#VALUE!": "An input is wrong, or the add-in cannot reach Python.",
     "#NUM!": "The contract cannot be honoured, or the solver failed.",
-    "#N/A": "Time limit stopped the solve, the Function Wizard is open, or a cell that it reads "
+    "#N/A": "Esc or Time limit stopped it, the Function Wizard is open, or a cell that it reads "
     "is not calculated yet.",
     "#NAME?": "The add-in is not loaded, or macros are off.",
 }
-_COSTLY = " It takes a while, so the macro writes it only if Extra tables names it."
+_COSTLY = " Extra."
+EXTRA = "An extra table takes a while, so the macro writes it only if Extra tables names it."
 
 
 def help_sheet() -> Sheet:
@@ -26,7 +27,7 @@ def help_sheet() -> Sheet:
         "Buttons": _buttons(),
         **{function.name: _entries(function) for function in FUNCTIONS},
         "Errors": ERRORS,
-        "Result tables": table_help(),
+        "Result tables": table_help() | {"Extra": EXTRA},
         "Terms and settings": {term.name: term.help for term in TERMS},
     }
     cells: list[list[Cell]] = [[f"xladdin {__version__}"]]

@@ -8,73 +8,84 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pandas import DataFrame
 
 from xladdin.addin.declarations import SO_FAR
 from xladdin.addin.wire import NotAvailableError, Place, Rows, Value, serial
 from xladdin.arrays import Dates
 from xladdin.engines.replication import strategies
 from xladdin.errors import InputError, Problem, SolverError
+from xladdin.estimate import Estimate
 from xladdin.excel.cases import case_from
 from xladdin.inputs.cells.grid import Grid
 from xladdin.pricing.arguments import common_shape
+from xladdin.progress import Listener
 from xladdin.report.sheet import Cell
 from xladdin.report.sheets import table_cells
-from xladdin.results.engines import SIMULATING
-from xladdin.results.simulated import DYNAMIC, ROLLING, UPPER_BOUND
+from xladdin.results.engines import Engine
 from xladdin.results.summary import ERROR
 from xladdin.studies.result import Result, cached_value
 
-_SIMULATED = {
-    "dynamic": ("dynamic", DYNAMIC),
-    "upper bound": ("dynamic", UPPER_BOUND),
-    "rolling intrinsic": ("rolling", ROLLING),
+_REPLICATED = ("total", "intrinsic", "time value", "bound", "gap", "status")
+_ESTIMATED: dict[str, Callable[[Result], Estimate]] = {
+    "marked value": lambda result: result.mark.value(),
+    "dynamic": lambda result: result.engines.dynamic().value,
+    "upper bound": lambda result: result.engines.dynamic().bound,
+    "rolling intrinsic": lambda result: result.engines.rolling(),
 }
-"""Each with its table and its row there."""
+"""The figures that have a standard error."""
+_ENGINES: dict[str, Engine] = {
+    **dict.fromkeys(_REPLICATED, "replication"),
+    "daily intrinsic": "daily",
+    "dynamic": "dynamic",
+    "upper bound": "dynamic",
+    "rolling intrinsic": "rolling",
+}
+"""The marked value's is the mark's."""
 FIGURES = (
-    *("total", "intrinsic", "time value", "bound", "gap", "status", "daily intrinsic"),
-    *(name + part for name in _SIMULATED for part in ("", ERROR)),
-)
-_TRUE_WHENEVER_STOPPED = (
-    "bound",
-    "gap",
-    "status",
-    "summary",
+    *_REPLICATED,
     "daily intrinsic",
-    "daily_curve",
-    *(name for name, spec in Result.catalogue.items() if spec.engine in SIMULATING),
+    *(name + part for name in _ESTIMATED for part in ("", ERROR)),
 )
+_TRUE_WHENEVER_STOPPED = ("bound", "gap", "status", "summary", "daily_curve")
 _LONGEST_TEXT = 255
 """One longer text would turn a function's whole array into #VALUE!."""
 
 Words = NDArray[np.str_]
 
 
-def storage_value(caller: Place | None, what: str, tables: Sequence[Grid]) -> Rows:
+def storage_value(
+    caller: Place | None, progress: Listener | None, what: str, tables: Sequence[Grid]
+) -> Rows:
     name, so_far = _asked(what)
     if name not in FIGURES:
         nearest = get_close_matches(name, FIGURES, n=1)
         hint = f'Did you mean "{nearest[0]}"? ' if nearest else ""
         message = f'there is no figure "{what}". {hint}Choose from: {", ".join(FIGURES)}.'
         raise InputError(Problem("what", message))
-    case = case_from(tables, _folder(caller), options=name not in ("intrinsic", "daily intrinsic"))
-    if simulated := _SIMULATED.get(name.removesuffix(ERROR)):
-        table, item = simulated
-        figures = _checked(cached_value(case), table).set_index("item")
-        return [[float(figures["error" if name.endswith(ERROR) else "value"][item])]]
-    figure = getattr(_trusted(cached_value(case), name, so_far), name.replace(" ", "_"))
+    options = name not in ("intrinsic", "daily intrinsic")
+    result = cached_value(case_from(tables, _folder(caller), options=options))
+    engine = _ENGINES.get(name.removesuffix(ERROR), result.mark.engine)
+    result.engines.run(engine, progress)
+    _refuse_unsound(result, engine, name, so_far, progress)
+    if estimate := _ESTIMATED.get(name.removesuffix(ERROR)):
+        return [[estimate(result).error if name.endswith(ERROR) else estimate(result).value]]
+    figure = getattr(result, name.replace(" ", "_"))
     if isinstance(figure, float) and not math.isfinite(figure):
         raise NotAvailableError(f"The solve stopped before it had a {name}. Raise Time limit.")
     return [[figure]]
 
 
-def storage_table(caller: Place | None, what: str, tables: Sequence[Grid]) -> Rows:
+def storage_table(
+    caller: Place | None, progress: Listener | None, what: str, tables: Sequence[Grid]
+) -> Rows:
     typed, so_far = _asked(what)
     name = Result.table_name(typed)
-    result = _trusted(cached_value(case_from(tables, _folder(caller))), name, so_far)
+    result = cached_value(case_from(tables, _folder(caller)))
+    frame = result.table(name, progress)
+    engine = Result.catalogue[name].engine or result.mark.engine
+    _refuse_unsound(result, engine, name, so_far, progress)
     date1904 = bool(caller and caller.date1904)
-    rows = table_cells(name, _checked(result, name))
-    return [[_shown(cell, date1904) for cell in row] for row in rows]
+    return [[_shown(cell, date1904) for cell in row] for row in table_cells(name, frame)]
 
 
 def strategy_value(
@@ -100,23 +111,34 @@ def _asked(what: str) -> tuple[str, bool]:
     return name.removesuffix(SO_FAR), name.endswith(SO_FAR)
 
 
-def _trusted(result: Result, name: str, so_far: bool) -> Result:
-    """A cell cannot carry a warning, so an unfinished figure has to be asked for as such."""
-    if not so_far and name not in _TRUE_WHENEVER_STOPPED and result.status == "time limit":
+def _refuse_unsound(
+    result: Result, engine: Engine, name: str, so_far: bool, progress: Listener | None
+) -> None:
+    """A cell cannot carry a warning. So an unfinished figure has to be asked for as such, and a
+    dynamic one is given only if the independent checks of its run pass."""
+    if name in _TRUE_WHENEVER_STOPPED:
+        return
+    if not so_far and (stopped := _how_stopped(result, engine, progress)):
         raise NotAvailableError(
-            f"Time limit stopped the solve at a total of {result.total:,.8g}, with a bound of "
-            f'{result.bound:,.8g}. Raise Time limit, or ask for "{name}{SO_FAR}".'
+            f'Time limit stopped {stopped}. Raise Time limit, or ask for "{name}{SO_FAR}".'
         )
-    return result
-
-
-def _checked(result: Result, name: str) -> DataFrame:
-    """A dynamic table is given only if the independent checks of its run pass."""
-    if Result.catalogue[name].engine == "dynamic" and name != "dynamic_checks":
-        checks = result.table("dynamic_checks")
+    if engine == "dynamic" and name not in ("checks", "dynamic_checks"):
+        checks = result.table("dynamic_checks", progress)
         for failed in checks[checks["result"] == "fail"].itertuples():
             raise SolverError(f'The check "{failed.check}" failed. {failed.detail}')
-    return result.table(name)
+
+
+def _how_stopped(result: Result, engine: Engine, progress: Listener | None) -> str:
+    """Empty if the engine finished."""
+    engines = result.engines
+    if not result.case.settings.time_limit or engine == "daily":
+        return ""
+    if engine == "replication":
+        run = engines.replication(progress)
+        figures = f"the solve at a total of {run.total:,.8g}, with a bound of {run.bound:,.8g}"
+        return figures if run.status == "time limit" else ""
+    value = engines.rolling(progress) if engine == "rolling" else engines.dynamic_value(progress)
+    return f"the simulation after {2 * len(value.samples):,} paths" if value.cut_short else ""
 
 
 def _folder(caller: Place | None) -> str:

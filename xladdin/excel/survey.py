@@ -1,13 +1,19 @@
 """What vba/Survey.bas reports of a workbook: where its inputs are, and which sheets are ours."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from xladdin.addin.wire import Packed
 from xladdin.errors import InputError, Problem
+from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.words import key
+from xladdin.inputs.files.past_prices import history_term, holds_terms, without_history
 from xladdin.inputs.layout.locate import Candidate, choose
 from xladdin.inputs.limits import FORMAT_NAME
 from xladdin.inputs.reader import check_format
+from xladdin.report.freshness import Input
 from xladdin.report.sheet import MARK
 
 Reported = Sequence[Sequence[Any]]
@@ -23,34 +29,77 @@ class SheetFact(NamedTuple):
         return self.heading.startswith(MARK)
 
 
-class NamedPlace(NamedTuple):
-    table: str
-    number: int
-    """Its position in the VBA's list, from 1."""
-    reference: str | None
-    """How a formula names it. None for a sheet."""
+@dataclass(frozen=True)
+class Found:
+    """The cells of a workbook's inputs."""
+
+    tables: list[Input]
+    history: list[Input]
+    """The sheet that the term History names, if it names one."""
 
 
-def find_inputs(offered: Reported, sheets: Reported) -> list[NamedPlace]:
+def wanted(offered: Reported, sheets: Reported, packs: Reported) -> str:
+    """The numbers, from 1, of the offered ranges whose cells are still needed.
+
+    The VBA asks twice. The terms come first, as only they can say which sheet holds past prices.
+    `packs` has the cells sent so far, in the order of `offered`.
+    """
+    numbers = _candidates(offered, sheets)
+    needed = list(_terms(numbers).values())
+    if all(packs[numbers[place]] for place in needed):
+        tables, history = _places(numbers, packs)
+        needed = [*tables.values(), *history]
+    return " ".join(str(n + 1) for n in sorted({numbers[p] for p in needed}) if not packs[n])
+
+
+def read_inputs(offered: Reported, sheets: Reported, packs: Reported) -> Found:
+    numbers = _candidates(offered, sheets)
+    tables, history = _places(numbers, packs)
+    return Found(
+        [Input(_grid(name, packs[numbers[at]]), _reference(at)) for name, at in tables.items()],
+        [Input(Packed.read(packs[numbers[at]]).grid("History"), summed=True) for at in history],
+    )
+
+
+def _candidates(offered: Reported, sheets: Reported) -> dict[Candidate, int]:
     """Each offer is a kind, a label, a sheet and an address; or no sheet and a name's formula."""
     results = {fact.name for fact in map(SheetFact._make, sheets) if fact.is_result}
     numbers = {}
-    for number, (kind, label, sheet, address) in enumerate(offered, 1):
+    for number, (kind, label, sheet, address) in enumerate(offered):
         if kind == "name" and label.casefold() == FORMAT_NAME:
             check_format(address, f"the defined name {label}")
         is_constant = not sheet and not re.search(r"[!(\[]", address)
         if sheet not in results and not is_constant:
             cells = address if sheet and kind != "sheet" else ""
             numbers[Candidate(kind, label, sheet, cells)] = number
-    chosen = choose(numbers)
-    if not chosen.keys() & {"terms", "curves"}:
+    return numbers
+
+
+def _terms(candidates: Iterable[Candidate]) -> dict[str, Candidate]:
+    return choose(filter(holds_terms, candidates))
+
+
+def _places(
+    numbers: Mapping[Candidate, int], packs: Reported
+) -> tuple[dict[str, Candidate], list[Candidate]]:
+    """Of the tables, and of the past prices."""
+    terms = [_grid(table, packs[numbers[place]]) for table, place in _terms(numbers).items()]
+    name = history_term(terms)
+    tables = choose(without_history(list(numbers), name))
+    if not tables.keys() & {"terms", "curves"}:
         message = (
             'it has no sheet, Excel table or defined name called "terms" or "curves". '
             "Switch to the storage's workbook, or press New storage."
         )
         raise InputError(Problem("this workbook", message))
-    return [NamedPlace(table, numbers[place], _reference(place)) for table, place in chosen.items()]
+    sheets = [place for place in numbers if name and place.kind == "sheet"]
+    return tables, [place for place in sheets if key(place.sheet) == key(name)][:1]
+
+
+def _grid(table: str, pack: Sequence[Any]) -> Grid:
+    return replace(Packed.read(pack).grid(table), table=table)
 
 
 def _reference(place: Candidate) -> str | None:
+    """How a formula names it. None for a sheet."""
     return {"name": place.label, "table": f"{place.label}[#All]", "sheet": None}[place.kind]

@@ -1,30 +1,41 @@
 """What the buttons do with a workbook's inputs. All of it runs on the job's thread."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.replication.size import check_size
+from xladdin.excel.cases import with_past_prices
+from xladdin.excel.survey import Found
 from xladdin.inputs.files.output import write_whole
+from xladdin.inputs.history.source import has_history, history_of
+from xladdin.inputs.reader import read_case
 from xladdin.model.case import Case
 from xladdin.progress import Listener
 from xladdin.report import freshness
-from xladdin.report.freshness import Input
 from xladdin.report.sheet import Sheet
 from xladdin.report.sheets import result_sheets
 from xladdin.studies.result import cached_value
 
 
-def value(case: Case, inputs: Sequence[Input], progress: Listener) -> list[Sheet]:
+def read(found: Found, folder: str) -> Case:
+    case = read_case([each.grid for each in found.tables], folder=Path(folder))
+    return with_past_prices(case, [each.grid for each in found.history], folder)
+
+
+def value(case: Case, found: Found, progress: Listener) -> list[Sheet]:
     sheets = result_sheets(cached_value(case), progress=progress)
-    return freshness.watched(sheets, inputs)
+    return freshness.watched(sheets, [*found.tables, *found.history])
 
 
-def check(case: Case, inputs: Sequence[Input]) -> str:
+def check(case: Case, found: Found) -> str:
     check_size(case)
     check_feasible(case)
-    places = [f"{each.grid.table} ({each.reference or each.grid.sheet})" for each in inputs]
-    return "\n".join(["No problems found.", f"Looked at: {', '.join(places)}.", *case.notes])
+    places = [f"{each.grid.table} ({each.reference or each.grid.sheet})" for each in found.tables]
+    notes = [*case.notes]
+    if has_history(case):
+        places.append(f"past prices ({case.settings.history.source})")
+        notes += history_of(case).notes
+    return "\n".join(["No problems found.", f"Looked at: {', '.join(places)}.", *notes])
 
 
 def snapshot(case: Case, file: Path, progress: Listener) -> str:

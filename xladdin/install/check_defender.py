@@ -64,9 +64,10 @@ def _intune_list(desk: Desk, name: str) -> list[str]:
 
 
 def _covers(exclusion: str, python: str) -> bool:
-    """An exclusion is a file or a folder, and may have wildcards."""
-    pattern, path = ntpath.normcase(exclusion).rstrip("\\"), ntpath.normcase(python)
-    return fnmatchcase(path, pattern) or fnmatchcase(path, pattern + "\\*")
+    """An exclusion is a file or a folder. Its wildcards are * and ?, within one name."""
+    patterns = ntpath.normcase(exclusion).rstrip("\\").replace("[", "[[]").split("\\")
+    names = ntpath.normcase(python).split("\\")
+    return len(patterns) <= len(names) and all(map(fnmatchcase, names, patterns))
 
 
 def _python(desk: Desk) -> str:

@@ -5,6 +5,9 @@ Option Private Module
 Public Const USER_INTERRUPT As Long = 18
 Private Const ADDIN_VERSION As String = "@@version"
 Private Const FAILURE As String = "@@failure"
+Private Const INTERRUPTED As String = "@@{failure}0018Stopped by Esc."
+Private Const WAITING As String = "@@waiting"
+Private Const TICKET_LENGTH As Long = @@ticket_length
 Private Const MOST_CELLS As Double = @@most_cells
 Private Const RETRY_SECONDS As Single = 5
 
@@ -17,28 +20,68 @@ Private lastFaultTime As Single
 ' The request is Array(fixed arguments, further tables, Application.Caller).
 Public Function XladdinFunction(ByVal functionName As String, ByVal request As Variant) As Variant
     On Error GoTo failed
-    XladdinFunction = Py(functionName, Array(Origin(request(2)), WizardOwner(), AllPacked(request(0)), AllPacked(request(1))))
+    XladdinFunction = Py(functionName, Array(Origin(request(2)), WizardOwner(), AllPacked(request(0)), AllPacked(request(1))), True)
     Exit Function
 failed:
     If functionName = "XLADDIN_ERROR" Then
         XladdinFunction = Err.Description
     ElseIf Err.Number = xlErrNA Or Err.Number = xlErrNum Then
         XladdinFunction = CVErr(Err.Number)
+    ElseIf Err.Number = USER_INTERRUPT Then
+        XladdinFunction = CVErr(xlErrNA)
     Else
         XladdinFunction = CVErr(xlErrValue)
     End If
 End Function
 
 ' Calls a function of entries.py. Its failure is raised here, numbered as the Excel error to show.
-Public Function Py(ByVal entry As String, ByVal given As Variant) As Variant
+Public Function Py(ByVal entry As String, ByVal given As Variant, Optional ByVal forCell As Boolean = False) As Variant
     Dim reply As Variant
     reply = Answer(entry, given)
-    If VarType(reply) = vbString Then
-        If Left$(reply, Len(FAILURE)) = FAILURE Then
-            Err.Raise CLng(Mid$(reply, Len(FAILURE) + 1, 4)), "xladdin", Mid$(reply, Len(FAILURE) + 5)
-        End If
+    If Begins(reply, WAITING) Then reply = Awaited(reply, forCell)
+    If Begins(reply, FAILURE) Then
+        Err.Raise CLng(Mid$(reply, Len(FAILURE) + 1, 4)), "xladdin", Mid$(reply, Len(FAILURE) + 5)
     End If
     Py = reply
+End Function
+
+' Asks again until the work has ended. waiting.py is the other end. There is no DoEvents, as
+' nothing else may run in the middle of a calculation. A macro has set Esc as it wants it.
+Private Function Awaited(ByVal reply As Variant, ByVal forCell As Boolean) As Variant
+    Dim ticket As String, statusBefore As Variant, escBefore As Long
+    ticket = Mid$(reply, Len(WAITING) + 1, TICKET_LENGTH)
+    escBefore = xlInterrupt
+    On Error Resume Next
+    statusBefore = Application.StatusBar
+    escBefore = Application.EnableCancelKey
+    If forCell Then Application.EnableCancelKey = xlErrorHandler
+    On Error GoTo failed
+    Do While Begins(reply, WAITING)
+        Application.StatusBar = Mid$(reply, Len(WAITING) + TICKET_LENGTH + 1)
+        reply = Answer("wait", Array(ticket))
+    Loop
+    GoTo restore
+failed:
+    ' Excel may refuse a formula the status bar. The work goes on without it.
+    If Err.Number <> USER_INTERRUPT Then Resume Next
+    reply = INTERRUPTED
+    Resume restore
+restore:
+    On Error Resume Next
+    Application.EnableCancelKey = xlDisabled
+    If Begins(reply, INTERRUPTED) Then Answer "stop", Array()
+    RestoreStatus statusBefore
+    Application.EnableCancelKey = escBefore
+    Awaited = reply
+End Function
+
+' What Application.StatusBar gave before: a macro's text, or False for Excel's own.
+Public Sub RestoreStatus(ByVal before As Variant)
+    If VarType(before) = vbString Then Application.StatusBar = before Else Application.StatusBar = False
+End Sub
+
+Private Function Begins(ByRef reply As Variant, ByVal start As String) As Boolean
+    If VarType(reply) = vbString Then Begins = (Left$(reply, Len(start)) = start)
 End Function
 
 ' No workbook is passed: xlwings would search its sheets for code to import.
@@ -56,7 +99,7 @@ attempt:
     Exit Function
 failed:
     If Err.Number = USER_INTERRUPT Then
-        Answer = FAILURE & "0018Stopped by Esc."
+        Answer = INTERRUPTED
         Exit Function
     End If
     lastFault = "xladdin cannot reach Python. " & Err.Description & vbLf & _

@@ -8,6 +8,7 @@ Private Const LIGHT_GREY As Long = @@light_grey
 
 Private drawn As Chart
 Private isLine As Boolean
+Private isScatter As Boolean
 
 Public Sub RemoveCharts(ByVal sheet As Worksheet)
     Dim i As Long
@@ -25,7 +26,10 @@ Public Sub AddChart(ByVal sheet As Worksheet, ByVal order As Variant)
     frame.Placement = xlMove
     Set drawn = frame.Chart
     drawn.ChartType = order(2)
-    isLine = (order(2) = xlLine)
+    drawn.DisplayBlanksAs = xlNotPlotted
+    drawn.PlotVisibleOnly = False
+    isScatter = (order(2) = xlXYScatterLinesNoMarkers)
+    isLine = isScatter Or (order(2) = xlLine)
     ' Excel may have filled the chart from the selected cells.
     Do While drawn.SeriesCollection.Count > 0
         drawn.SeriesCollection(1).Delete
@@ -70,7 +74,9 @@ Public Sub SetAxes(ByVal order As Variant)
 End Sub
 
 Private Sub SetCategoryAxis(ByVal along As Axis, ByVal labelFormat As String, ByVal monthsPerLabel As Long)
-    If monthsPerLabel > 0 Then
+    If isScatter Then
+        along.HasMajorGridlines = False
+    ElseIf monthsPerLabel > 0 Then
         along.CategoryType = xlTimeScale
         along.BaseUnit = xlDays
         along.MajorUnitScale = xlMonths

@@ -105,11 +105,7 @@ End Sub
 Private Sub EndRun()
     Set runBook = Nothing
     runNumber = runNumber + 1
-    If VarType(statusBefore) = vbString Then
-        Application.StatusBar = statusBefore
-    Else
-        Application.StatusBar = False
-    End If
+    RestoreStatus statusBefore
     Application.EnableCancelKey = xlInterrupt
 End Sub
 

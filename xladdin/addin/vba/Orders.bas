@@ -63,7 +63,6 @@ Private Sub CarryOut(ByVal order As Variant)
         Case "open": Application.Workbooks.Open(order(1)).RunAutoMacros xlAutoOpen
         Case "sheet": FillSheet order(1), order(2), Py("block", Array(order(3)))
         Case "view": SetView order(1), order(2)
-        Case "hide": If isNew Then current.Visible = xlSheetHidden
         Case "calculate": current.Calculate
         Case "status": target.Worksheets(order(1)).Range(STATUS_CELL).Formula = order(2)
         Case "show": ShowCell order(1), order(2)
@@ -79,6 +78,7 @@ Private Sub Decorate(ByVal order As Variant)
     Select Case order(0)
         Case "style": ApplyStyle current.Range(order(1)), order
         Case "width": current.Columns(order(1)).ColumnWidth = order(2)
+        Case "visible": SetVisible order(1)
         Case "chart": AddChart current, order
         Case "series": AddSeries current, order
         Case "axes": SetAxes order
@@ -141,15 +141,24 @@ Private Sub ApplyStyle(ByVal area As Range, ByVal order As Variant)
     area.WrapText = order(8)
 End Sub
 
+' A workbook whose structure is protected keeps the tabs that it shows.
+Private Sub SetVisible(ByVal shown As Boolean)
+    If target.ProtectStructure Or shown = (current.Visible = xlSheetVisible) Then Exit Sub
+    current.Visible = IIf(shown, xlSheetVisible, xlSheetHidden)
+End Sub
+
 ' A workbook may have no window and a PC no printer, and neither is worth losing a result for.
 Private Sub SetView(ByVal frozenRows As Long, ByVal printArea As String)
     On Error Resume Next
-    current.PageSetup.PrintArea = printArea
+    If printArea <> "" Then current.PageSetup.PrintArea = printArea
     If Not isNew Then Exit Sub
+    ' Otherwise each setting waits for the printer's driver.
+    Application.PrintCommunication = False
     current.PageSetup.Orientation = xlLandscape
     current.PageSetup.Zoom = False
     current.PageSetup.FitToPagesWide = 1
     current.PageSetup.FitToPagesTall = False
+    Application.PrintCommunication = True
     target.Activate
     current.Activate
     If ActiveWorkbook.Name <> target.Name Or ActiveSheet.Name <> current.Name Then Exit Sub

@@ -3,7 +3,7 @@ Option Explicit
 Option Private Module
 
 Public Sub StartTask(ByVal book As Workbook, ByVal task As String, ByVal path As String)
-    Dim found As Collection, areas As Collection, chosen As Variant, packs() As Variant, i As Long
+    Dim found As Collection, areas As Collection, packs() As Variant, pass As Long, wanted As Variant
     Dim sheet As Worksheet, table As ListObject, definition As Name
     Set found = New Collection
     Set areas = New Collection
@@ -16,11 +16,13 @@ Public Sub StartTask(ByVal book As Workbook, ByVal task As String, ByVal path As
         Next table
         Offer found, areas, "sheet", sheet.Name, sheet.Cells, ""
     Next sheet
-    chosen = Split(Py("choose", Array(AsArray(found), SheetFacts(book))), " ")
-    ReDim packs(0 To UBound(chosen))
-    For i = 0 To UBound(chosen)
-        packs(i) = PackedRange(areas.Item(CLng(chosen(i))))
-    Next i
+    ReDim packs(0 To found.Count - 1)
+    ' First the terms, and then what they say is needed.
+    For pass = 1 To 2
+        For Each wanted In Split(Py("choose", Array(AsArray(found), SheetFacts(book), packs)), " ")
+            packs(CLng(wanted) - 1) = PackedRange(areas.Item(CLng(wanted)))
+        Next wanted
+    Next pass
     Py "start", Array(task, path, book.Path, AsArray(found), SheetFacts(book), packs)
 End Sub
 
