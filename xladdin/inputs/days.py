@@ -10,7 +10,8 @@ from xladdin.inputs.limits import MAX_YEARS
 from xladdin.inputs.resolved_terms import Terms
 
 
-def gas_days(terms: Terms, notes: list[str]) -> Dates | None:
+def gas_days(terms: Terms, notes: list[str], past: Dates | None = None) -> Dates | None:
+    """Those still to come. `past` is the ledger's days."""
     today, start, end = terms["Valuation date"], terms["Start date"], terms["End date"]
     if start and end and end < start:
         message = f"End date, {day_name(end)}, is before Start date, {day_name(start)}."
@@ -22,7 +23,7 @@ def gas_days(terms: Terms, notes: list[str]) -> Dates | None:
             "so there is nothing left to value.",
         )
     elif today and start and end:
-        first = max(today, start)
+        first = max(today, start) if past is None else (past[-1] + DAY).item()
         if end.day == 1 and end > first:
             # Excel turns a typed "Mar-28" into the first of March, and still shows "Mar-28".
             notes.append(f"The last gas day is {day_name(end)}, the first of its month.")

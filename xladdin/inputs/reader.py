@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from xladdin.arrays import Dates
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
@@ -11,6 +13,7 @@ from xladdin.inputs.cells.words import is_note, show
 from xladdin.inputs.days import gas_days
 from xladdin.inputs.gather import Inputs, gather, gather_terms
 from xladdin.inputs.hubs import hubs_of
+from xladdin.inputs.layout.table import Table
 from xladdin.inputs.limits import FORMAT
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.schema import LAYOUTS, MATRIX_CORNERS, TABLE_NAMES
@@ -23,12 +26,13 @@ from xladdin.inputs.standard.trades import tidy_trades
 from xladdin.inputs.standard.volatility import tidy_volatility
 from xladdin.inputs.tables.contract import read_contract, tidy_calendar
 from xladdin.inputs.tables.factors import tidy_factors
+from xladdin.inputs.tables.ledger import carried_forward, ledger_days
 from xladdin.inputs.tables.market import read_market, read_matrices
 from xladdin.inputs.tables.matrices import CorrelationTable
 from xladdin.inputs.tables.network import read_network, tidy_network
 from xladdin.inputs.tables.scenarios import read_scenarios, tidy_scenarios
-from xladdin.inputs.tables.trades import read_trades
-from xladdin.model.case import Case, CleanTables, HistorySettings, Settings, Trade, Units
+from xladdin.inputs.tables.trades import quoted_periods, with_trades
+from xladdin.model.case import Case, Caution, CleanTables, HistorySettings, Settings, Typed, Units
 from xladdin.model.network import direct_connection
 
 _NOT_TABLES = ("format", "results", "audit")
@@ -48,7 +52,7 @@ def named_grids(tables: Mapping[str, object]) -> list[Grid]:
         if isinstance(rows, Mapping):
             rows = list(rows.items())
         if isinstance(rows, list | tuple) and all(isinstance(row, list | tuple) for row in rows):
-            grids.append(Grid(rows, table=name or '""', decimal="."))
+            grids.append(Grid([list(row) for row in rows], table=name or '""', decimal="."))
         else:
             problems.append(Problem(name, "a table must be a list of rows, each a list of cells."))
     if problems:
@@ -74,10 +78,10 @@ def read_case(
     If it is refused, it is read again without any table of the user's own that has a name of ours,
     and then without the hubs that nothing uses.
     """
-    inputs = gather(grids)
+    inputs, typed = gather(grids), Typed(tuple(grids), dict(settings or {}), folder)
     unused = unused_hubs(inputs)
     try:
-        return _read(inputs, settings or {}, folder)
+        return _read(inputs, typed)
     except InputError:
         own = users_own_tables(inputs)
         if not (own or unused):
@@ -85,42 +89,52 @@ def read_case(
     if own:
         rest = [grid for grid in grids if not any(grid is table.grid for table in own)]
         case = read_case(rest, settings, folder)
-        notes = [f"{t.grid.sheet} is not read as the {t.name} table. {t.problems[0]}" for t in own]
-        return replace(case, notes=(*notes, *case.notes))
+        return replace(case, notes=(*map(_not_read, own), *case.notes))
     inputs = gather(grids)
     leave_out_hubs(inputs, unused)
-    return _read(inputs, settings or {}, folder)
+    return _read(inputs, typed)
 
 
-def _read(inputs: Inputs, settings: Mapping[str, object], folder: Path | None) -> Case:
-    terms = gather_terms(inputs, settings, folder)
+def _not_read(table: Table) -> str:
+    """A warning if it half resembles ours, as it may have been meant to be read."""
+    note = f"{table.grid.sheet} is not read as the {table.name} table. {table.problems[0]}"
+    return Caution(note) if len(table.heads) > 1 else note
+
+
+def _read(inputs: Inputs, typed: Typed) -> Case:
+    terms = gather_terms(inputs, typed.overrides, typed.folder)
     read_tables(inputs, terms)
-    tables, notes = inputs.tables, list[str]()
-    hubs, days = _hubs(inputs, terms), gas_days(terms, notes)
+    tables, notes, hubs = inputs.tables, list[str](), _hubs(inputs, terms)
+    past = ledger_days(tables["ledger"], terms, hubs) if "ledger" in tables else None
+    days = gas_days(terms, notes, past)
+    term = days if past is None or days is None else np.r_[past, days]
     _tidy(inputs, terms, hubs, days)
     matrices = read_matrices(inputs, hubs, notes)
-    contract = read_contract(terms, tables.get("calendar"), tables.get("ratchets"), days, notes)
+    contract = read_contract(terms, tables.get("calendar"), tables.get("ratchets"), term, notes)
     market, sources = read_market(inputs, terms, hubs, days, matrices, notes)
     network = None
-    if hubs and days is not None and "network" in tables and tables["network"].sound:
-        network = read_network(tables["network"], days, notes)
-    trades: tuple[Trade, ...] = ()
-    if hubs and days is not None and "trades" in tables and tables["trades"].sound:
-        trades = read_trades(tables["trades"], terms["Valuation date"], days)
+    if hubs and term is not None and "network" in tables and tables["network"].sound:
+        network = read_network(tables["network"], term, notes)
     inputs.raise_problems()
-    notes[:0] = [*terms.notes, *(note for table in inputs.every for note in table.notes)]
     assert contract is not None
     assert market is not None
-    return Case(
+    case = Case(
         contract=contract,
         network=network or direct_connection(hubs[0], contract),
         market=market,
         settings=_settings(terms),
         scenarios=read_scenarios(tables["scenarios"]) if "scenarios" in tables else (),
-        trades=trades,
         units=Units(terms["Currency"] or "", terms["Energy unit"] or "", terms["Lot size"]),
-        notes=tuple(dict.fromkeys(notes)),
-    ).read_from(_clean(inputs, terms, hubs, matrices), sources)
+        quoted=quoted_periods(tables["curves"], terms["Valuation date"], contract.days),
+    )
+    if "trades" in tables:
+        case = with_trades(case, tables["trades"], tables["curves"])
+    if past is not None:
+        case = carried_forward(case, tables["ledger"], past)
+    inputs.raise_problems()
+    notes[:0] = [*terms.notes, *(note for table in inputs.every for note in table.notes)]
+    case = replace(case, notes=tuple(dict.fromkeys(notes)))
+    return case.read_from(_clean(inputs, terms, hubs, matrices), sources, typed)
 
 
 def _hubs(inputs: Inputs, terms: Terms) -> tuple[str, ...]:
@@ -152,7 +166,7 @@ def _tidy(inputs: Inputs, terms: Terms, hubs: tuple[str, ...], days: Dates | Non
             case "ratchets":
                 tidy_ratchets(table, terms)
             case "scenarios":
-                tidy_scenarios(table, hubs)
+                tidy_scenarios(table, hubs, inputs.around, terms)
             case "network" if hubs:
                 tidy_network(table, hubs)
             case "volatility" if hubs:

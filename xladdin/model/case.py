@@ -9,10 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+from xladdin.arrays import Dates, Floats
 from xladdin.model.content import content_digest
 from xladdin.model.contract import Contract
 from xladdin.model.market import Market
 from xladdin.model.network import Edge
+from xladdin.model.trades import OutsideCurve, QuotedPeriod
 
 Granularity = Literal["Monthly", "Weekly", "Daily"]
 Formulation = Literal["Routes", "Strategies"]
@@ -84,7 +86,7 @@ class Units:
 
 @dataclass(frozen=True)
 class Trade:
-    """A forward already done, on the part of its delivery that is still to come."""
+    """A forward already done, on its days in the ledger and those still to come."""
 
     hub: str
     first: date
@@ -92,6 +94,22 @@ class Trade:
     daily_volume: float
     """Positive when bought."""
     price: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """The gas days that have been dealt."""
+
+    past: "Case"
+    """The storage on those days, at the spot prices as dealt (or NaN), with no interest."""
+    flows: Floats
+    """[day, route]."""
+    stock: Floats
+    """At the end of each day."""
+
+    @property
+    def days(self) -> Dates:
+        return self.past.contract.days
 
 
 @dataclass(frozen=True)
@@ -125,6 +143,17 @@ class Caution(str):
     """A note that a figure may not be what was meant. It is shown in amber, as a warning."""
 
 
+@dataclass(frozen=True, eq=False)
+class Typed:
+    """The inputs as they were typed, so that a term can be edited and all read again."""
+
+    grids: tuple[Any, ...]
+    overrides: Mapping[str, object]
+    folder: Path | None
+    saved_edits: Mapping[str, CleanTables] = field(default_factory=dict)
+    """From a snapshot: see `studies.edits`."""
+
+
 @dataclass(frozen=True)
 class Origin:
     """What a case was read from, and its digest at that time."""
@@ -132,6 +161,7 @@ class Origin:
     tables: CleanTables = field(default_factory=dict)
     price_sources: PriceSources = field(default=(), compare=False)
     digest: str = ""
+    typed: Typed | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +185,15 @@ class Case:
     """What the reader did that the user should know, such as mending a rounded correlation."""
     history_cells: HistoryCells = field(default_factory=HistoryCells, compare=False)
     origin: Origin = field(default_factory=Origin, compare=False)
+    ledger: Ledger | None = None
+    """`contract` starts where it ends, with its stock and the throughput that it leaves."""
+    outside: OutsideCurve = field(default_factory=OutsideCurve)
+    quoted: tuple[QuotedPeriod, ...] = field(default=(), compare=False)
 
-    def read_from(self, tables: CleanTables, price_sources: PriceSources = ()) -> "Case":
-        case = replace(self, origin=Origin(tables, price_sources, self.digest))
+    def read_from(
+        self, tables: CleanTables, price_sources: PriceSources = (), typed: Typed | None = None
+    ) -> "Case":
+        case = replace(self, origin=Origin(tables, price_sources, self.digest, typed))
         vars(case)["digest"] = self.digest  # The origin is no part of it.
         return case
 
@@ -174,6 +210,11 @@ class Case:
     def price_sources(self) -> PriceSources:
         """The quote behind each forward price. A case that was changed after reading has none."""
         return self.origin.price_sources if self.origin.digest == self.digest else ()
+
+    @property
+    def typed(self) -> Typed | None:
+        """A case that was changed after reading has none."""
+        return self.origin.typed if self.origin.digest == self.digest else None
 
     @property
     def cautions(self) -> tuple[str, ...]:
