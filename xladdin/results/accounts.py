@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.arrays import Floats
+from xladdin.arrays import DAY, Dates, Floats
 from xladdin.model.case import Case, Trade
 from xladdin.model.routes import Routes
 
@@ -53,13 +53,16 @@ def accounts(
     )
 
 
-def traded(case: Case, trades: Iterable[Trade]) -> tuple[Floats, Floats]:
-    """[gas day, hub]: the gas bought forward less that sold, and what is owed for it."""
-    volume, owed = np.zeros((2, *case.market.forwards.shape))
-    opening = case.contract.days[0].item()
+def traded(case: Case, trades: Iterable[Trade], days: Dates | None = None) -> tuple[Floats, Floats]:
+    """[day, hub]: the gas bought forward less that sold, and what is owed for it.
+
+    The days are the case's gas days, unless others are given.
+    """
+    days, hubs = case.contract.days if days is None else days, case.market.hubs
+    volume, owed = np.zeros((2, len(days), len(hubs)))
     for trade in trades:
-        days = slice(max((trade.first - opening).days, 0), max((trade.last - opening).days + 1, 0))
-        hub = case.market.hubs.index(trade.hub)
-        volume[days, hub] += trade.daily_volume
-        owed[days, hub] += trade.daily_volume * trade.price
+        ends = np.datetime64(trade.first), np.datetime64(trade.last) + DAY
+        delivery = slice(*days.searchsorted(ends)), hubs.index(trade.hub)
+        volume[delivery] += trade.daily_volume
+        owed[delivery] += trade.daily_volume * trade.price
     return volume, owed

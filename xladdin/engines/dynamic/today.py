@@ -1,57 +1,97 @@
-"""What the policy says of the next gas day, if the curve is then today's."""
+"""What the policy says of the next gas days: their flows on today's curve, and the triggers."""
 
 import numpy as np
 import pandas as pd
 
 from xladdin.arrays import Floats, Ints
 from xladdin.engines.dynamic.decisions import Position
-from xladdin.engines.dynamic.policy import decide
+from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.intrinsic.triggers import trigger_table
+from xladdin.engines.intrinsic.triggers import SLIVER, Triggers
+from xladdin.engines.prices.model import DayPrices, PriceModel, matrix_root
+
+LONG_WEEKEND = 3
+SHOCKS = np.linspace(-4, 4, 33)
+"""In standard deviations of the spot price. The policy was fitted on no larger ones."""
+
+
+def nominations(policy: Policy) -> Floats:
+    """[day, route], for the first gas days, if the curve is today's on each of them."""
+    model, at, days = policy.values.model, policy.opening(), []
+    for day in range(min(LONG_WEEKEND, len(model.days))):
+        prices = DayPrices(_unmoved_state(model, day), model.forwards[day][None])
+        flows, at = policy.nominate(day, prices, at)
+        days.append(np.where(flows[0] > policy.values.storage.flows.rounding, flows[0], 0.0))
+    return np.array(days)
 
 
 def nomination(values: ValueFunction) -> dict[str, float]:
-    """The routes that flow, and their volumes."""
-    state, spot = values.model.unmoved_state(), values.model.forwards[:1]
-    flows, _ = decide(values, 0, values.forecast(1, state), spot, values.opening(1))
-    volumes = zip(values.storage.routes.names, flows[0].tolist(), strict=True)
-    return {route: volume for route, volume in volumes if volume > values.storage.flows.rounding}
+    volumes = zip(values.storage.routes.names, nominations(Policy(values))[0].tolist(), strict=True)
+    return {route: volume for route, volume in volumes if volume}
+
+
+def _unmoved_state(model: PriceModel, day: int) -> Floats:
+    root = matrix_root(model.covariance(day))
+    loadings = np.vstack(list(model.loadings(day))) @ root
+    draws = np.linalg.lstsq(loadings, np.vecdot(loadings, loadings) / 2, rcond=1e-6)[0]
+    return (root @ draws)[None]
 
 
 def triggers(values: ValueFunction) -> pd.DataFrame:
-    """At today's stock, and at each tenth of capacity from which the contract can be honoured."""
-    storage, committed_throughput = values.storage, values.committed_throughput
-    contract, grid = storage.contract, values.grids[1]
-    tenths = np.linspace(0, contract.capacity, 11)
-    tenths = tenths[values.grids[0].nearest(tenths) == tenths]
-    stocks = np.union1d(tenths, contract.initial_inventory)
-    state = values.model.unmoved_state()
-    continuation_value = values.continuation_value(0, values.forecast(1, state))
-    forced = np.clip(0, *storage.flows.windows[0].at(stocks))
-    here = grid.nearest(contract.closing_stock(0, stocks, forced))
-    sliver = 1e-5 * contract.capacity  # Wider than the ramp that stands for a step in a rate.
+    """With the later forwards held still, and with them moving as the model expects.
+
+    In the second case the state is its mean given the hub's spot price S, and the break-even
+    solves S = trigger(state given S).
+    """
+    model, found = values.model, Triggers(values.storage.case)
+
+    def prices(states: Floats) -> Floats:
+        return found.prices(*_marginal_values(values, found, states))
+
+    still = prices(model.unmoved_state())[:, :, 0]
+    moving = np.full(still.shape, np.nan)
+    # On the valuation date itself the spot has no variance, so a day's move stands in for it.
+    covariance = model.covariance(0 if model.lead else 1)
+    for hub, weight in enumerate(model.drivers.weight[0]):
+        if (variance := weight @ covariance @ weight) > 0:
+            states = np.outer(SHOCKS, covariance @ weight / np.sqrt(variance))
+            spot = model.spot(0, states)[:, hub]
+            moving[:, hub] = np.apply_along_axis(_crossing, 1, prices(states)[:, hub], spot)
+    return found.table(still, moving)
+
+
+def _crossing(trigger: Floats, spot: Floats) -> float:
+    """Where the spot rises through the trigger, nearest to today's. NaN if it never does."""
+    above = spot - trigger
+    # Where the curve moves one for one with the spot, the spot decides nothing.
+    rises = (above[:-1] < 0) & (above[1:] >= 0) & (np.diff(above) > 0.02 * np.diff(spot))
+    if not len(steps := np.flatnonzero(rises)):
+        return np.nan
+    step = steps[np.abs(SHOCKS[steps]).argmin()]
+    return float(np.interp(0, above[step : step + 2], spot[step : step + 2]))
+
+
+def _marginal_values(values: ValueFunction, found: Triggers, states: Floats) -> list[Floats]:
+    """[state, stock]: the continuation value's slopes to the next node above and below."""
+    storage, committed, grid = values.storage, values.committed_throughput, values.grids[1]
+    contract, stocks, policy = storage.contract, found.stocks, Policy(values)
+    here, sliver = grid.nearest(found.closing), SLIVER * contract.capacity
 
     def continuation_at(closing: Floats) -> Floats:
         """Under a cap, every opening stock has today's spare throughput."""
-        spare_throughput = values.opening(len(stocks)).spare_throughput
-        if committed_throughput:
+        spare = policy.opening(len(stocks)).spare_throughput
+        if committed:
             bought = np.maximum(closing - contract.closing_stock(0, stocks, 0.0), 0)
-            spare_throughput += (
-                committed_throughput.at(0, stocks)
-                - committed_throughput.at(1, closing)
-                - bought / storage.cash.added[0]
-            )
-        value = values.on_paths(
-            1, continuation_value, Position(closing[None], spare_throughput[None])
-        )[0]
-        return np.where(spare_throughput >= -storage.flows.rounding, value, np.nan)
+            spare += committed.at(0, stocks) - committed.at(1, closing)
+            spare -= bought / storage.cash.added[0]
+        at = Position(*(np.tile(figure, (len(states), 1)) for figure in (closing, spare)))
+        value = policy.continuation_value(0, states, at)
+        return np.where(spare >= -storage.flows.rounding, value, np.nan)
 
     def slope(node: Ints) -> Floats:
         there = grid.nodes[np.clip(node, 0, len(grid) - 1)]
-        allowed = np.abs(there - here) > storage.flows.rounding
-        rise = continuation_at(there) - continuation_at(here)
-        return np.divide(rise, there - here, out=np.full(len(here), np.nan), where=allowed)
+        run = np.where(np.abs(there - here) > storage.flows.rounding, there - here, np.nan)
+        return (continuation_at(there) - continuation_at(here)) / run
 
-    one_more = slope(np.searchsorted(grid.nodes, here + sliver))
-    one_less = slope(np.searchsorted(grid.nodes, here - sliver) - 1)
-    return trigger_table(storage.case, stocks, one_more, one_less)
+    above, below = np.searchsorted(grid.nodes, [here + sliver, here - sliver])
+    return [slope(above), slope(below - 1)]

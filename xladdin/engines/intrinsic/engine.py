@@ -9,11 +9,10 @@ from xladdin.arrays import Floats
 from xladdin.engines.clock import Clock
 from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.engines.daily.piecewise import Piecewise
-from xladdin.engines.daily.reach import daily_flows
 from xladdin.engines.daily.tapers import Taper, find_tapers, with_allowances
 from xladdin.engines.intrinsic.capped import best_capped, throughput_multiplier
 from xladdin.engines.intrinsic.schedule import Scheduler
-from xladdin.engines.intrinsic.triggers import marginal_values, trigger_table
+from xladdin.engines.intrinsic.triggers import SLIVER, Triggers, marginal_values
 from xladdin.errors import InfeasibleError, SolverError
 from xladdin.model.case import Case
 from xladdin.model.gap import relative_gap
@@ -87,16 +86,9 @@ class DailyIntrinsic:
         closing_value = self.first_day or Scheduler(case, lambda: None).first_day(
             multiplier, abs(self.value)
         )
-        tenths = [
-            stock
-            for stock in np.linspace(0, contract.capacity, 11)
-            if any(low <= stock <= high for low, high in daily_flows(case).viable[0])
-        ]
-        stocks = np.union1d(tenths, contract.initial_inventory)
-        one_more, one_less = marginal_values(case, closing_value, stocks)
-        return trigger_table(
-            case, stocks, one_more - multiplier / contract.stock_per_unit()[0][0], one_less
-        )
+        found = Triggers(case)
+        more, less = marginal_values(closing_value, found.closing, SLIVER * contract.capacity)
+        return found.table(found.prices(more - multiplier / contract.stock_per_unit()[0][0], less))
 
 
 def daily_intrinsic(case: Case, progress: Listener | None = None) -> DailyIntrinsic:
