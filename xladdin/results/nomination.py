@@ -83,16 +83,21 @@ def _flows(
     result: Valuation, progress: Listener | None
 ) -> list[tuple[np.datetime64, dict[Path, float]]]:
     """For the days that are due, and at least one: the routes that flow, and their volumes."""
-    case, flows = result.case, result.nominator.next_day(progress).flows
+    case, run = result.case, result.nominator.next_day(progress)
     days, paths = case.contract.days[: max(len(days_due(case)), 1)], route_paths(case)
+    first = np.array([[run.nomination.get(" > ".join(path), 0.0) for path in paths]])
+    flows = getattr(run, "flows", first)
     return [
         (day, {path: flow for path, flow in zip(paths, daily.tolist(), strict=True) if flow})
-        for day, daily in zip(days, flows[: len(days)], strict=True)
+        for day, daily in zip(days, flows[: len(days)], strict=False)
     ]
 
 
 def _trigger_rows(triggers: pd.DataFrame, unit: str) -> Iterator[tuple[str, object]]:
-    ways = (("inject", "inject_below", INJECT_BELOW), ("withdraw", "withdraw_above", WITHDRAW_ABOVE))
+    ways = (
+        ("inject", "inject_below", INJECT_BELOW),
+        ("withdraw", "withdraw_above", WITHDRAW_ABOVE),
+    )
     hubs = triggers.to_dict("records")
     for hub in hubs:
         for way, column, item in ways:

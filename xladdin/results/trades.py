@@ -55,7 +55,7 @@ class OpenPosition:
         return self.discount * (self.volume * self.forwards - self.owed)
 
     def by_month(self, **daily: Floats) -> pd.DataFrame:
-        """The sums for each hub and month that has a day counted, and the number of those `days`."""
+        """The sums for each hub and month that has a day counted, and how many `days`."""
         figures = daily | {"days": self.counted.astype(float)}
         sums = {name: by_month(self.case, figure, self.days) for name, figure in figures.items()}
         table = hub_months(self.case, self.days).assign(**sums)

@@ -54,7 +54,9 @@ class Triggers:
                     route = routes.paths.index(path)
                     cash = routes.constant[0, route] + routes.stock[0, route] * marginal_value
                     free = self._free[way] & (routes.capacity[0] @ routes.edge_use[route] > 0)
-                    prices[way, index] = np.where(free, -cash / routes.weight(0)[route].sum(), np.nan)
+                    prices[way, index] = np.where(
+                        free, -cash / routes.weight(0)[route].sum(), np.nan
+                    )
         return prices
 
     def table(self, still: Floats, moving: Floats | None = None) -> pd.DataFrame:

@@ -211,8 +211,8 @@ def _note_what_happened(table: Table, ledger: Ledger, stepped: Floats, opening: 
     if abs(ledger.stock[-1] - opening) > rounding:
         message = (
             f"The ledger leaves {volume_text(ledger.stock[-1])} in store, which cannot be, so the "
-            f"storage is valued with {volume_text(opening)}. Check Initial inventory, which is the "
-            f"stock on the morning of {day_name(days[0].item())}, or give the last row an Inventory."
+            f"storage is valued with {volume_text(opening)}. Check Initial inventory, the stock "
+            f"on the morning of {day_name(days[0].item())}, or give the last row an Inventory."
         )
         table.notes.append(Caution(message))
 

@@ -1,4 +1,4 @@
-"""Profit and loss: the cash of the ledger's days, and what the storage and open trades are worth."""
+"""Profit and loss: the ledger's cash, and what the storage and open trades are worth."""
 
 import numpy as np
 import pandas as pd

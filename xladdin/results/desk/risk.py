@@ -19,7 +19,10 @@ from xladdin.results.valuation import Valuation
 LEVELS = np.array([0.95, 0.99])
 MOVES = 500
 TRADE_DAYS_PER_YEAR = 252
-CONVEXITY = "It uses deltas, and so leaves out the storage's convexity, which errs on the safe side."
+CONVEXITY = (
+    "It uses deltas, and so leaves out the storage's convexity, which errs on the safe side."
+)
+_KEYS = ["hub", "month"]
 
 
 def can_measure_risk(case: Case) -> bool:
@@ -28,8 +31,8 @@ def can_measure_risk(case: Case) -> bool:
 
 
 def value_at_risk(result: Valuation, progress: Listener | None) -> pd.DataFrame:
-    """Under a simulated mark, `net_error` is what the deltas' errors do to `net`, if independent."""
-    held = exposures(result, progress)
+    """Under a simulated mark, `net_error` comes from the deltas', taken as independent."""
+    held = exposures(result, progress).set_index(_KEYS)
     moved = moves(result.case, held.index)
     base = moved @ held[["storage", "trades"]]
     table = at_risk(base)
@@ -44,23 +47,23 @@ def risk_note(result: Valuation) -> str:
     """Where the moves come from, and what the figure leaves out."""
     source = "the price model, as there is no History"
     if has_history(result.case):
-        days = [day.date() for day in moves(result.case, exposures(result, None).index).index]
+        days = gains(result.case, exposures(result, None)).index.date
         source = f"{len(days)} moves of the History, {day_text(days[0])} to {day_text(days[-1])}"
     return f"Value at risk comes from {source}. {CONVEXITY}"
 
 
 def exposures(result: Valuation, progress: Listener | None) -> pd.DataFrame:
-    """By hub and month: delta x forward, of the storage (with its error) and of the trades."""
-    position = result.table("position", progress).set_index(["hub", "month"])
+    """Columns hub, month, storage, trades and error: delta x forward, and the storage's error."""
+    position = result.table("position", progress).set_index(_KEYS)
     names = {"storage_delta": "storage", "trade_delta": "trades", "storage_delta_error": "error"}
     deltas = position.reindex(columns=list(names), fill_value=0.0).rename(columns=names)
-    return deltas.mul(position["forward"], axis=0)
+    return deltas.mul(position["forward"], axis=0).reset_index()
 
 
-def gains(result: Valuation, progress: Listener | None) -> pd.DataFrame:
+def gains(case: Case, exposed: pd.DataFrame) -> pd.DataFrame:
     """Columns storage and trades, with a row for each of the `moves`. A book's is their sum."""
-    held = exposures(result, progress)
-    return moves(result.case, held.index) @ held[["storage", "trades"]]
+    held = exposed.set_index(_KEYS)
+    return moves(case, held.index) @ held[["storage", "trades"]]
 
 
 def at_risk(gains: pd.DataFrame) -> pd.DataFrame:
