@@ -8,7 +8,7 @@ from xladdin.engines.dynamic.decisions import Position
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.intrinsic.triggers import SLIVER, Triggers
-from xladdin.engines.prices.model import DayPrices, PriceModel, matrix_root
+from xladdin.engines.prices.model import DayPrices
 
 LONG_WEEKEND = 3
 SHOCKS = np.linspace(-4, 4, 33)
@@ -19,7 +19,7 @@ def nominations(policy: Policy) -> Floats:
     """[day, route], for the first gas days, if the curve is today's on each of them."""
     model, at, days = policy.values.model, policy.opening(), []
     for day in range(min(LONG_WEEKEND, len(model.days))):
-        prices = DayPrices(_unmoved_state(model, day), model.forwards[day][None])
+        prices = DayPrices(model.unmoved_state(day), model.forwards[day][None])
         flows, at = policy.nominate(day, prices, at)
         days.append(np.where(flows[0] > policy.values.storage.flows.rounding, flows[0], 0.0))
     return np.array(days)
@@ -28,13 +28,6 @@ def nominations(policy: Policy) -> Floats:
 def nomination(values: ValueFunction) -> dict[str, float]:
     volumes = zip(values.storage.routes.names, nominations(Policy(values))[0].tolist(), strict=True)
     return {route: volume for route, volume in volumes if volume}
-
-
-def _unmoved_state(model: PriceModel, day: int) -> Floats:
-    root = matrix_root(model.covariance(day))
-    loadings = np.vstack(list(model.loadings(day))) @ root
-    draws = np.linalg.lstsq(loadings, np.vecdot(loadings, loadings) / 2, rcond=1e-6)[0]
-    return (root @ draws)[None]
 
 
 def triggers(values: ValueFunction) -> pd.DataFrame:
