@@ -1,0 +1,227 @@
+"""A backtest's tables and charts."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from xladdin.model.wording import volume_text
+from xladdin.progress import Listener
+from xladdin.results.plot import GREY, NAVY, ORANGE, TEAL, Line, Plot, hub_colour
+from xladdin.results.spec import TableSpec
+from xladdin.results.units import measured
+from xladdin.results.valuation import Valuation
+from xladdin.studies.backtest.blotter import Deal, StrategyRun
+from xladdin.studies.backtest.running import Backtest, backtest_of
+
+NO_TIME_VALUE = 1e-6
+"""A forecast within this share of the intrinsic has no time value to earn a share of."""
+
+
+class ShareEarned(NamedTuple):
+    """Of the forecast time value, over all the years."""
+
+    share: float
+    error: float
+    """Its standard error, which is NaN with one year."""
+    years: int
+
+
+def by_year(backtest: Backtest) -> pd.DataFrame:
+    capacity = backtest.case.contract.capacity
+    columns = ["year", "strategy", "forecast", "earned", "unhedged", "hedge_cost", "turnover"]
+    rows = [
+        (
+            *(year, run.strategy, run.forecast, run.earned, run.unhedged, run.hedge_cost),
+            sum(abs(deal.volume) for deal in run.deals) / capacity,
+        )
+        for year, run in _runs(backtest)
+    ]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[2:], float))
+
+
+def summary(backtest: Backtest) -> pd.DataFrame:
+    rows = [
+        {
+            "strategy": strategy,
+            "years": len(runs),
+            "forecast": runs["forecast"].mean(),
+            "earned": runs["earned"].mean(),
+            "error": _without_rounding(runs["earned"], runs["forecast"]).sem(),
+            "share_earned": share.share if (share := _share(runs)) else np.nan,
+            "worst": _without_rounding(runs["earned"], runs["intrinsic"]).min(),
+        }
+        for strategy, runs in _with_intrinsic(backtest).groupby("strategy", sort=False)
+    ]
+    return pd.DataFrame(rows)
+
+
+def share_earned(backtest: Backtest) -> ShareEarned | None:
+    """The Dynamic strategy's. None if it was not run, or was forecast no time value."""
+    runs = _with_intrinsic(backtest)
+    return _share(runs[runs["strategy"] == "Dynamic"])
+
+
+def days(backtest: Backtest) -> pd.DataFrame:
+    """With pipelines, a hub's flow does not tell its routes, so their costs are given too."""
+    table = pd.concat([_days(backtest, *each) for each in _runs(backtest)], ignore_index=True)
+    piped = not all(edge.implied for edge in backtest.case.network)
+    return table.drop(columns=["profit", *([] if piped else ["route_costs"])])
+
+
+def trades(backtest: Backtest) -> pd.DataFrame:
+    rows = [
+        (year, run.strategy, date.fromisoformat(deal.date), *deal[1:])
+        for year, run in _runs(backtest)
+        for deal in run.deals
+    ]
+    return pd.DataFrame(rows, columns=["year", "strategy", *Deal._fields])
+
+
+def latest_year(backtest: Backtest) -> pd.DataFrame:
+    """The Dynamic strategy's, or else the last that was run."""
+    *_, last = sorted(_runs(backtest), key=lambda each: each[1].strategy == "Dynamic")
+    return _days(backtest, *last).drop(columns="route_costs")
+
+
+def notes(backtest: Backtest) -> pd.DataFrame:
+    rows: list[tuple[int | None, str]] = [(y.year, n) for y in backtest.years for n in y.notes]
+    if error := max(run.forecast_error for _, run in _runs(backtest)):
+        largest = volume_text(float(f"{error:.2g}"), backtest.case.units.currency)
+        rows.append((None, f"Dynamic forecasts have standard errors of at most {largest}."))
+    rows += [(None, note) for note in backtest.notes]
+    return pd.DataFrame(rows, columns=["year", "note"], dtype=object)
+
+
+def _runs(backtest: Backtest) -> Iterator[tuple[int, StrategyRun]]:
+    return ((year.year, run) for year in backtest.years for run in year.runs)
+
+
+def _with_intrinsic(backtest: Backtest) -> pd.DataFrame:
+    runs = by_year(backtest)
+    intrinsic = runs[runs["strategy"] == "Intrinsic"].set_index("year")["forecast"]
+    return runs.assign(intrinsic=runs["year"].map(intrinsic))
+
+
+def _without_rounding(one: pd.Series, other: pd.Series) -> pd.Series:
+    return (one - other).mask((one - other).abs() < 1e-9 * other.abs(), 0.0)
+
+
+def _share(runs: pd.DataFrame) -> ShareEarned | None:
+    """A ratio of two means. Its error is that of mean(earned - share x forecast) / mean(forecast),
+    with both counted from the intrinsic."""
+    earned, forecast = (runs[name] - runs["intrinsic"] for name in ("earned", "forecast"))
+    if not forecast.mean() > NO_TIME_VALUE * runs["forecast"].abs().mean():
+        return None
+    share = earned.mean() / forecast.mean()
+    error = (earned - share * forecast).sem() / forecast.mean()
+    return ShareEarned(float(share), float(error), int(forecast.count()))  # type: ignore[arg-type]
+
+
+def _days(backtest: Backtest, year: int, run: StrategyRun) -> pd.DataFrame:
+    hubs = backtest.case.market.hubs
+    return pd.DataFrame(
+        {
+            "year": year,
+            "strategy": run.strategy,
+            "date": [date.fromisoformat(day) for day in run.days for _ in hubs],
+            "hub": hubs * len(run.days),
+            "spot": np.ravel(run.spot),
+            "flow": np.ravel(run.flow),
+            "inventory": np.repeat(run.inventory, len(hubs)),
+            "route_costs": np.ravel(run.route_costs),
+            "profit": np.repeat(run.profit, len(hubs)),
+        }
+    )
+
+
+def _forecast_charts(runs: pd.DataFrame) -> list[Plot]:
+    def line(name: str, strategy: str, column: str, colour: str) -> Line:
+        figures = runs[runs["strategy"] == strategy].set_index("year")[column].reindex(years)
+        return Line(name, [None if np.isnan(x) else x for x in figures.tolist()], colour)
+
+    years = sorted(set(runs["year"]))
+    return [
+        Plot(
+            "column",
+            f"{strategy}: forecast against earned",
+            [str(year) for year in years],
+            [
+                line("Intrinsic", "Intrinsic", "forecast", GREY),
+                line("Forecast", strategy, "forecast", ORANGE),
+                line("Earned", strategy, "earned", NAVY),
+            ],
+            measure="money",
+        )
+        for strategy in ("Dynamic", "Replication")
+        if strategy in set(runs["strategy"])
+    ]
+
+
+def _year_charts(run: pd.DataFrame) -> list[Plot]:
+    daily, (year, strategy) = run.drop_duplicates("date"), run.iloc[0][["year", "strategy"]]
+    dates = daily["date"].tolist()
+    spot = [
+        Line(str(hub), rows["spot"].tolist(), hub_colour(number))
+        for number, (hub, rows) in enumerate(run.groupby("hub", sort=False))
+    ]
+    stock = [Line("Inventory", daily["inventory"].tolist(), TEAL)]
+    profit = [Line("Profit", daily["profit"].tolist(), NAVY)]
+    return [
+        Plot("line", f"Spot prices, {year}", dates, spot, len(spot) > 1, measure="price"),
+        Plot("line", f"{strategy}: inventory", dates, stock, False, 0.0, "energy"),
+        Plot("line", f"{strategy}: running profit", dates, profit, False, measure="money"),
+    ]
+
+
+TABLES_OF_A_RUN: dict[str, Callable[[Backtest], pd.DataFrame]] = {}
+"""For the command, which has a backtest in hand and no valuation."""
+BACKTEST_TABLES: dict[str, TableSpec] = {}
+
+
+def _declare(name: str, make: Callable[[Backtest], pd.DataFrame], about: str, **rest: Any) -> None:
+    def build(result: Valuation, progress: Listener | None) -> pd.DataFrame:
+        return make(backtest_of(result.case, progress))
+
+    sheet = name.replace("_", " ").capitalize()
+    TABLES_OF_A_RUN[name] = make
+    BACKTEST_TABLES[name] = TableSpec(
+        sheet, "What to bid", about, build, costly=True, reads_a_file=True, **rest
+    )
+
+
+_declare(
+    "backtest",
+    by_year,
+    "What each strategy was forecast to earn in each past year, and what it earned.",
+    measures=measured(money="forecast earned unhedged hedge_cost"),
+    charts=_forecast_charts,
+)
+_declare(
+    "backtest_summary",
+    summary,
+    "Means over the years. The share is of the forecast over intrinsic. Worst is less intrinsic.",
+    measures=measured(money="forecast earned error worst"),
+)
+_declare(
+    "backtest_year",
+    latest_year,
+    "The latest year. Profit is the cash so far, plus the value of the storage and its hedges.",
+    measures=measured(money="profit", energy="inventory", flow="flow", price="spot"),
+    charts=_year_charts,
+)
+_declare("backtest_notes", notes, "What could not be run, and what was made of the history.")
+_declare(
+    "backtest_days",
+    days,
+    "Every day of every run. Flow is bought (+) or sold (-), before fuel.",
+    measures=measured(money="route_costs", energy="inventory", flow="flow", price="spot"),
+)
+_declare(
+    "backtest_trades",
+    trades,
+    "Every hedge: a whole month's volume, bought (+) or sold (-), and its mid price.",
+    measures=measured(energy="volume", price="price"),
+)
