@@ -172,7 +172,9 @@ def test_a_failed_check_is_shown_and_sets_the_exit_status(capsys, monkeypatch):
         Valuation.table,
         pd.DataFrame({"check": ["Limits"], "result": ["fail"], "detail": [""]}),
     )
-    monkeypatch.setattr(Valuation, "table", lambda r, n: failed if n == "checks" else real(r, n))
+    monkeypatch.setattr(
+        Valuation, "table", lambda r, n, *_: failed if n == "checks" else real(r, n)
+    )
     report = book(capsys, "north.json", status=1)
     assert report["storages"][0]["checks"] == "fail: Limits"
     assert report["warnings"] == ["Checks FAILED for north."]

@@ -70,6 +70,7 @@ def test_equal_cases_need_no_valuation():
         pytest.fail(f"valued {progress.stage}")
 
     ends = [End(value(small_storage(volatility=0.5))) for _ in range(2)]
+    assert ends[0].result.total == ends[1].result.total
     assert list(explanation(*ends, fail).change[1:-1]) == [0] * 7
 
 

@@ -14,7 +14,7 @@ from xladdin.errors import CancelledError, InputError
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Scenario, Shock
 from xladdin.model.periods import periods_from
-from xladdin.studies.scenarios import Figures, gap_warning
+from xladdin.studies.figures import Figures
 from xladdin.studies.shocks import shocked, what_misses
 
 TWO_HUBS = {"TTF": (20, 23, 24), "THE": (21, 22, 25)}
@@ -148,10 +148,10 @@ def test_a_shocked_case_has_no_claim_to_the_base_inputs_and_leaves_them_alone():
 
 def test_a_change_that_the_gap_could_account_for_is_flagged():
     unproven = Figures(total=100, bound=105)
-    assert gap_warning(unproven, Figures(total=103, bound=103))
-    assert gap_warning(Figures(total=103, bound=103), unproven)
-    assert not gap_warning(unproven, Figures(total=106, bound=106))
-    assert not gap_warning(unproven, Figures(total=99, bound=99))
+    assert "within the gap" in Figures(total=103, bound=103).cells(unproven)["note"]
+    assert "within the gap" in unproven.cells(Figures(total=103, bound=103))["note"]
+    assert not Figures(total=106, bound=106).cells(unproven)["note"]
+    assert not Figures(total=99, bound=99).cells(unproven)["note"]
 
 
 def test_cancelling_stops_the_table_instead_of_filling_a_row():
@@ -160,6 +160,7 @@ def test_cancelling_stops_the_table_instead_of_filling_a_row():
 
     tables = small_storage() | {"scenarios": shifts({"Scenario": "Up", "Price shift": 1})}
     result = xladdin.value(build_case(tables))
+    assert result.total == pytest.approx(1000)
     with pytest.raises(CancelledError, match=r"^Up: "):
         result.table("scenarios", cancel)
     assert pd.notna(result.table("scenarios").total).all()

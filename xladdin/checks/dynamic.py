@@ -11,7 +11,7 @@ from xladdin.checks.limits import TOLERANCE
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.model.gap import relative_gap
-from xladdin.model.wording import volume_text
+from xladdin.model.wording import estimate_text, rounded, volume_text
 
 WIDEST_BRACKET = 0.015
 GRID_LOSS = 0.001
@@ -55,7 +55,8 @@ def replication_below_bound(
     """A portfolio is one way to run the store, so it beats the bound only under other rules."""
     excess = float(np.maximum(total - bound.value, 0))
     threshold = STANDARD_ERRORS * bound.error + slack
-    detail = f"How far the total is above the upper bound of {volume_text(bound.value)}."
+    figure = estimate_text(bound.value, bound.error)
+    detail = f"How far the total is above the upper bound of {figure}."
     if excess > threshold:
         causes = _other_rules(case, options, passes_through)
         fallback = "The option formula is approximate, and gives each month one volatility."
@@ -91,11 +92,7 @@ def _control_variate(dynamic: Dynamic, slack: float) -> Check:
     """The value is the cash less a martingale, whose mean is 0 if the paths follow the model."""
     cash, martingale = dynamic.cash, dynamic.cash - dynamic.value
     threshold = STANDARD_ERRORS * martingale.error + slack
-    error = volume_text(float(f"{cash.error:.2g}"))
-    detail = (
-        f"The policy's bare cash of {volume_text(cash.value)}, with a standard error of {error}, "
-        "less the dynamic value."
-    )
+    detail = f"The policy's bare cash of {estimate_text(cash.value, cash.error)}, less its value."
     check = Check("Dynamic bare cash", martingale.value, threshold, "money", detail)
     return check.without_noise()
 
@@ -126,7 +123,8 @@ def _below_bound(dynamic: Dynamic, slack: float) -> Check:
 def _bracket(case: Case, dynamic: Dynamic, slack: float) -> Check:
     value, bound = dynamic.value.value, dynamic.bound.value
     width = relative_gap(value, bound) if bound - value > slack else 0.0
-    detail = f"The full value lies between {volume_text(value)} and {volume_text(bound)}."
+    low, high = (volume_text(rounded(x.value, x.error)) for x in (dynamic.value, dynamic.bound))
+    detail = f"The full value lies between {low} and {high}."
     paths = case.settings.paths or 2 * len(dynamic.value.samples)
     capped = case.contract.max_throughput < case.contract.injection_rate.sum()
     if width > WIDEST_BRACKET and capped:

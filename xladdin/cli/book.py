@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from xladdin.inputs.files.load import holds_a_case, load_scenarios
 from xladdin.inputs.files.output import check_writable, write_whole
 from xladdin.report.book import book_sheets, is_book
 from xladdin.report.xlsx import workbook_bytes
-from xladdin.studies.book import totals
+from xladdin.studies.book import profit, totals
 from xladdin.studies.book.storages import expand, own_scenarios, read_storages
 from xladdin.studies.book.valuing import Book, value_book
 from xladdin.studies.snapshot import records
@@ -26,7 +27,7 @@ from xladdin.studies.workers.cluster import on_cluster
 from xladdin.studies.workers.journal import Journal
 from xladdin.studies.workers.local import MOST_WORKERS, Executor, cores, on_local_cores
 
-_FURTHER = {"with_trades": "with trades", "rolling": "rolling", "dynamic": "dynamic"}
+_FURTHER = ("with_trades", "rolling", "dynamic", "marked")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -110,6 +111,10 @@ def _as_json(book: Book) -> str:
         "scenarios": totals.scenario_values(book),
         "hedges": totals.hedges(book),
     }
+    if profit.has_pnl(book):
+        tables |= {"pnl": profit.pnl(book), "storage_pnl": profit.storage_pnl(book)}
+    if (at_risk := profit.value_at_risk(book)[0]) is not None:
+        tables["value_at_risk"] = at_risk
     report: dict[str, object] = {name: records(frame) for name, frame in tables.items()}
     report |= {"warnings": totals.warnings(book), "resumed": book.resumed}
     return json.dumps(report, indent=2, allow_nan=False)
@@ -129,16 +134,29 @@ def _as_text(book: Book) -> str:
         figures = f"{total:>15}  {change:>15}  {counted:>10}"
         lines.append(f"{row['scenario']:{width}}  {figures}  {row['status']}{gap}")
         for name in (name for name in _FURTHER if pd.notna(row.get(name))):
-            total, change = (
-                money(row[name], largest),
-                money(row.get(f"{name}_change"), largest, "+"),
-            )
             errors = [row.get(f"{name}_error"), row.get(f"{name}_change_error")]
-            error = " and ".join(money(each, largest) for each in errors if pd.notna(each))
-            label, error = f"  {_FURTHER[name]}", error and f"standard error {error}"
+            total = money(row[name], largest, error=errors[0])
+            change = money(row.get(f"{name}_change"), largest, "+", errors[1])
+            error = " and ".join(money(e, largest, error=e) for e in errors if e and e > 0)
+            label, error = f"  {name.replace('_', ' ')}", error and f"standard error {error}"
             lines.append(f"{label:{width}}  {total:>15}  {change:>15}  {error}".rstrip())
     resumed = [f"Valuations taken from the last run: {book.resumed}."] if book.resumed else []
-    return "\n".join([*lines, "", *totals.warnings(book), *resumed])
+    return "\n".join(
+        [*lines, "", *_profit_and_risk(book, largest), *totals.warnings(book), *resumed]
+    )
+
+
+def _profit_and_risk(book: Book, largest: float) -> Iterator[str]:
+    def text(figure: float, error: float | None) -> str:
+        its = f" +/- {money(error, largest, error=error)}" if error else ""
+        return money(figure, largest, error=error) + its
+
+    if profit.has_pnl(book):
+        total = profit.pnl(book).iloc[-1]
+        yield f"Profit and loss: {text(total['value'], total.get('error'))}."
+    if (at_risk := profit.value_at_risk(book)[0]) is not None:
+        for row in at_risk.to_dict("records"):
+            yield f"Value at risk at {row['level']:.0%}: {text(row['net'], row.get('net_error'))}."
 
 
 def _failures(book: Book) -> list[str]:

@@ -11,6 +11,7 @@ from xladdin.cli.bar import progress_bar
 from xladdin.cli.options import check_output
 from xladdin.inputs.files.output import write_whole
 from xladdin.model.case import Units
+from xladdin.model.wording import rounded
 from xladdin.studies.explain import UNCHANGED, explanation, open_end
 from xladdin.studies.snapshot import records
 from xladdin.version import __version__
@@ -39,10 +40,14 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def money(amount: float | None, largest: float, sign: str = "") -> str:
-    """In whole units, unless the figures read with it are too small for that."""
+def money(amount: float | None, largest: float, sign: str = "", error: float | None = None) -> str:
+    """In whole units, unless the figures read with it are too small for that.
+
+    A simulated amount is rounded to its `error`.
+    """
     if amount is None or pd.isna(amount):
         return ""
+    amount = rounded(amount, error or 0.0)
     return f"{amount:{sign if amount else ''},{'.0f' if largest >= 1e4 else '.6g'}}"
 
 
@@ -55,18 +60,26 @@ def _as_json(frame: pd.DataFrame) -> str:
 def _as_text(frame: pd.DataFrame, units: Units) -> str:
     largest = frame["value"].abs().max()
     width = max(20, *map(len, frame["step"]))
-    lines = [f"{units.currency:{width}}  {'Change':>14}  {'Value':>14}  {'Gap':>6}"]
+    last = "Error" if "error" in frame else "Gap"
+    lines = [f"{units.currency:{width}}  {'Change':>14}  {'Value':>14}  {last:>6}"]
     notes = []
     for row in frame.to_dict("records"):
-        change, value = money(row["change"], largest, "+"), money(row["value"], largest)
-        gap = f"{row['gap']:.2%}" if row["gap"] > 0 else ""
+        error = row.get("error")
+        change, value = money(row["change"], largest, "+", error), money(row["value"], largest)
+        gap = f"{row['gap']:.2%}" if (row["gap"] or 0) > 0 else ""
+        if error and change:
+            gap = money(error, largest, error=error)
         lines.append(f"{row['step']:{width}}  {change:>14}  {value:>14}  {gap:>6}".rstrip())
         if pd.notna(row["note"]) and row["note"] != UNCHANGED:
             notes.append(
                 textwrap.fill(f"{row['step']}: {row['note']}", 100, subsequent_indent="  ")
             )
-    net = money(frame["value"].iloc[-1] - frame["value"].iloc[0], largest, "+")
-    return "\n".join([*lines, f"{'Net change':{width}}  {net:>14}", "", *notes])
+    error = frame.iloc[-1].get("error")
+    net = money(frame["value"].iloc[-1] - frame["value"].iloc[0], largest, "+", error)
+    lines.append(
+        f"{'Net change':{width}}  {net:>14}  {'':14}  {money(error, largest, error=error):>6}"
+    )
+    return "\n".join([*map(str.rstrip, lines), "", *notes])
 
 
 def _as_workbook(frame: pd.DataFrame, units: Units) -> bytes:

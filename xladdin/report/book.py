@@ -11,19 +11,20 @@ from xladdin.report import theme
 from xladdin.report.layout import FIRST_ROW, highlighted, with_alert, with_block
 from xladdin.report.plots import with_plots
 from xladdin.report.sheet import MARK, STATUS_ROW, Area, Formula, Sheet, Style
-from xladdin.report.sheets import plain_sheet, with_statuses
+from xladdin.report.sheets import plain_sheet, table_sheet, with_statuses
 from xladdin.results import charts
 from xladdin.results.plot import Plot
 from xladdin.results.units import measured
-from xladdin.studies.book import totals
+from xladdin.studies.book import profit, totals
 from xladdin.studies.book.valuing import Book
+from xladdin.studies.figures import ERROR
 from xladdin.studies.result import TABLES
-from xladdin.studies.scenarios import ERROR
 from xladdin.version import __version__
 
 _TITLE = "Book"
-_SUMMED = ("intrinsic", "time_value", "total", "bound", "trades", "rolling", "dynamic")
-_MEASURES = measured(price="price_shift") | {
+_SUMMED = ("intrinsic", "time_value", "total", "bound", "trades", "rolling", "dynamic", "marked")
+_ERRORS = ("rolling_error", "dynamic_error", "marked_error")
+_MEASURES = measured(price="price_shift", money="value error") | {
     column: measure
     for name in ("scenarios", "hedges", "position")
     for column, measure in TABLES[name].measures.items()
@@ -35,6 +36,14 @@ def book_sheets(book: Book) -> list[Sheet]:
     hedges, units = totals.hedges(book), book.units
     summed = _sheet("Hedges", "The base case's hedges, summed by hub and month.", hedges, units)
     sheets = [_storages(book)]
+    if profit.has_pnl(book):
+        by_storage = profit.storage_pnl(book)
+        sheets.append(table_sheet("pnl", profit.pnl(book), units))
+        sheets.append(
+            _sheet("Profit by storage", "The rows behind Profit and loss.", by_storage, units)
+        )
+    if (at_risk := profit.value_at_risk(book)[0]) is not None:
+        sheets.append(table_sheet("value_at_risk", at_risk, units))
     if book.scenarios:
         sheets += _scenario_sheets(book)
     sheets += [
@@ -74,7 +83,7 @@ def _storages(book: Book) -> Sheet:
         for name in (name for name in _SUMMED if name in total and name in frame):
             column = xl_col_to_name(list(frame.columns).index(name))
             row[name] = Formula(f"=SUM({column}{FIRST_ROW + 1}:{column}{last})", float(total[name]))
-    row |= {name: total.get(name) for name in ("with_trades", "rolling_error", "dynamic_error")}
+    row |= {name: total.get(name) for name in ("with_trades", *_ERRORS)}
     frame = pd.DataFrame([*frame.to_dict("records"), row], columns=frame.columns)
     sheet = _sheet(_TITLE, "Each storage as it stands, and their total.", frame, book.units)
     sheet = highlighted(sheet, Area(last, 0, last, len(frame.columns) - 1), theme.TOTAL)

@@ -2,27 +2,24 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
 
 import numpy as np
 
 from xladdin.arrays import DAY, Dates, Floats
 from xladdin.errors import InputError, Problem
-from xladdin.model.case import Case, Settings
-from xladdin.model.content import content_digest
-from xladdin.model.contract import Contract
+from xladdin.model.case import Case, Trade
+from xladdin.model.ledger import on_days, throughput
 from xladdin.model.market import Market, Volatility
-from xladdin.model.network import Edge
+from xladdin.model.trades import OutsideCurve
 from xladdin.model.wording import day_text
+from xladdin.results.desk.pnl import OPEN_TRADES, profit_items
+from xladdin.results.marks import MARKS, mark_name
+from xladdin.results.trades import mark_to_market
 from xladdin.studies.shocks import check_prices
 
 TIME, VOLATILITY, CORRELATION = "Time", "Volatility", "Correlation"
 RATES, INVENTORY, TERMS, SETTINGS = "Rates", "Inventory", "Terms", "Settings"
-
-_SIMULATION: dict[str, Any] = {"rebalance": "Weekly", "paths": None, "seed": 1}
-"""Settings that no total depends on."""
-
-PerDay = TypeVar("PerDay", Contract, Edge)
+DAYS_PASSED, NEW_TRADES = "Days passed", "New trades"
 
 
 def curve(hub: str) -> str:
@@ -47,6 +44,8 @@ class Change:
     def days_left(self) -> Dates:
         """The earlier contract's gas days that are still to come on the later valuation date."""
         days, today = self.earlier.contract.days, self.later.market.valuation_date
+        if self.later.ledger:
+            return days[days >= self.later.contract.days[0]]
         running = self.earlier.market.valuation_date < today and days[0] <= today
         # A desk that always values from tomorrow moves Start date along with the valuation date.
         first = today + DAY if running and self.later.contract.days[0] == today + DAY else today
@@ -58,12 +57,25 @@ class Change:
         all_days = np.isin(self.days_left, self.later.contract.days).all()
         return not all_days or len(self.curves) < len(self.earlier.market.hubs)
 
+    @property
+    def of_profit(self) -> bool:
+        return explains_profit(self.earlier, self.later)
+
+    @property
+    def stock_moves_with_time(self) -> bool:
+        """Otherwise a new stock is a cause of its own."""
+        passed = len(self.days_left) < len(self.earlier.contract.days)
+        return self.of_profit and bool(passed or self.later.ledger or self.earlier.ledger)
+
     def causes(self) -> list[str]:
         """In the order in which they are applied."""
         prices = [*self.curves.values(), VOLATILITY, CORRELATION]
-        own = [RATES, INVENTORY, TERMS]
+        own = [RATES, TERMS] if self.stock_moves_with_time else [RATES, INVENTORY, TERMS]
+        between = own + prices if self.terms_come_first else prices + own
         settings = [SETTINGS] if _method(self.earlier) != _method(self.later) else []
-        return [TIME, *(own + prices if self.terms_come_first else prices + own), *settings]
+        if self.of_profit:
+            return [DAYS_PASSED, *between, NEW_TRADES, *settings]
+        return [TIME, *between, *settings]
 
     def case_with(self, applied: Collection[str]) -> Case:
         """Time is always applied. Raises InputError when the two cases' parts do not fit."""
@@ -74,12 +86,13 @@ class Change:
         if not len(days):
             raise _misfit("the earlier contract has ended by the later valuation date")
         kept = np.isin(terms.contract.days, days)
-        stock = self._source(INVENTORY, applied).contract.initial_inventory
-        if stock > terms.contract.capacity:
+        holder = self.later if self.stock_moves_with_time else self._source(INVENTORY, applied)
+        if (stock := holder.contract.initial_inventory) > terms.contract.capacity:
             raise _misfit("the inventory is more than the capacity")
+        contract = on_days(terms.contract, kept)
         case = Case(
-            replace(_on_days(terms.contract, kept), initial_inventory=stock),
-            tuple(_on_days(edge, kept) for edge in terms.network),
+            replace(contract, initial_inventory=stock, max_throughput=self._throughput_left(terms)),
+            tuple(on_days(edge, kept) for edge in terms.network),
             self._market(terms, days, applied),
             self._source(SETTINGS, applied).settings,
         )
@@ -89,12 +102,62 @@ class Change:
             raise _misfit("options would meet a price at or below the floor") from None
         return case
 
+    def cash_and_trades(self, case: Case, applied: Collection[str]) -> float:
+        """All of the Total in pnl but the storage, beside the case that `case_with` gives.
+
+        The cash is the later ledger's. Until New trades, the trades are the earlier case's.
+        """
+        if not self.of_profit:
+            return 0.0
+        if case is self.later:
+            return sum(profit_items(case).values())
+        dealer = self._source(NEW_TRADES, applied)
+        dealt = replace(self.later, trades=self._trades(dealer, self.later))
+        past = sum(cash for item, cash in profit_items(dealt).items() if item != OPEN_TRADES)
+        outside = self._outside(case, applied)
+        held = replace(case, trades=self._trades(dealer, case), outside=outside)
+        return past + float(mark_to_market(held).sum())
+
+    def _throughput_left(self, terms: Case) -> float:
+        """The cap in these terms, less what the later ledger has used of it."""
+        ledger, cap = self.later.ledger, (terms.ledger.past if terms.ledger else terms).contract
+        if ledger is None:
+            return terms.contract.max_throughput
+        if cap.max_throughput == ledger.past.contract.max_throughput:
+            return self.later.contract.max_throughput
+        return max(cap.max_throughput - float(throughput(ledger).sum()), 0.0)
+
+    def _trades(self, dealer: Case, case: Case) -> tuple[Trade, ...]:
+        """The dealer's trades, with their hubs spelt as this case spells them."""
+        columns = self._columns(case, [trade.hub for trade in dealer.trades])
+        hubs = (case.market.hubs[column] for column in columns)
+        return tuple(replace(t, hub=hub) for t, hub in zip(dealer.trades, hubs, strict=True))
+
+    def _outside(self, case: Case, applied: Collection[str]) -> OutsideCurve:
+        """Prices for the trades' other days to come. One that a new curve lacks stays as it was."""
+        ends = (self.earlier, self.later)
+        days = np.concatenate([part.days for end in ends for part in (end.contract, end.outside)])
+        days = np.setdiff1d(days[days >= case.market.valuation_date], case.contract.days)
+        if self.later.ledger:
+            days = days[days > self.later.ledger.days[-1]]
+        columns = []
+        for hub in case.market.hubs:
+            old, new = (_prices_on(end, hub, days) for end in ends)
+            moved = self._curve_source(hub, applied) is self.later
+            columns.append(np.where(np.isnan(new), old, new) if moved else old)
+        return OutsideCurve(days, np.column_stack(columns))
+
     def _source(self, cause: str, applied: Collection[str]) -> Case:
         return self.later if cause in applied else self.earlier
 
     def _market(self, source: Case, days: Dates, applied: Collection[str]) -> Market:
-        """Hubs, settlement day and bid-ask go with the terms."""
+        """Hubs, settlement day and bid-ask go with the terms, and spot terms with Volatility."""
         terms, rates = source.market, self._source(RATES, applied).market
+        model = self._source(VOLATILITY, applied).market
+        factors = model.factors
+        if factors:
+            rows = tuple(replace(row, hub=_spelt(row.hub, terms.hubs)) for row in factors.rows)
+            factors = replace(factors, rows=rows)
         return replace(
             terms,
             valuation_date=self.later.market.valuation_date,
@@ -103,14 +166,19 @@ class Change:
             rate_dates=rates.rate_dates,
             rates=rates.rates,
             volatility=self._volatility(terms.hubs, days, applied),
+            spot=model.spot,
+            factors=factors,
         )
 
     def _forwards(self, hub: str, days: Dates, applied: Collection[str]) -> Floats:
+        source = self._curve_source(hub, applied)
+        return source.market.forwards[self._rows(source, days), self._columns(source, [hub])[0]]
+
+    def _curve_source(self, hub: str, applied: Collection[str]) -> Case:
         # A new hub's prices beside another's old ones would invent a spread between them.
         needed = [self.curves[hub.casefold()]] if hub.casefold() in self.curves else None
         moved = all(cause in applied for cause in needed or self.curves.values())
-        source = self.later if moved and (needed or TERMS in applied) else self.earlier
-        return source.market.forwards[self._rows(source, days), self._columns(source, [hub])[0]]
+        return self.later if moved and (needed or TERMS in applied) else self.earlier
 
     def _volatility(
         self, hubs: tuple[str, ...], days: Dates, applied: Collection[str]
@@ -158,27 +226,28 @@ class Change:
         return "later" if source is self.later else "earlier"
 
 
-def same_problem(first: Case, second: Case) -> bool:
-    """True when valuing the second would only repeat the first."""
-    return _essence(first) == _essence(second)
+def explains_profit(*cases: Case) -> bool:
+    return any(case.settings.mark or case.ledger for case in cases)
 
 
-def _essence(case: Case) -> str:
-    days, market = case.contract.days, case.market
-    # A flat rate's one pillar may be dated anything, so compare what the rates come to.
-    discounts = (market.discount(days), market.gas_discount(days))
-    undated = replace(market, rate_dates=days[:0], rates=market.rates[:0])
-    return content_digest((case.contract, case.network, undated, discounts, _method(case)))
+def _method(case: Case) -> tuple[object, ...]:
+    """The settings that can move the marked value."""
+    return mark_name(case), *MARKS[mark_name(case)].settings_of(case.settings)
 
 
-def _method(case: Case) -> Settings:
-    """The settings that can change a figure."""
-    return replace(case.settings, extra_tables=(), compare_with=None, **_SIMULATION)
+def _spelt(hub: str | None, hubs: Collection[str]) -> str | None:
+    return next((name for name in hubs if hub and name.casefold() == hub.casefold()), hub)
 
 
-def _on_days(whole: PerDay, kept: np.ndarray) -> PerDay:
-    daily = {name: x[kept] for name, x in vars(whole).items() if isinstance(x, np.ndarray)}
-    return replace(whole, **daily)
+def _prices_on(case: Case, hub: str, days: Dates) -> Floats:
+    """The hub's forwards, within the storage's gas days or outside. NaN where there is none."""
+    prices = np.full(len(days), np.nan)
+    if (name := _spelt(hub, case.market.hubs)) in case.market.hubs:
+        outside, column = case.outside, case.market.hubs.index(name)
+        curves = (outside.days, outside.forwards), (case.contract.days, case.market.forwards)
+        for known, forwards in (curve for curve in curves if len(curve[0])):
+            prices[np.isin(days, known)] = forwards[np.isin(known, days), column]
+    return prices
 
 
 def _misfit(reason: str) -> InputError:

@@ -1,10 +1,11 @@
-"""The change in total between two cases, by cause.
+"""The change between two cases, by cause: in profit with a Mark or a ledger, and else in total.
 
-Each cause is applied on top of those before it and the storage is valued again, so the changes
-add up by construction.
+Each cause is applied on top of those before it and the mark is valued again, so the changes add up
+by construction. A cause that cannot move the mark costs no valuation.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -13,22 +14,39 @@ from pathlib import Path
 import pandas as pd
 
 from xladdin.errors import InfeasibleError, InputError, Problem
+from xladdin.estimate import Estimate
 from xladdin.inputs.files.load import load
 from xladdin.model.case import Case
-from xladdin.model.wording import day_text, volume_text
+from xladdin.model.content import content_digest
+from xladdin.model.wording import day_text, estimate_text, volume_text
 from xladdin.progress import Listener
 from xladdin.results import charts
 from xladdin.results.cache import cached
+from xladdin.results.catalogue import is_simulated
+from xladdin.results.desk.pnl import profit_items
+from xladdin.results.engines import SIMULATING, Method
+from xladdin.results.marks import Mark, Proof, mark_name, revalued
 from xladdin.results.spec import TableSpec
 from xladdin.results.units import measured
 from xladdin.results.valuation import Valuation
-from xladdin.studies.causes import INVENTORY, SETTINGS, TERMS, TIME, Change, same_problem
-from xladdin.studies.scenarios import Figures, gap_warning, named
+from xladdin.studies.causes import (
+    CORRELATION,
+    DAYS_PASSED,
+    INVENTORY,
+    NEW_TRADES,
+    SETTINGS,
+    TERMS,
+    TIME,
+    VOLATILITY,
+    Change,
+    explains_profit,
+)
+from xladdin.studies.figures import difference, gap_warning, named
 from xladdin.studies.snapshot import saved_total
 
 UNCHANGED = "Unchanged."
 _REPRODUCED = 1e-9
-"""A saved total within this share of today's counts as the same."""
+"""Two figures within this share of each other count as the same."""
 
 
 @dataclass(frozen=True)
@@ -36,15 +54,32 @@ class End:
     """One of the two cases, valued now."""
 
     result: Valuation
-    saved_total: float | None = None
-    """What its snapshot says, if it is one."""
+    saved_value: float | None = None
+    """The marked value that its snapshot reports, if it is one."""
     source: str = ""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where the explanation stands after a step."""
+
+    storage: Estimate
+    proof: Proof
+    cash_and_trades: float
+
+    @classmethod
+    def of(cls, mark: Mark, cash_and_trades: float, progress: Listener | None) -> "Standing":
+        return cls(mark.value(progress), mark.proof(), cash_and_trades)
+
+    @property
+    def value(self) -> float:
+        return self.storage.value + self.cash_and_trades
 
 
 @dataclass(frozen=True)
 class CauseApplied:
     name: str
-    reached: Figures
+    reached: Standing
     note: str = ""
 
 
@@ -60,9 +95,10 @@ def explain(result: Valuation, progress: Listener | None) -> pd.DataFrame:
 def open_end(path: Path, progress: Listener | None) -> End:
     """Two files are in play, so an error names its own."""
     try:
-        result = cached(Valuation, load(path))
+        result = cached(_value_alone, load(path))
         result.mark.value(named(progress, path.name))
-        return End(result, saved_total(path), str(path))
+        figure = "marked_value" if result.case.settings.mark else "total"
+        return End(result, saved_total(path, figure), str(path))
     except InputError as error:
         problems = (
             problem
@@ -75,99 +111,154 @@ def open_end(path: Path, progress: Listener | None) -> End:
         raise InfeasibleError(f"{path}: {error}") from None
 
 
+def _value_alone(case: Case) -> Valuation:
+    return Valuation(case, revalued(case).engines)
+
+
 def explanation(before: End, after: End, progress: Listener | None = None) -> pd.DataFrame:
-    """The first row holds the first total, the last the second, and those between the changes."""
-    start, finish = Figures.of(before.result), Figures.of(after.result)
-    first, last = _headline("Before", before), _headline("After", after)
+    """The first row holds the first figure, the last the second, and those between the changes.
+
+    Under a simulated mark, `error` is that of each change, and in the last row of them all.
+    """
+    ends = before.result, after.result
+    profit = explains_profit(*(end.case for end in ends))
+    start, finish = (
+        Standing.of(end.mark, sum(profit_items(end.case).values()) if profit else 0.0, progress)
+        for end in ends
+    )
+    first, last = _headline("Before", before, start), _headline("After", after, finish)
+    last = replace(last, note=f"{last.note} {_left_out(*ends)}".strip())
     steps = [first]
-    if first.reached != start:
+    if first.reached is not start:
         steps.append(CauseApplied("Before not reproduced", start, _not_reproduced(before)))
-    steps += _steps_between(before.result, after.result, progress)
-    if last.reached != finish:
+    if _moment(ends[0].case) <= _moment(ends[1].case):
+        steps += _steps(*ends, start, progress)
+    else:
+        steps += _undone(list(_steps(*ends[::-1], finish, progress)), finish)
+    if last.reached is not finish:
         steps.append(CauseApplied("After not reproduced", last.reached, _not_reproduced(after)))
-    rows = [_row(first, None), *(_row(b, a) for a, b in pairwise(steps)), _row(last, None)]
-    return pd.DataFrame(rows, columns=["step", "change", "value", "gap", "status", "note"])
+    whole = {"change": None, "error": difference(finish.storage, start.storage).error}
+    rows = [_row(first), *(_row(b, a) for a, b in pairwise(steps)), _row(last) | whole]
+    error = ["error"] if any(end.mark.engine in SIMULATING for end in ends) else []
+    return pd.DataFrame(rows, columns=["step", "change", "value", *error, "gap", "status", "note"])
 
 
-def _headline(name: str, end: End) -> CauseApplied:
-    """A snapshot's own total stands: it is the figure that was reported."""
-    figures, saved = Figures.of(end.result), end.saved_total
-    if saved is not None and not math.isclose(saved, end.result.total, rel_tol=_REPRODUCED):
-        figures = Figures(total=saved, status="as saved")
-    case = end.result.case
+def _moment(case: Case) -> tuple[object, ...]:
+    """On one valuation date, the case whose ledger goes further is the later."""
+    today = case.market.valuation_date
+    return today, case.contract.days[0] if case.ledger else today
+
+
+def _headline(name: str, end: End, standing: Standing) -> CauseApplied:
+    """A snapshot's own value stands: it is the figure that was reported."""
+    saved, case = end.saved_value, end.result.case
+    if saved is not None and not math.isclose(saved, standing.storage.value, rel_tol=_REPRODUCED):
+        moved = Estimate(standing.storage.samples - standing.storage.value + saved)
+        standing = replace(standing, storage=moved, proof=Proof("as saved"))
     note = f"As of {day_text(case.market.valuation_date)}, inputs {case.fingerprint[:12]}"
-    return CauseApplied(name, figures, f"{note}, from {end.source}." if end.source else f"{note}.")
+    note += f", from {end.source}." if end.source else "."
+    if error := standing.storage.error:
+        note += f" The storage is marked at {estimate_text(standing.storage.value, error)}."
+    return CauseApplied(name, standing, note)
 
 
 def _not_reproduced(end: End) -> str:
     return f"The inputs in {end.source} no longer give its saved total. Run xladdin verify on it."
 
 
-def _row(step: CauseApplied, previous: CauseApplied | None) -> tuple[object, ...]:
-    now, change, note = step.reached, None, step.note
-    if previous and now.total is not None and previous.reached.total is not None:
-        change = now.total - previous.reached.total
-        note = f"{note} {gap_warning(previous.reached, now)}".strip()
-    return step.name, change, now.total, now.gap, now.status, note or None
+def _left_out(before: Valuation, after: Valuation) -> str:
+    """What the cases hold or ask for that the explained figure does not see."""
+    cases = before.case, after.case
+    if any(case.settings.mark for case in cases):
+        return ""
+    missing = []
+    if is_simulated(before.asked | after.asked):
+        missing.append("the dynamic and rolling values")
+    if any(case.market.spot or case.market.factors for case in cases):
+        missing.append("the spot terms and factors")
+    if not explains_profit(*cases) and (missing or any(case.trades for case in cases)):
+        missing += ["any trades", "the cash for gas that flowed"]
+    if not missing:
+        return ""
+    return (
+        f"With no Mark the storage counts at replication's total. Left out: {'; '.join(missing)}. "
+        "Set Mark to explain the profit at the value that you carry."
+    )
 
 
-def _steps_between(
-    before: Valuation, after: Valuation, progress: Listener | None
-) -> list[CauseApplied]:
-    if before.case.market.valuation_date <= after.case.market.valuation_date:
-        return list(_steps(before, after, progress))
-    # Time cannot run backwards over days that a case no longer has, so the walk is undone instead.
-    steps = list(_steps(after, before, progress))
-    starts = [Figures.of(after), *(step.reached for step in steps[:-1])]
+def _row(step: CauseApplied, previous: CauseApplied | None = None) -> dict[str, object]:
+    now, change, error, note = step.reached, None, None, step.note
+    if previous:
+        then = previous.reached
+        change, storage = now.value - then.value, difference(now.storage, then.storage)
+        doubt = gap_warning(storage.value, then.proof.shortfall, now.proof.shortfall)
+        error, note = storage.error, f"{note} {doubt}".strip()
+    figures = {"change": change, "value": now.value, "error": error, "gap": now.proof.gap}
+    return {"step": step.name, **figures, "status": now.proof.status, "note": note or None}
+
+
+def _undone(steps: list[CauseApplied], origin: Standing) -> list[CauseApplied]:
+    """Time cannot run backwards over days that a case no longer has, so the walk is undone."""
+    starts = [origin, *(step.reached for step in steps[:-1])]
     undone = [replace(step, reached=start) for step, start in zip(steps, starts, strict=True)]
     note = f"After has the earlier date, so the steps run backwards. {undone[0].note}"
     return [*reversed(undone[1:]), replace(undone[0], note=note)]
 
 
 def _steps(
-    earlier: Valuation, later: Valuation, progress: Listener | None
+    earlier: Valuation, later: Valuation, standing: Standing, progress: Listener | None
 ) -> Iterator[CauseApplied]:
-    change = Change(earlier.case, later.case)
-    applied: list[str] = []
-    current = earlier
+    change, applied = Change(earlier.case, later.case), list[str]()
+    method = Method(paths=earlier.mark.method().paths)
+    case, mark = earlier.case, earlier.mark
     while remaining := [cause for cause in change.causes() if cause not in applied]:
         obstacle = ""
         for group in _groups(remaining):
             name = _joined(group)
             try:
-                case = change.case_with([*applied, *group])
-                reached = _valued(case, (current, later), named(progress, name))
+                moved = change.case_with([*applied, *group])
+                cash = change.cash_and_trades(moved, [*applied, *group])
+                known = (later.mark,) if moved is later.case else (mark, later.mark)
+                new_mark = _known(revalued(moved, method), *known)
+                reached = Standing.of(new_mark, cash, named(progress, name))
                 break
             except (InfeasibleError, InputError) as error:
                 obstacle = obstacle or f"{group[0]} cannot be changed alone. {_reason(error)}"
-        note = UNCHANGED if reached is current else _remarks(change, group)
-        counts = [len(result.replication.periods) for result in (current, reached)]
-        if case.settings.auto_granularity and TIME not in group and counts[0] != counts[1]:
-            note += " Auto went from {} periods to {}, which is part of this change.".format(
-                *counts
-            )
-        yield CauseApplied(name, Figures.of(reached), f"{obstacle} {note}".strip())
-        applied, current = [*applied, *group], reached
+        note = _remarks(change, group)
+        same = new_mark.essence() == mark.essence()
+        if same and math.isclose(reached.value, standing.value, rel_tol=1e-12):
+            if group in ([VOLATILITY], [CORRELATION]) and _model(case) != _model(moved):
+                note = "It changed, but the value that is explained does not depend on it."
+            elif NEW_TRADES not in group or not note:
+                note = UNCHANGED
+        elif applied:
+            old, new = (len(each.method().period_starts) for each in (mark, new_mark))
+            if old and new and old != new:
+                note += f" Auto went from {old} periods to {new}, which is part of this change."
+        yield CauseApplied(name, reached, f"{obstacle} {note.strip()}".strip())
+        applied, case, mark, standing = [*applied, *group], moved, new_mark, reached
 
 
 def _groups(remaining: list[str]) -> Iterator[list[str]]:
     """The next cause alone, then with what may make it possible. The last group always is."""
     first, *rest = remaining
-    for partners in ([], [INVENTORY], [TERMS], [INVENTORY, TERMS]):
+    for partners in ([], [INVENTORY], [TERMS], [INVENTORY, TERMS], [NEW_TRADES]):
         if set(partners) <= set(rest):
             yield [first, *partners]
-    if SETTINGS in rest:
-        yield [cause for cause in remaining if cause != SETTINGS]
+    for kept_apart in ({NEW_TRADES, SETTINGS}, {SETTINGS}):
+        if kept_apart & set(rest):
+            yield [first, *(cause for cause in rest if cause not in kept_apart)]
     yield remaining
 
 
-def _valued(case: Case, known: tuple[Valuation, ...], progress: Listener | None) -> Valuation:
-    for result in known:
-        if same_problem(case, result.case):
-            return result
-    result = Valuation(case)
-    result.mark.value(progress)
-    return result
+def _known(mark: Mark, *valued: Mark) -> Mark:
+    """One that has been valued already, if this one would only repeat it."""
+    essence = mark.essence()
+    return next((other for other in valued if other.essence() == essence), mark)
+
+
+def _model(case: Case) -> str:
+    return content_digest((case.market.volatility, case.market.spot, case.market.factors))
 
 
 def _reason(error: InfeasibleError | InputError) -> str:
@@ -184,29 +275,56 @@ def _joined(causes: list[str]) -> str:
 
 def _remarks(change: Change, group: list[str]) -> str:
     earlier, later = change.earlier.contract, change.later.contract
-    remarks = []
-    if TIME in group and (gone := len(earlier.days) - len(change.days_left)):
-        remarks.append(f"{gone} gas {'day has' if gone == 1 else 'days have'} passed.")
-    if INVENTORY in group and earlier.initial_inventory != later.initial_inventory:
-        stocks = (volume_text(contract.initial_inventory) for contract in (earlier, later))
-        remarks.append(
-            "Stock from {} to {}; the cash for that gas is in neither total.".format(*stocks)
-        )
+    gone = len(earlier.days) - len(change.days_left) if {TIME, DAYS_PASSED} & {*group} else 0
+    remarks = [f"{gone} gas {'day has' if gone == 1 else 'days have'} passed."] if gone else []
+    stock = "Stock from {} to {}".format(
+        *(volume_text(contract.initial_inventory) for contract in (earlier, later))
+    )
+    restocked = INVENTORY in group or (DAYS_PASSED in group and change.stock_moves_with_time)
+    if restocked and earlier.initial_inventory != later.initial_inventory:
+        unpaid = "" if change.later.ledger else "; the cash for that gas is in neither total"
+        remarks.append(f"{stock}{unpaid}.")
+    if DAYS_PASSED in group and gone and not change.later.ledger:
+        remarks.append("With no ledger, those days' gas and trades drop out: this is not profit.")
     if TERMS in group and change.terms_come_first:
         remarks.append("A hub or some gas days have gone, so this comes before the curves.")
     if len(group) == 1 < len(change.curves) and group[0] in change.curves.values():
         remarks.append("One hub moved alone also moves the basis: read the curves together.")
+    if NEW_TRADES in group:
+        remarks += _trade_remarks(change)
+    old_mark, new_mark = mark_name(change.earlier), mark_name(change.later)
+    if SETTINGS in group and old_mark != new_mark:
+        remarks.append(f"Mark went from {old_mark} to {new_mark}.")
     return " ".join(remarks)
+
+
+def _trade_remarks(change: Change) -> list[str]:
+    """Trades are compared on the days that both cases count."""
+    opening = max(
+        (case.ledger.days[0] if case.ledger else case.market.valuation_date).item()
+        for case in (change.earlier, change.later)
+    )
+    old, new = (
+        Counter(
+            replace(trade, hub=trade.hub.casefold(), first=max(trade.first, opening))
+            for trade in case.trades
+            if trade.last >= opening
+        )
+        for case in (change.earlier, change.later)
+    )
+    counts = {"added": (new - old).total(), "removed or amended": (old - new).total()}
+    return [f"Trades {how}: {count}." for how, count in counts.items() if count]
 
 
 EXPLAIN_TABLE = TableSpec(
     "Explain",
     "What is at risk",
-    "The change in total since the earlier case, by cause.",
+    "The change since the earlier case, by cause: in profit with a Mark or ledger, else in total.",
     explain,
-    engine="replication",
-    measures=measured(money="change value"),
+    measures=measured(money="change value error"),
     charts=charts.waterfall,
     costly=True,
     reads_a_file=True,
+    follows_mark=True,
+    estimates=("change",),
 )

@@ -1,5 +1,6 @@
 """The scenarios table to named sets of shocks."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ from xladdin.inputs.layout.table import Cell, Measured, Row, Table, clean_value
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.standard.stocks import looks_like_share
 from xladdin.inputs.terms import Term, find_term
-from xladdin.model.case import BASE, Scenario, Shock
+from xladdin.model.case import BASE, Case, Scenario, Shock
 
 BLANK = "blank"
 """Under Set to, it empties the term."""
@@ -52,6 +53,17 @@ def read_scenarios(table: Table) -> tuple[Scenario, ...]:
         }
         shocks.setdefault(fields.pop("scenario"), []).append(Shock(**fields))
     return tuple(Scenario(name, tuple(its)) for name, its in shocks.items())
+
+
+def typed_digest(case: Case, scenarios: Sequence[Scenario] | None = None) -> str:
+    """Of the inputs as typed, if a scenario edits a term: the fingerprint then does not tell all.
+
+    It takes 80% of Capacity for the amount that it comes to, though only one follows an edit.
+    """
+    shocks = (shock for scenario in scenarios or case.scenarios for shock in scenario.shocks)
+    if not (case.typed and any(shock.term for shock in shocks)):
+        return ""
+    return hashlib.sha256(repr(case.typed).encode()).hexdigest()
 
 
 def _tidy_edits(table: Table, around: Surroundings, terms: Terms | None) -> None:

@@ -5,17 +5,24 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from xladdin.errors import XladdinError
+from xladdin.inputs.tables.scenarios import typed_digest
 from xladdin.model.case import Case, Scenario
+from xladdin.results.desk.pnl import STORAGE_VALUE, profit_items
+from xladdin.results.desk.risk import exposures
 from xladdin.results.engines import Method
+from xladdin.studies.figures import Figures
 from xladdin.studies.result import Result
-from xladdin.studies.scenarios import Figures
+from xladdin.studies.scenarios import under
 from xladdin.version import __version__
 
-RECORD_LAYOUT = 2
+RECORD_LAYOUT = 3
 """Part of each key, so that a journal in another layout is never read."""
 HEDGE_COLUMNS = ("hub", "month", "delta", "firm_delta", "option_delta", "vega")
 POSITION_COLUMNS = ("mark_to_market", "trade_delta", "net_delta")
+MARKED_COLUMNS = ("storage_delta", "storage_delta_error")
 DYNAMIC_COLUMNS = ("dynamic_delta", "dynamic_delta_error")
 
 
@@ -33,7 +40,8 @@ class Run:
     def key(self) -> str:
         """Equal for two runs that give the same figures, whatever their files and names."""
         shocks = self.scenario and self.scenario.shocks
-        text = repr((self.version, RECORD_LAYOUT, self.case.fingerprint, shocks, self.method))
+        inputs = self.case.fingerprint, self.scenario and typed_digest(self.case, [self.scenario])
+        text = repr((self.version, RECORD_LAYOUT, inputs, shocks, self.method))
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -46,6 +54,10 @@ class Outcome:
     notes: tuple[str, ...] = ()
     upper_bound: tuple[float, float] | None = None
     """With its standard error, if the case asks for the dynamic value."""
+    profit: dict[str, float] = field(default_factory=dict)
+    """The rows of pnl, but for their Total."""
+    exposures: tuple[dict[str, Any], ...] = ()
+    """By hub and month, for value at risk."""
     exit_status: int = 0
     """Above 0 when there are no figures."""
 
@@ -63,7 +75,7 @@ def perform(run: Run) -> Outcome:
             raise XladdinError(f"A worker has xladdin {__version__}, but it needs {run.version}.")
         if run.scenario is None:
             return _in_full(Result(run.case))
-        return Outcome(Figures.of_scenario(run.case, run.scenario, run.method, None))
+        return Outcome(under(run.case, run.scenario, run.method, None))
     except Exception as error:
         return failure(error)
 
@@ -76,13 +88,23 @@ def failure(error: Exception) -> Outcome:
 
 
 def _in_full(result: Result) -> Outcome:
-    further = result.table("position").filter([*POSITION_COLUMNS, *DYNAMIC_COLUMNS])
-    hedges = result.table("hedges").join(further).to_dict("records")
+    place = ["hub", "month"]
+    position = result.table("position").filter([*place, *POSITION_COLUMNS, *DYNAMIC_COLUMNS])
+    marked = result.mark.deltas().set_axis([*place, *MARKED_COLUMNS], axis="columns")
+    hedges = position.merge(result.table("hedges").merge(marked), how="left", on=place)
     bound = result.engines.dynamic().bound if result.wants("dynamic") else None
     return Outcome(
         Figures.of_base(result, None),
-        tuple({str(name): cell for name, cell in row.items()} for row in hedges),
+        _rows(hedges),
         tuple(result.failed_checks),
         result.notes,
         (bound.value, bound.error) if bound else None,
+        profit_items(result.case) | {STORAGE_VALUE: result.marked_value},
+        _rows(exposures(result, None)),
     )
+
+
+def _rows(table: pd.DataFrame) -> tuple[dict[str, Any], ...]:
+    """A month with trades and no gas day has no delta of the storage's."""
+    rows = table.fillna(0.0).to_dict("records")
+    return tuple({str(name): cell for name, cell in row.items()} for row in rows)

@@ -1,18 +1,26 @@
 """A valued book as tables, and what a reader of its totals must be told."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields, replace
 from math import fsum
 from typing import Any
 
 import pandas as pd
 
-from xladdin.model.case import BASE, Case, Shock
+from xladdin.model.case import BASE, Case, Scenario, Shock
 from xladdin.model.gap import relative_gap
 from xladdin.model.wording import day_text
-from xladdin.studies.book.runs import DYNAMIC_COLUMNS, HEDGE_COLUMNS, POSITION_COLUMNS
+from xladdin.results.marks import mark_name
+from xladdin.studies.book.profit import value_at_risk
+from xladdin.studies.book.runs import (
+    DYNAMIC_COLUMNS,
+    HEDGE_COLUMNS,
+    MARKED_COLUMNS,
+    POSITION_COLUMNS,
+)
 from xladdin.studies.book.valuing import Book, Valued
-from xladdin.studies.scenarios import COLUMNS, Figures, scenario_frame
+from xladdin.studies.figures import COLUMNS, Figures
+from xladdin.studies.scenarios import scenario_frame
 from xladdin.studies.shocks import shock_touches, what_misses
 
 _NAMED = 5
@@ -23,7 +31,7 @@ def storages(book: Book) -> pd.DataFrame:
     rows = []
     for valued in book.storages:
         storage, base = valued.storage, valued.base
-        cells = base.figures.cells(None, " ".join(base.notes))
+        cells = base.figures.cells(None, " ".join(base.notes), book.is_marked)
         row = {name: cell for name, cell in cells.items() if "change" not in name}
         if base.upper_bound:
             row["upper_bound"], row["upper_bound_error"] = base.upper_bound
@@ -36,6 +44,7 @@ def storages(book: Book) -> pd.DataFrame:
             row["valuation_date"] = storage.case.market.valuation_date.item()
             row["granularity"] = storage.case.settings.granularity_term
             row["inputs"] = storage.case.fingerprint[:12]
+            row |= {"mark": mark_name(storage.case)} if book.is_marked else {}
         rows.append(row)
     figures = [name for name in COLUMNS if name not in ("change", "note")]
     about = ["checks", "valuation_date", "granularity", "inputs", "file", "note"]
@@ -54,7 +63,7 @@ def scenario_values(book: Book) -> pd.DataFrame:
             remark = what_misses(case, scenario) if isinstance(case, Case) else ""
             if valued.base.exit_status:
                 figures, remark = Figures(note="Its base case could not be valued."), ""
-            cells = figures.cells(valued.base.figures, remark)
+            cells = figures.cells(valued.base.figures, remark, book.is_marked)
             rows.append({"scenario": scenario.name, "storage": valued.storage.name, **cells})
     return scenario_frame(rows, ["scenario", "storage", *COLUMNS])
 
@@ -72,6 +81,8 @@ def storage_hedges(book: Book) -> pd.DataFrame:
     """With the trades' columns if any storage has trades, and dynamic ones if all have those."""
     rows = [{"storage": v.storage.name, **row} for v in book.storages for row in v.base.hedges]
     columns = ["storage", *HEDGE_COLUMNS]
+    if book.is_marked:
+        columns += MARKED_COLUMNS
     if any(valued.base.figures.trades is not None for valued in book.storages):
         columns += POSITION_COLUMNS
     if rows and all(DYNAMIC_COLUMNS[0] in row for row in rows):
@@ -92,16 +103,19 @@ def hedges(book: Book) -> pd.DataFrame:
 def shocks(book: Book) -> pd.DataFrame:
     """The scenarios as they were read, with how many storages each row applies to."""
     rows = [
-        (scenario.name, *(cell or None for cell in astuple(shock)), _touched(book, shock))
+        (scenario.name, *(cell or None for cell in astuple(shock)), _touched(book, scenario, shock))
         for scenario in book.scenarios
         for shock in scenario.shocks
     ]
-    return pd.DataFrame(rows, columns=["scenario", *(f.name for f in fields(Shock)), "storages"])
+    table = pd.DataFrame(rows, columns=["scenario", *(f.name for f in fields(Shock)), "storages"])
+    table["set_to"] = [shock.set_to for scenario in book.scenarios for shock in scenario.shocks]
+    edits = ["term", "set_to", "relative_term_shift"]
+    return table if table["term"].notna().any() else table.drop(columns=edits)
 
 
 def warnings(book: Book) -> list[str]:
     """What nobody should read a total or a summed hedge without knowing."""
-    return list(_warnings(book))
+    return [*_warnings(book), *value_at_risk(book)[1]]
 
 
 def _warnings(book: Book) -> Iterator[str]:
@@ -128,7 +142,9 @@ def _warnings(book: Book) -> Iterator[str]:
         without = [v.storage.name for v in counted if name not in v.base.figures.draws]
         if 0 < len(without) < len(counted):
             yield f"The {name} values are not summed: Extra tables lacks them for {_some(without)}."
-    idle = [s.name for s in book.scenarios if not all(_touched(book, x) for x in s.shocks)]
+    if len(marks := dict.fromkeys(map(mark_name, cases.values()))) > 1:
+        yield f"Marks differ, and are added as they are: {', '.join(marks)}."
+    idle = [s.name for s in book.scenarios if not all(_touched(book, s, x) for x in s.shocks)]
     if idle and counted:
         yield f"A row of {_some(idle)} applies to no storage: check its hub and dates."
 
@@ -141,20 +157,22 @@ def _total(book: Book, figures: Sequence[Figures], compared: bool) -> dict[str, 
     if missing and counted:
         after = replace(after, status="incomplete")
     cells = after.cells(before if compared else None, _leaves_out(book, missing))
-    return cells | {"storages": len(counted)} | _further_sums(counted, compared)
+    return cells | {"storages": len(counted)} | _further_sums(counted, compared, book.is_marked)
 
 
-def _further_sums(counted: Sequence[tuple[Figures, Figures]], compared: bool) -> dict[str, float]:
+def _further_sums(
+    counted: Sequence[tuple[Figures, Figures]], compared: bool, marked: bool
+) -> dict[str, float]:
     """A simulated figure is summed only if every storage has it.
 
     The storages' errors are added too, which is safe however their paths are correlated.
     """
-    parts = [its.further(base if compared else None) for base, its in counted]
+    parts = [its.further(base if compared else None, marked) for base, its in counted]
     names = [name for name in next(iter(parts), {}) if all(name in part for part in parts)]
     return {
         name: fsum(part[name] or 0.0 for part in parts)
         for name in names
-        if parts[0][name] is not None and "trades" not in name
+        if parts[0][name] is not None
     }
 
 
@@ -178,9 +196,8 @@ def _leaves_out(book: Book, missing: Sequence[Valued]) -> str:
     return f"Leaves out {len(missing)} of {len(book.storages)} storages: {names}."
 
 
-def _touched(book: Book, shock: Shock) -> int:
-    cases: Iterable[object] = (valued.storage.case for valued in book.storages)
-    return sum(isinstance(case, Case) and shock_touches(case, shock) for case in cases)
+def _touched(book: Book, scenario: Scenario, shock: Shock) -> int:
+    return sum(shock_touches(case, scenario, shock) for case in book.cases)
 
 
 def _some(names: Sequence[str]) -> str:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from xladdin.errors import XladdinError
 from xladdin.model.case import Case, Scenario, Units
-from xladdin.results.catalogue import is_simulated
 from xladdin.results.engines import Method
 from xladdin.studies.book.runs import Outcome, Run, failure, perform
 from xladdin.studies.book.storages import BookEntry, book_units
-from xladdin.studies.shocks import touches
+from xladdin.studies.scenarios import names_a_mark
+from xladdin.studies.shocks import simulates, touches
 from xladdin.studies.workers.journal import Journal
 from xladdin.studies.workers.local import Executor
 
@@ -23,7 +23,7 @@ class Valued:
     """One for each of the book's."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Book:
     scenarios: tuple[Scenario, ...]
     storages: tuple[Valued, ...]
@@ -33,6 +33,22 @@ class Book:
     @property
     def units(self) -> Units:
         return book_units(valued.storage for valued in self.storages)
+
+    @property
+    def cases(self) -> list[Case]:
+        """Those that could be read."""
+        return [v.storage.case for v in self.storages if isinstance(v.storage.case, Case)]
+
+    @property
+    def counted(self) -> list[tuple[Valued, Case]]:
+        """The storages that are in the totals."""
+        cases = ((v, v.storage.case) for v in self.storages if not v.base.exit_status)
+        return [(valued, case) for valued, case in cases if isinstance(case, Case)]
+
+    @property
+    def is_marked(self) -> bool:
+        """Then its tables have the marked values, each storage at its own mark."""
+        return names_a_mark(self.cases, self.scenarios)
 
     @property
     def exit_status(self) -> int:
@@ -83,7 +99,7 @@ def value_book(
 def _runs(case: Case, scenarios: Sequence[Scenario], done: Mapping[str, Outcome]) -> list[Run]:
     """The base run, then each scenario's. One that touches nothing is the base run again."""
     base, method = Run(case, None), Method()
-    if case.settings.auto_granularity or is_simulated(case.settings.extra_tables):
+    if case.settings.auto_granularity or simulates(case):
         if base.key not in done:
             return [base]
         method = done[base.key].figures.method
