@@ -13,8 +13,25 @@ from xladdin.results.rounding import as_read
 from xladdin.results.summary import is_money, item_unit
 from xladdin.results.units import unit_name
 from xladdin.studies.result import TABLES, Result
+from xladdin.studies.today import Today
 
 WIDTH = 130
+
+
+def today_text(today: Today) -> str:
+    parts = ["\n".join([today.storage, *(f"WARNING  {warning}" for warning in today.warnings)])]
+    for section in (*today.values, *today.actions):
+        table, lines = section.table.copy(), [section.title]
+        if section.trades:
+            for index in (i for i, header in enumerate(table) if i and header != "Error"):
+                table.isetitem(index, pd.Series(map(_as_trade, _alike(table.iloc[:, index]))))
+        body = [] if table.empty else columns_text(table).splitlines()
+        parts.append("\n".join([*lines, *(f"  {line}" for line in (*body, *section.lines))]))
+    return "\n\n".join(parts)
+
+
+def _as_trade(figure: str) -> str:
+    return figure and (f"Sell {figure[1:]}" if figure.startswith("-") else f"Buy {figure}")
 
 
 def summary_text(result: Result) -> str:

@@ -7,14 +7,16 @@ from pathlib import Path
 
 from xladdin.cli.bar import progress_bar
 from xladdin.cli.options import check_output, overrides
-from xladdin.cli.text import summary_text, table_text
+from xladdin.cli.text import summary_text, table_text, today_text
 from xladdin.engines.replication.export import final_programme
 from xladdin.inputs.files.load import load
 from xladdin.inputs.files.output import write_whole
 from xladdin.progress import Listener
 from xladdin.studies.result import TABLES, Result, value
 from xladdin.studies.snapshot import records, snapshot_bytes
+from xladdin.studies.today import today
 
+SHORT_TABLE = 10
 SUFFIXES = {"output": (".xlsx",), "snapshot": (".json",), "export": (".mps", ".lp")}
 
 
@@ -46,15 +48,10 @@ def run(arguments: Namespace) -> int:
         result = value(case, progress).asking_for(asked)
         names = list(result.table_names)
         result.table("summary", progress)
-        extra = [name for name in case.settings.extra_tables if name not in asked]
         if arguments.json:
             text = json.dumps(_as_object(result, names, progress), allow_nan=False)
         else:
-            shown = (
-                table_text(name, result.table(name, progress), case.units)
-                for name in [*asked, *extra]
-            )
-            text = "\n\n".join([summary_text(result), *shown])
+            text = _as_text(result, asked, progress)
     print(text)
     for check, detail in result.failed_checks.items():
         print(f"xladdin: check failed. {check}: {detail}", file=sys.stderr)
@@ -62,6 +59,18 @@ def run(arguments: Namespace) -> int:
         print(f"xladdin: warning. {check}: {detail}", file=sys.stderr)
     _write_files(arguments, result, inputs)
     return 0
+
+
+def _as_text(result: Result, asked: list[str], progress: Listener) -> str:
+    """A long one of the Extra tables is printed only if --table names it too."""
+    parts, long = [today_text(today(result, progress)), summary_text(result)], []
+    for name in dict.fromkeys([*asked, *result.case.settings.extra_tables]):
+        table = result.table(name, progress)
+        if name in asked or len(table) <= SHORT_TABLE:
+            parts.append(table_text(name, table, result.case.units))
+        else:
+            long.append(f"--table {name}")
+    return "\n\n".join([*parts, f"For the long tables, add {' '.join(long)}"] if long else parts)
 
 
 def _as_object(result: Result, names: list[str], progress: Listener) -> dict[str, object]:

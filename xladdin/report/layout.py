@@ -20,8 +20,9 @@ FIRST_ROW = HEADER_ROW + 1
 
 Styles = list[tuple[Area, Style]]
 
-_PRICE_COLUMNS = {"Price", "Unit value", "Forward", "Inject below", "Withdraw above"}
+_PRICE_COLUMNS = ("Price", "Unit value", "Forward", "Spot", "Inject below", "Withdraw above")
 _FORMATS: dict[object, str] = {"Solve time (s)": "0.00"}
+_FORMATS |= dict.fromkeys(("Level", "Share earned"), "0%")
 _FORMATS |= dict.fromkeys(("Quoted", "Model", "Difference"), "0.0%")
 _FORMATS |= dict.fromkeys(("Gap", "Daily intrinsic gap", "Dynamic bracket"), "0.000%")
 _LISTS_OF_ITEMS = {"Item", "Check"}
@@ -168,7 +169,7 @@ def _style(label: object, values: Sequence[Cell]) -> Style:
         return Style(theme.DATE)
     if not any(isinstance(value, int | float) for value in values):
         return Style(wrap=any(len(str(value)) > _WIDEST for value in values))
-    digits = theme.PRICE_DIGITS if label in _PRICE_COLUMNS else 4
+    digits = theme.PRICE_DIGITS if str(label).removesuffix(" moving") in _PRICE_COLUMNS else 4
     return Style(_FORMATS.get(label) or theme.number_format(values, digits))
 
 

@@ -24,10 +24,12 @@ from xladdin.report.layout import (
 from xladdin.report.plots import with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Formula, Sheet, Style
 from xladdin.report.summary import summary_sheet
+from xladdin.report.today import today_sheet
 from xladdin.report.trace import trace_sheet
 from xladdin.results.rounding import as_read
 from xladdin.results.units import NO_UNITS, Measure, unit_name, units_sentence
 from xladdin.studies.result import TABLES, Result
+from xladdin.studies.today import today
 from xladdin.version import __version__
 
 SCREEN_WIDTH = 170
@@ -42,16 +44,19 @@ _TRANSPORT = (
 def result_sheets(
     result: Result, names: Sequence[str] | None = None, progress: Listener | None = None
 ) -> list[Sheet]:
-    """The named tables, or all that a full valuation writes. Each says what it was made from."""
+    """The named tables, or Today and all of a full valuation. Each says what it was made from."""
     chosen = [name for name in names or result.table_names if TABLES[name].own_sheet]
     sheets = [
         replace(_result_sheet(result, name, progress), hidden=not _is_shown(result, name))
         for name in chosen
     ]
-    sheets = [with_block(sheet, STATUS_ROW, 0, [[status_line(result)]]) for sheet in sheets]
     for text, look in _alerts(result):
         sheets = [with_alert(sheet, text, look) for sheet in sheets]
-    return sheets
+    if names is None:
+        page = today(result, progress)
+        about = f"{page.storage}. {units_sentence(result.case.units)}".strip()
+        sheets.insert(0, today_sheet(page, about))
+    return [with_block(sheet, STATUS_ROW, 0, [[status_line(result)]]) for sheet in sheets]
 
 
 def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Sheet:
@@ -130,7 +135,9 @@ def _without_details(sheet: Sheet, frame: pd.DataFrame, details: Sequence[str]) 
 
 def _is_shown(result: Result, name: str) -> bool:
     reader, spec = result.case.settings.sheets, TABLES[name]
-    return reader == "All" or reader in spec.readers or name in result.asked
+    if reader == "All" or reader in spec.readers or name in result.asked:
+        return True
+    return name == "checks" and bool((result.table("checks")["result"] != "pass").any())
 
 
 def _alerts(result: Result) -> list[tuple[str, Style]]:

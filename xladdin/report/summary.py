@@ -4,20 +4,18 @@ That table keeps its cells from release to release, since users' formulas point 
 """
 
 from dataclasses import replace
-from datetime import date
 
 import pandas as pd
 
 from xladdin.model.case import Units
-from xladdin.model.wording import day_text
 from xladdin.report import theme
 from xladdin.report.layout import FIRST_ROW, HEADER_ROW, frame_rows, highlighted, with_block
 from xladdin.report.plots import with_plots
 from xladdin.report.sheet import Area, Cell, Sheet, Style
 from xladdin.results import charts
-from xladdin.results.nomination import INJECT_BELOW, NEXT_DAY, NOMINATION, WITHDRAW_ABOVE
+from xladdin.results.ladder import ladder_remark
 from xladdin.results.rounding import as_read
-from xladdin.results.summary import is_money, item_unit
+from xladdin.results.summary import is_money, item_unit, nomination_lines
 from xladdin.results.units import unit_name
 from xladdin.studies.result import Result
 
@@ -39,10 +37,12 @@ _LADDER_HEADERS = {
 def summary_sheet(sheet: Sheet, result: Result) -> Sheet:
     """From the summary table's plain sheet."""
     case, ladder = result.case, as_read(result.table("ladder"), Result.catalogue["ladder"])
-    figures = {str(item): value for item, value in sheet.cells[FIRST_ROW:]}
     sheet = _with_ladder(_with_looks(sheet, case.units), ladder, case.units)
     row, right = FIRST_ROW + len(ladder) + 1, len(sheet.widths) - 1
-    if lines := _nomination(figures, case.units):
+    remark = Area(row - 1, _LEFT, row - 1, _LEFT)
+    sheet = with_block(sheet, remark.top, _LEFT, [[ladder_remark(result.table("ladder")) or None]])
+    sheet, row = replace(sheet, styles=(*sheet.styles, (remark, theme.NOTE))), row + 1
+    if lines := nomination_lines(result.table("summary"), case.units):
         sheet = with_block(sheet, row, _LEFT, [[line] for line in lines])
         looks = (Area(row, _LEFT, row, right), theme.GOOD)
         sheet, row = replace(sheet, styles=(*sheet.styles, looks)), row + len(lines) + 1
@@ -106,17 +106,3 @@ def _with_ladder(sheet: Sheet, ladder: pd.DataFrame, units: Units) -> Sheet:
         styles.append((Area(FIRST_ROW, column, last, column), look))
     widths = (max(19.0, _RIGHT_WIDTH / len(columns)),) * len(columns)
     return replace(sheet, styles=(*sheet.styles, *styles), widths=(*sheet.widths, *widths))
-
-
-def _nomination(figures: dict[str, Cell], units: Units) -> list[str]:
-    """The summary's rows on the next gas day, as a line to act on and a line for each hub."""
-    if not isinstance(day := figures.get(NEXT_DAY), date):
-        return []
-    by_hub: dict[str, list[str]] = {}
-    for item, price in figures.items():
-        if item.startswith((INJECT_BELOW, WITHDRAW_ABOVE)):
-            action, _, hub = item.removesuffix(")").partition(" (")
-            words = f"{action.lower()} {price:.5g} {item_unit(units, item, price)}".strip()
-            by_hub.setdefault(hub, []).append(words)
-    triggers = [f"At {hub}: {', and '.join(parts)}." for hub, parts in by_hub.items()]
-    return [f"For {day_text(day)}: {figures[NOMINATION]}.", *triggers]

@@ -26,7 +26,9 @@ _USUAL_INPUTS = ("curves", "volatility", "network", "ratchets", "calendar", "tra
 def result_workbook(result: Result, names: Sequence[str] | None = None) -> bytes:
     """An .xlsx of the results and the inputs behind them. Valuing it gives the same again."""
     inputs = input_pages(result.case.tables, empty_too=False)
-    return workbook_bytes([*result_pages(result, inputs, names), *inputs])
+    pages = result_pages(result, inputs, names)
+    pages.sort(key=lambda page: page.sheet.name != "Summary")  # Scripts read the first sheet.
+    return workbook_bytes([*pages, *inputs])
 
 
 def template_workbook(vba_project: bytes) -> bytes:

@@ -63,7 +63,7 @@ VALUATION_TABLES = {
         trades.position,
         measures=measured(
             money="mark_to_market",
-            energy="traded storage_delta trade_delta net_delta flatten "
+            energy="traded storage_delta storage_delta_error trade_delta net_delta flatten "
             "dynamic_delta dynamic_delta_error dynamic_flatten",
             flow="flatten_per_day",
             price="forward",
@@ -132,11 +132,15 @@ VALUATION_TABLES = {
     "triggers": TableSpec(
         "Triggers",
         "How to operate",
-        "On the next gas day: the spot prices at which to inject or withdraw, by the stock held.",
+        "Next gas day, by stock. They hold only for this curve; the moving ones, if it follows spot.",
         lambda result, _: result.engines.dynamic().triggers(),
         costly=True,
         engine="dynamic",
-        measures=measured(energy="inventory", price="inject_below withdraw_above"),
+        measures=measured(
+            energy="inventory",
+            flow="must_inject must_withdraw",
+            price="inject_below withdraw_above inject_below_moving withdraw_above_moving",
+        ),
         charts=charts.triggers,
     ),
     "dynamic_inventory": TableSpec(

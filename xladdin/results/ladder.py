@@ -5,12 +5,13 @@ import pandas as pd
 
 from xladdin.model.case import Case
 from xladdin.model.network import STORAGE
+from xladdin.model.wording import rounded, volume_text
 from xladdin.progress import Listener
 from xladdin.results.simulated import DAILY_INTRINSIC, DYNAMIC, UPPER_BOUND, simulated_figures
 from xladdin.results.transport import daily_transport, has_transport, replicated_transport
 from xladdin.results.valuation import Valuation
 
-INTRINSIC, REPLICATION = "Intrinsic", "Replication"
+INTRINSIC, REPLICATION, BACKTESTED = "Intrinsic", "Replication", "Backtested value"
 
 
 def ladder(result: Valuation, progress: Listener | None) -> pd.DataFrame:
@@ -30,6 +31,18 @@ def ladder(result: Valuation, progress: Listener | None) -> pd.DataFrame:
         transport=table["item"].map(_transport(result, progress)).astype(float),
         less_stock=table["value"] - (contract.initial_inventory * stock_price(case)[1] or np.nan),
     )
+
+
+def ladder_remark(ladder: pd.DataFrame) -> str:
+    """The line that goes under it."""
+    rungs = ladder.set_index("item")
+    if BACKTESTED in rungs.index:
+        value, error = rungs.loc[BACKTESTED, ["value", "error"]].astype(float)
+        low, high = (volume_text(rounded(value + way * error, error)) for way in (-2, 2))
+        return f"{BACKTESTED} adds the share of time value that history paid: {low} to {high}."
+    if len(rungs) > 2:
+        return "The rungs above the intrinsic rest on the price model. A backtest would test it."
+    return ""
 
 
 def stock_price(case: Case) -> tuple[str, float]:

@@ -8,11 +8,20 @@ import pandas as pd
 
 from xladdin.engines.replication.engine import replicate
 from xladdin.model.case import Units
-from xladdin.model.wording import volume_text
+from xladdin.model.wording import day_text, volume_text
 from xladdin.progress import Listener
+from xladdin.results.desk.risk import risk_note
 from xladdin.results.engines import SIMULATING
 from xladdin.results.ladder import REPLICATION
-from xladdin.results.nomination import TRIGGERS, nomination_rows
+from xladdin.results.nomination import (
+    COMPULSORY,
+    HOLD_FOR,
+    MOVING,
+    NEXT_DAY,
+    NOMINATION,
+    TRIGGERS,
+    nomination_rows,
+)
 from xladdin.results.rounding import ERROR
 from xladdin.results.simulated import DAILY_INTRINSIC, UPPER_BOUND
 from xladdin.results.trades import mark_to_market
@@ -57,9 +66,32 @@ def is_money(item: str, figure: object) -> bool:
 
 def item_unit(units: Units, item: str, figure: object) -> str:
     """For a row of the summary."""
-    if item.startswith(TRIGGERS):
+    if item.startswith(TRIGGERS) and isinstance(figure, float):
         return unit_name(units, "price")
     return units.currency if is_money(item, figure) else ""
+
+
+def nomination_lines(summary: pd.DataFrame, units: Units) -> tuple[str, ...]:
+    """The summary's rows on the next gas days: a line for each day, then the triggers by hub."""
+    figures = {str(item): value for item, value in summary.to_numpy()}
+    if NEXT_DAY not in figures:
+        return ()
+    days = [f"For {day_text(figures[NEXT_DAY])}: {figures[NOMINATION]}."]
+    triggers: dict[str, list[str]] = {}
+    for item, figure in figures.items():
+        name, _, where = item.removesuffix(")").partition(" (")
+        if name == NOMINATION and where:
+            days.append(f"For {where}: {figure}.")
+        elif name.startswith(TRIGGERS) and isinstance(figure, float):
+            lead = f"If the curve moves with spot, at {where}" if MOVING in name else f"At {where}"
+            words = f"{name.removesuffix(MOVING).lower()} {figure:.5g}"
+            triggers.setdefault(lead, []).append(words)
+    days += [f"{text}." for item, text in summary.to_numpy() if item == COMPULSORY]
+    unit = unit_name(units, "price")
+    lines = [f"{lead}: {', '.join(parts)} {unit}".strip() + "." for lead, parts in triggers.items()]
+    fixed = sum(line.startswith("At ") for line in lines)
+    lines[fixed:fixed] = [f"These hold {figures[HOLD_FOR]}."] if HOLD_FOR in figures else []
+    return (*days, *lines)
 
 
 def notes(result: Valuation) -> tuple[str, ...]:
@@ -86,6 +118,8 @@ def _notes(result: Valuation) -> Iterator[str]:
         yield allowance.note(replicate(eased).intrinsic)
     if result.wants("dynamic"):
         yield from result.engines.dynamic().notes
+    if "value_at_risk" in result.asked:
+        yield risk_note(result)
 
 
 def verdict(checks: Sequence[Mapping[Any, Any]]) -> str:

@@ -5,17 +5,22 @@ from xladdin.model.case import Case
 from xladdin.progress import Listener
 from xladdin.results.cache import cached
 from xladdin.results.catalogue import VALUATION_TABLES
+from xladdin.results.desk.tables import DESK_TABLES
 from xladdin.results.summary import notes
 from xladdin.results.valuation import Valuation
 from xladdin.studies.explain import EXPLAIN_TABLE
 from xladdin.studies.hubs import HUBS_TABLE
 from xladdin.studies.scenarios import SCENARIOS_TABLE
 
-TABLES = VALUATION_TABLES | {
-    "hubs": HUBS_TABLE,
-    "scenarios": SCENARIOS_TABLE,
-    "explain": EXPLAIN_TABLE,
-}
+TABLES = (
+    VALUATION_TABLES
+    | DESK_TABLES
+    | {
+        "hubs": HUBS_TABLE,
+        "scenarios": SCENARIOS_TABLE,
+        "explain": EXPLAIN_TABLE,
+    }
+)
 
 
 class Result(Valuation):

@@ -126,7 +126,7 @@ class Tolerances:
             return Leeway(inf, _REWORDED)
         if "check" in cell.row:
             return self._of_a_check(cell)
-        if cell.label == NOMINATION:
+        if cell.label.startswith(NOMINATION) or cell.table == "nomination":
             return Leeway(inf, _DAILY_TIE)
         if cell.column == "lots_per_day":
             return Leeway(1, _HALF_A_LOT)
