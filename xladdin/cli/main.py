@@ -20,6 +20,7 @@ COMMANDS = {
     "explain": "split the change in value between two cases into its causes",
     "book": "value many storages under many scenarios into one workbook",
     "calibrate": "fit the price model to a history of prices, or to a price paid",
+    "backtest": "run a storage through past prices, and set what it earned beside its forecast",
     "build": "write the add-in, xladdin.xlam",
     "install": "set the add-in up in Excel, using this Python",
     "uninstall": "remove what install wrote",

@@ -53,12 +53,15 @@ def table_text(name: str, table: pd.DataFrame, units: Units) -> str:
     spec = TABLES[name]
     in_units = [unit_name(units, each) for each in spec.measures_of(list(table.columns))]
     title = spec.sheet if spec.own_sheet else name.replace("_", " ").capitalize()
-    return f"{title}: {spec.about}\n{columns_text(as_read(table, spec), in_units)}"
+    mixed = "unit" in table or "Transport alone" in table
+    return f"{title}: {spec.about}\n{columns_text(as_read(table, spec), in_units, mixed)}"
 
 
-def columns_text(table: pd.DataFrame, in_units: Sequence[str] = ()) -> str:
-    """Figures to the right, words to the left. A wide table goes on below, by its first column."""
-    mixed = table.columns[0] in ("item", "check")
+def columns_text(table: pd.DataFrame, in_units: Sequence[str] = (), mixed: bool = False) -> str:
+    """Figures to the right, words to the left. A wide table goes on below, by its first column.
+
+    `mixed` says that each row has a unit of its own.
+    """
     blocks: list[list[list[str]]] = [[]]
     for index, (title, cells) in enumerate(table.items()):
         shown = map(_text, cells) if mixed else _alike(cells)

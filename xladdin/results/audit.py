@@ -14,12 +14,14 @@ import pulp
 import scipy
 
 from xladdin.checks.simulation import SEED
+from xladdin.inputs.history.source import has_history, history_of
 from xladdin.progress import Listener
 from xladdin.results.valuation import Valuation
 from xladdin.version import __version__
 
 TABLE_FINGERPRINT = "Fingerprint of "
 """Followed by the name of an input table."""
+HISTORY = "History fingerprint"
 
 
 def audit(result: Valuation, progress: Listener | None) -> pd.DataFrame:
@@ -46,7 +48,12 @@ def audit(result: Valuation, progress: Listener | None) -> pd.DataFrame:
         ("Seed", str(settings.seed)),
         ("Paths", str(settings.paths or "Chosen by each method")),
         ("Rebalance", settings.rebalance),
+        ("Mark", settings.mark or "Replication"),
     ]
+    if has_history(case) and any(
+        result.catalogue[name].reads_a_file for name in result.asked - {"explain"}
+    ):
+        rows.append((HISTORY, history_of(case).digest[:16]))
     return pd.DataFrame(rows, columns=["item", "value"])
 
 

@@ -34,7 +34,7 @@ VALUATION_TABLES = {
             price="per_capacity net_per_capacity",
         ),
         own_sheet=False,
-        estimates=("value", "net_of_fee", "less_stock"),
+        estimates=("value", "net_of_fee", "less_stock", "per_capacity", "net_per_capacity"),
     ),
     "dynamic": TableSpec(
         "Dynamic",
@@ -132,7 +132,7 @@ VALUATION_TABLES = {
     "triggers": TableSpec(
         "Triggers",
         "How to operate",
-        "Next gas day, by stock. They hold only for this curve; the moving ones, if it follows spot.",
+        "By stock. They hold only for this curve; the moving ones, if the curve follows the spot.",
         lambda result, _: result.engines.dynamic().triggers(),
         costly=True,
         engine="dynamic",

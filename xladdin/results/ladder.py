@@ -22,7 +22,9 @@ def ladder(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     if case.has_options:
         rows.append((REPLICATION, result.total, np.nan))
     rows += [(item, x.value, x.error) for item, x in simulated_figures(result, progress).items()]
-    table = pd.DataFrame(rows, columns=["item", "value", "error"])
+    table = pd.DataFrame(
+        [*rows, *result.further_rungs(progress)], columns=["item", "value", "error"]
+    )
     net = table["value"] - (contract.fixed_fee or np.nan)
     return table.assign(
         per_capacity=table["value"] / contract.capacity,
@@ -39,7 +41,8 @@ def ladder_remark(ladder: pd.DataFrame) -> str:
     if BACKTESTED in rungs.index:
         value, error = rungs.loc[BACKTESTED, ["value", "error"]].astype(float)
         low, high = (volume_text(rounded(value + way * error, error)) for way in (-2, 2))
-        return f"{BACKTESTED} adds the share of time value that history paid: {low} to {high}."
+        reach = f"Its range is {low} to {high}." if error >= 0 else "One year gives no range."
+        return f"{BACKTESTED}: intrinsic, plus the share of time value that history paid. {reach}"
     if len(rungs) > 2:
         return "The rungs above the intrinsic rest on the price model. A backtest would test it."
     return ""

@@ -29,14 +29,17 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
     """By column: the standard error of each cell, or NaN."""
     if list(frame.columns) == ["item", "value"]:
         return {"value": _errors_of_items(frame)}
-    stated = {f"{name}_error": (name,) for name in frame} | {
-        "error": spec.estimates if spec else ()
-    }
+    stated = {f"{name}_error": (name,) for name in frame}
+    if spec and spec.estimates:
+        stated[next((name for name in stated if name in frame), "error")] = spec.estimates
     errors = {}
     for source, names in stated.items():
         if source in frame and names:
             error = frame[source].astype(float)
             errors |= {name: error for name in (*names, source) if name in frame}
+    if "per_capacity" in errors:
+        per_unit = errors["error"] * (frame["per_capacity"] / frame["value"]).abs()
+        errors |= {name: per_unit for name in errors if name.endswith("per_capacity")}
     if spec and not errors and spec.engine in SIMULATING:
         for name in (
             n for n, measure in spec.measures.items() if measure != "price" and n in frame

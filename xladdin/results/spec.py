@@ -51,10 +51,12 @@ class TableSpec:
     """Then it is made afresh each time, as the file may have changed."""
     own_sheet: bool = True
     """False when it is shown as a part of another table's sheet."""
+    brings: Callable[[Case], tuple[str, ...]] = lambda case: ()
+    """Costly tables that come with it when it is asked for."""
     follows_mark: bool = False
     """Its figures come from the mark, and so are simulated if that is."""
     estimates: tuple[str, ...] = ()
-    """Simulated columns whose standard error is in `error`. Others have theirs in NAME_error."""
+    """Simulated columns whose standard error is in `error`, or in the one column NAME_error."""
     readers: tuple[Reader, ...] = ("Risk",)
     """Who is shown its sheet, by the term Sheets. Whoever asks for a costly table is shown it."""
     details: tuple[str, ...] = ()

@@ -26,12 +26,18 @@ class Valuation:
     """`studies.result.Result` fills it. A revaluation needs only figures."""
 
     def __init__(
-        self, case: Case, engines: Engines | None = None, asked: Iterable[str] = ()
+        self,
+        case: Case,
+        engines: Engines | None = None,
+        asked: Iterable[str] = (),
+        left_out: Iterable[str] = (),
     ) -> None:
         self.case = case
         self.engines = engines or Engines(case)
         """The engines' own results. They are not part of the public interface."""
-        self.asked = frozenset((*case.settings.extra_tables, *asked))
+        named = {*case.settings.extra_tables, *asked}
+        specs = (self.catalogue[name] for name in named & self.catalogue.keys())
+        self.asked = frozenset(named.union(*(spec.brings(case) for spec in specs)) - {*left_out})
         """The costly tables that belong to this valuation, and so show in its summary."""
         self.mark: Mark = MARKS[case.settings.mark or "Replication"](self.engines)
         self._tables = Answers()
@@ -48,6 +54,10 @@ class Valuation:
     def wants(self, engine: Engine) -> bool:
         """Whether the mark, or a table that was asked for, comes from this engine."""
         return engine in (self.mark.engine, *(self.catalogue[name].engine for name in self.asked))
+
+    def further_rungs(self, progress: Listener | None) -> list[tuple[str, float, float]]:
+        """Item, value and error of the ladder's rungs that come from a study."""
+        return []
 
     @property
     def nominator(self) -> Mark:

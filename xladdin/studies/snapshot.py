@@ -96,9 +96,9 @@ def audit_trail(result: Valuation) -> Row:
 
 
 def saved_tables(result: Valuation) -> list[str]:
-    """A table that reads another file could not be reproduced from the snapshot alone."""
-    further = (name for name in result.table_names if not result.catalogue[name].reads_a_file)
-    return [name for name in dict.fromkeys([*TABLES, *further]) if name != "audit"]
+    """Explain is left out: the two snapshots that it runs between are its record."""
+    names = dict.fromkeys([*TABLES, *result.table_names])
+    return [name for name in names if name not in ("audit", "explain")]
 
 
 def rows_fingerprint(rows: list[Row]) -> str:

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from xladdin.errors import InputError
 from xladdin.inputs.files.load import load
+from xladdin.inputs.history.source import history_of
+from xladdin.model.case import Case
 from xladdin.progress import Listener
-from xladdin.results.audit import TABLE_FINGERPRINT, table_fingerprint
+from xladdin.results.audit import HISTORY, TABLE_FINGERPRINT, table_fingerprint
 from xladdin.results.valuation import Valuation
 from xladdin.studies.result import TABLES, Result, value
 from xladdin.studies.snapshot import RELEASE, Row, Saved, audit_trail, read_snapshot, saved_tables
@@ -19,6 +22,8 @@ from xladdin.studies.verification.portfolio import (
 )
 from xladdin.studies.verification.results import Comparison
 from xladdin.studies.verification.tables import agree, contrast
+
+_FROM_FILES = [name for name, spec in TABLES.items() if spec.reads_a_file]
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,9 @@ class Verdict:
 
 def verify(path: Path, progress: Listener | None = None) -> Verdict:
     saved = read_snapshot(path)
-    fresh = value(load(path), progress)
+    case = load(path)
+    out_of_reach = [] if _has_its_history(case, saved) else _FROM_FILES
+    fresh = Result(case, value(case, progress).engines, left_out=out_of_reach)
     audit = audit_trail(fresh)
     same_release = saved.audit.get(RELEASE) == audit[RELEASE]
     inputs = [*_inputs(saved)] or [*_audit(saved, fresh, audit, same_release)]
@@ -46,7 +53,7 @@ def verify(path: Path, progress: Listener | None = None) -> Verdict:
         return Verdict(fresh, (*inputs, str(error)), tuple(remarks))
 
     costly = [name for name in saved.tables if name in TABLES and TABLES[name].costly]
-    result = Result(fresh.case, fresh.engines.holding(replication), costly)
+    result = Result(fresh.case, fresh.engines.holding(replication), costly, out_of_reach)
     for name in saved_tables(result):
         result.table(name, progress)
     compared = Comparison(saved, result, same_release)
@@ -68,6 +75,14 @@ def verify(path: Path, progress: Listener | None = None) -> Verdict:
                 "which periods Auto takes, can depend on the machine."
             )
     return Verdict(result, (*inputs, *results), tuple(remarks))
+
+
+def _has_its_history(case: Case, saved: Saved) -> bool:
+    """A snapshot holds the fingerprint of the past prices, but not the prices."""
+    try:
+        return HISTORY not in saved.audit or history_of(case).digest[:16] == saved.audit[HISTORY]
+    except InputError:
+        return False
 
 
 def _inputs(saved: Saved) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from xladdin.results.ladder import BACKTESTED
 from xladdin.results.summary import verdict
 from xladdin.results.valuation import Valuation
 from xladdin.studies.snapshot import (
@@ -20,6 +21,8 @@ from xladdin.studies.verification.tables import Mismatch, agree, contrast, excus
 from xladdin.studies.verification.tolerances import FIGURE_TOLERANCE, ResultCell, Tolerances
 from xladdin.version import __version__
 
+_NO_HISTORY = "It was not made again: the History that it was made from is not at hand."
+_UNKNOWN = "This release cannot make it again."
 _NO_EDIT = "The saved fingerprints show no edit."
 _ONLY_FIGURES = "has right figures but a wrong fingerprint: rows or words may have changed."
 _CANNOT_TELL = "This snapshot has no fingerprints of results, so an edit cannot be ruled out."
@@ -64,10 +67,11 @@ class Comparison:
             if rows is None:
                 self.differences.append(f"{subject} is missing or damaged.")
             elif name not in known:
-                unknown = Mismatch("as a whole", "This release cannot make it again.")
+                of_history = name in self._result.catalogue
+                unknown = Mismatch("as a whole", _NO_HISTORY if of_history else _UNKNOWN)
                 self._unmatched(name, subject, rows, [unknown])
             else:
-                found = mismatches(name, rows, self._now(name), self._allowed)
+                found = mismatches(name, self._within_reach(rows), self._now(name), self._allowed)
                 if edits := [each for each in found if each.reason is None]:
                     self.differences.append(f"{subject}, {_first(edits)}.")
                 else:
@@ -88,6 +92,12 @@ class Comparison:
             first, *others = tables
             also = f" The same goes for {', '.join(others)}." if others else ""
             yield f"{tables[first]} {reason}{also} {edits}"
+
+    def _within_reach(self, rows: list[Row]) -> list[Row]:
+        """Without its history, the backtest's rung is held to the fingerprints alone."""
+        if "backtest" in self._result.asked:
+            return rows
+        return [row for row in rows if not str(row.get("item")).startswith(BACKTESTED)]
 
     def _now(self, name: str) -> list[Row]:
         rows = records(self._result.table(name))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from xladdin.checks.check import STANDARD_ERRORS
 from xladdin.checks.daily import LARGEST_DAILY_GAP
 from xladdin.checks.limits import TOLERANCE
+from xladdin.results.ladder import BACKTESTED
 from xladdin.results.nomination import NOMINATION, TRIGGERS
 from xladdin.results.simulated import (
     DAILY_INTRINSIC,
@@ -95,6 +96,8 @@ class Tolerances:
         self._values[DAILY_INTRINSIC] = Leeway(
             LARGEST_DAILY_GAP * abs(result.daily_intrinsic), _DAILY_GAP
         )
+        if "backtest" in result.asked and DYNAMIC in simulated:
+            self._values[BACKTESTED] = Leeway(REVALUED * abs(simulated[DYNAMIC].value), _SEARCHED)
         if rung := {"daily": DAILY_INTRINSIC, "dynamic": DYNAMIC}.get(result.mark.engine):
             self._values[MARKED] = self._values[rung]
 
