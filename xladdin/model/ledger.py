@@ -59,10 +59,8 @@ def _excesses(ledger: Ledger, rounding: float) -> Iterator[Breach]:
     net, opening = ledger.flows @ routes.direction, np.r_[contract.initial_inventory, stock[:-1]]
     forced = contract.min_injection, contract.min_withdrawal
     for way, flow, least in zip(DIRECTIONS, (net, -net), forced, strict=True):
-        # A stock within rounding of a ratchet's step has the faster rate.
-        days = zip(
-            rate_limits(contract, way), opening[:, None] + [-rounding, rounding], strict=True
-        )
+        # A stock within rounding below a ratchet's step has the faster of its two rates.
+        days = zip(rate_limits(contract, way), np.c_[opening, opening + rounding], strict=True)
         yield Breach(f"the {way} rate", "Flow", flow - [rate.at(at).max() for rate, at in days])
         yield Breach(f"Min {way}", "Flow", np.where(least > 0, least - flow, 0))
     for edge, piped in zip(ledger.past.network, (ledger.flows @ routes.edge_use).T, strict=True):

@@ -31,14 +31,23 @@ def can_measure_risk(case: Case) -> bool:
 
 
 def value_at_risk(result: Valuation, progress: Listener | None) -> pd.DataFrame:
-    """Under a simulated mark, `net_error` comes from the deltas', taken as independent."""
     held = exposures(result, progress).set_index(_KEYS)
-    moved = moves(result.case, held.index)
-    base = moved @ held[["storage", "trades"]]
-    table = at_risk(base)
+    return risk_table(moves(result.case, held.index), held)
+
+
+def risk_table(moved: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
+    """From `moves`, and `exposures` with a row for each of their columns, in the same order.
+
+    Under a simulated mark, `net_error` comes from the deltas' errors, taken as independent.
+    """
+    gains = pd.DataFrame(
+        {part: moved.to_numpy() @ held[part].to_numpy() for part in ("storage", "trades")},
+        moved.index,
+    )
+    table = at_risk(gains)
     if held["error"].any():
-        bumps = (moved * held["error"]).to_numpy().T
-        bumped = [at_risk(base.assign(storage=base["storage"] + bump))["net"] for bump in bumps]
+        bumps = (moved.to_numpy() * held["error"].to_numpy()).T
+        bumped = [at_risk(gains.assign(storage=gains["storage"] + bump))["net"] for bump in bumps]
         table["net_error"] = np.linalg.norm(np.array(bumped) - table["net"].to_numpy(), axis=0)
     return table
 
@@ -47,7 +56,7 @@ def risk_note(result: Valuation) -> str:
     """Where the moves come from, and what the figure leaves out."""
     source = "the price model, as there is no History"
     if has_history(result.case):
-        days = gains(result.case, exposures(result, None)).index.date
+        days = moves(result.case, exposures(result, None).set_index(_KEYS).index).index.date
         source = f"{len(days)} moves of the History, {day_text(days[0])} to {day_text(days[-1])}"
     return f"Value at risk comes from {source}. {CONVEXITY}"
 
@@ -58,12 +67,6 @@ def exposures(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     names = {"storage_delta": "storage", "trade_delta": "trades", "storage_delta_error": "error"}
     deltas = position.reindex(columns=list(names), fill_value=0.0).rename(columns=names)
     return deltas.mul(position["forward"], axis=0).reset_index()
-
-
-def gains(case: Case, exposed: pd.DataFrame) -> pd.DataFrame:
-    """Columns storage and trades, with a row for each of the `moves`. A book's is their sum."""
-    held = exposed.set_index(_KEYS)
-    return moves(case, held.index) @ held[["storage", "trades"]]
 
 
 def at_risk(gains: pd.DataFrame) -> pd.DataFrame:
