@@ -12,12 +12,12 @@ from xladdin.report.inputs import input_grids, input_pages
 from xladdin.report.page import Page
 from xladdin.report.sheets import status_line
 from xladdin.report.start import FIGURES, start_page
-from xladdin.report.workbook import result_pages
+from xladdin.report.workbook import for_a_trader, result_pages
 from xladdin.studies.result import cached_value
 
 CASES = Path(__file__).resolve().parents[2] / "tests" / "cases"
 
-USUAL = {"Granularity": "Auto", "Currency": "EUR", "Energy unit": "MWh"}
+USUAL = {"Granularity": "Auto", "Currency": "EUR", "Energy unit": "MWh", "Sheets": "Trader"}
 _SCENARIOS = [
     [
         "Scenario",
@@ -85,15 +85,16 @@ def storage_pages(
     terms: dict[str, object],
     more: Callable[[Sequence[Page]], Page] | None = None,
 ) -> list[Page]:
-    inputs = input_pages(build_case(tables, USUAL | terms).tables, empty_too=True)
+    clean = build_case(tables, USUAL | terms).tables
+    inputs = for_a_trader(input_pages(clean, empty_too=True), clean)
     result = cached_value(read_case(input_grids(inputs)))
-    summary, *results = result_pages(result, inputs)
+    today, summary, *results = result_pages(result, inputs)
     answers = {
         what: evaluate("STORAGE_VALUE", what, *input_grids(inputs))[0][0] for what in FIGURES
     }
     extra = [more(inputs)] if more else []
-    present = [page.sheet.name for page in (summary, *results)]
+    present = [page.sheet.name for page in (today, summary, *results)]
     start = start_page(
         title, about, inputs, answers, status_line(result), present, result.case.units.currency
     )
-    return [start, summary, *inputs, *extra, *results]
+    return [start, today, summary, *inputs, *extra, *results]

@@ -146,11 +146,12 @@ GUIDANCE = {
     ),
     "scenarios": Guidance(
         "Scenarios",
-        "Market scenarios",
+        "Scenarios",
         "Optional: shifts to revalue under.",
         (
             "Optional. To value them, add scenarios to Extra tables in Settings.",
             "Rows of one name act together. Hub, Start and End narrow a price or volatility shift.",
+            "To change a term, name it under Term, and fill in Set to or Relative term shift.",
         ),
     ),
 }

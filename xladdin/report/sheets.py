@@ -180,7 +180,7 @@ def with_statuses(sheet: Sheet, frame: pd.DataFrame) -> Sheet:
     """Marks each revaluation that is not proven optimal, or that failed."""
     column = list(frame.columns).index("status")
     for row, status in enumerate(frame["status"], FIRST_ROW):
-        if status != "optimal":
+        if status not in ("optimal", "simulated"):
             look = theme.BAD if status in ("error", "incomplete") else theme.WARNING
             sheet = highlighted(sheet, Area(row, column, row, column), look)
     return sheet

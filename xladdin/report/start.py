@@ -19,7 +19,7 @@ FIGURES = ("intrinsic", "time value", "total", "bound", "status")
 
 _STEPS = (
     "1. Fill in the yellow cells on the orange tabs. Rows added under a table are always read.",
-    "2. Press Value storage. It rewrites Summary and the other result sheets, never the inputs.",
+    "2. Press Value storage. It rewrites Today and the other result sheets, never the inputs.",
     "If a red bar says that macros are blocked: close the file, right-click it, and tick Unblock "
     "in Properties.",
 )
@@ -27,6 +27,10 @@ _BUTTON_ROW, _LAST_RUN_ROW, _LIVE_ROW = 6, 8, 10
 _LINK = Style(colour=BLUE)
 _SWITCH = f"Start!$B${_LIVE_ROW + 2}"
 _ON_REQUEST = "* Made when Extra tables in Settings names it, as in: dynamic, rolling."
+_HIDDEN = (
+    "A link does not open a hidden tab. For results set Sheets to All; for inputs, right-click a "
+    "tab and Unhide."
+)
 _OFF = "off"
 _NOT_VALUED = "Not valued yet."
 _NO_ADDIN = "These formulas need macros enabled and the xladdin add-in installed."
@@ -55,6 +59,7 @@ def start_page(
     ]
     _last_run(page, status)
     _live_value(page, whole_columns(inputs), figures, currency)
+    page.put(len(page.sheet.cells) + 1, 0, [[_HIDDEN]], theme.NOTE)
     _results(page, present)
     _inputs(page, len(page.sheet.cells) + 1)
     return page

@@ -196,7 +196,7 @@ VALUATION_TABLES = {
     "limits": TableSpec(
         "Limits",
         "What to bid",
-        "What one more unit of each limit is worth, by month.",
+        "What one more unit of a limit is worth in one month. For the whole term, see greeks.",
         lambda result, _: limits.limits(result.replication),
         engine="replication",
         measures=measured(money="value"),

@@ -177,7 +177,7 @@ def waterfall(frame: pd.DataFrame) -> list[Plot]:
         lines.append(Line(f"{name} above 0", np.where(chosen, above, 0.0).tolist(), colour))
         lines.append(Line(f"{name} below 0", np.where(chosen, below, 0.0).tolist(), colour))
     labels = [*map(str, frame["step"].iloc[1:-1]), "Net change"]
-    title = f"Change in total value, from {_figure(totals[0])} to {_figure(totals[-1])}"
+    title = f"Change, from {_figure(totals[0])} to {_figure(totals[-1])}"
     return [Plot("stacked column", title, labels, lines, legend=False, measure="money")]
 
 
@@ -196,7 +196,7 @@ def hubs(frame: pd.DataFrame) -> list[Plot]:
     ]
 
 
-def scenarios(frame: pd.DataFrame, title: str = "Change in total value") -> list[Plot]:
+def scenarios(frame: pd.DataFrame, title: str = "Change in value") -> list[Plot]:
     """The change in the mark, or else in each value. A scenario with no figures is left out."""
     valued = frame.dropna(subset="change")
     names = [name for name in _CHANGES if name in frame]

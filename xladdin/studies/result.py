@@ -14,6 +14,7 @@ from xladdin.results.valuation import Valuation
 from xladdin.studies.backtest.running import backtest_of
 from xladdin.studies.backtest.tables import BACKTEST_TABLES, share_earned
 from xladdin.studies.explain import EXPLAIN_TABLE
+from xladdin.studies.greeks import GREEKS_TABLE
 from xladdin.studies.hubs import HUBS_TABLE
 from xladdin.studies.scenarios import SCENARIOS_TABLE
 
@@ -24,6 +25,7 @@ TABLES = (
         "hubs": HUBS_TABLE,
         "scenarios": SCENARIOS_TABLE,
         "explain": EXPLAIN_TABLE,
+        "greeks": GREEKS_TABLE,
         **BACKTEST_TABLES,
     }
 )

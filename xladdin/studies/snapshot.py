@@ -16,6 +16,7 @@ from xladdin.inputs.limits import FORMAT
 from xladdin.inputs.reader import check_format
 from xladdin.results.audit import table_fingerprint
 from xladdin.results.valuation import Valuation
+from xladdin.studies.edits import edits_to_save
 
 FIGURES = ("intrinsic", "time_value", "total", "bound", "gap", "status")
 TABLES = (
@@ -44,6 +45,8 @@ class Saved:
     audit: dict[str, Any]
     fingerprints: dict[str, Any] | None
     """Of the figures and of each result table. Early builds of 1.0.0 saved none."""
+    edits: dict[str, Any]
+    """Scenarios on terms that the clean inputs alone could not make again."""
 
     @property
     def release(self) -> tuple[int, ...]:
@@ -79,10 +82,12 @@ def snapshot(result: Valuation) -> dict[str, Any]:
     tables = {name: records(result.table(name)) for name in saved_tables(result)}
     parts = {HEADLINE: [figures], **tables}
     fingerprints = {name: rows_fingerprint(rows) for name, rows in parts.items()}
+    edits = edits_to_save(result.case, tables)
+    further = {"edits": edits} if edits else {}
     return {
         "format": FORMAT,
         **result.case.tables,
-        "results": {**figures, "tables": tables, "fingerprints": fingerprints},
+        "results": {**figures, "tables": tables, "fingerprints": fingerprints, **further},
         "audit": audit_trail(result),
     }
 
@@ -127,7 +132,10 @@ def read_snapshot(path: Path) -> Saved:
     fingerprints = results.pop("fingerprints", None)
     if not isinstance(fingerprints, dict | None):
         raise refusal(path, f'the "fingerprints" of its results are damaged. {advice}')
-    return Saved(content, results, tables, audit, fingerprints)
+    edits = results.pop("edits", {})
+    if not (isinstance(edits, dict) and all(isinstance(each, dict) for each in edits.values())):
+        raise refusal(path, f'the "edits" of its results are damaged. {advice}')
+    return Saved(content, results, tables, audit, fingerprints, edits)
 
 
 def saved_total(path: Path, name: str = "total") -> float | None:

@@ -161,5 +161,7 @@ def _trades(result: Valuation, progress: Listener | None) -> Section:
 def _at_risk(result: Valuation, progress: Listener | None) -> Section:
     table = as_read(result.table("value_at_risk", progress), result.catalogue["value_at_risk"])
     table["level"] = [f"{level:.0%}" for level in table["level"]]
-    headers = {"level": "", "storage": "Storage alone", "net": "With trades", "net_error": "Error"}
+    headers = {"level": "", "storage": "Storage alone"}
+    headers |= {"net": "With trades"} if result.case.trades else {}
+    headers |= {"net_error": "Error"}
     return Section("Value at risk, one day", _shown(table, headers), (risk_note(result),))

@@ -11,6 +11,7 @@ from xladdin.model.case import Case
 from xladdin.progress import Listener
 from xladdin.results.audit import HISTORY, TABLE_FINGERPRINT, table_fingerprint
 from xladdin.results.valuation import Valuation
+from xladdin.studies.edits import with_saved_edits
 from xladdin.studies.result import TABLES, Result, value
 from xladdin.studies.snapshot import RELEASE, Row, Saved, audit_trail, read_snapshot, saved_tables
 from xladdin.studies.verification.portfolio import (
@@ -38,7 +39,7 @@ class Verdict:
 
 def verify(path: Path, progress: Listener | None = None) -> Verdict:
     saved = read_snapshot(path)
-    case = load(path)
+    case = with_saved_edits(load(path), saved.edits)
     out_of_reach = [] if _has_its_history(case, saved) else _FROM_FILES
     fresh = Result(case, value(case, progress).engines, left_out=out_of_reach)
     audit = audit_trail(fresh)
