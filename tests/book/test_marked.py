@@ -50,6 +50,20 @@ def test_the_book_sums_each_storage_at_its_own_mark_and_its_profit(capsys):
     assert "Marks differ, and are added as they are: Intrinsic, Replication." in report["warnings"]
 
 
+def test_under_a_dynamic_mark_the_book_has_each_storages_own_change_and_error(capsys):
+    terms = {"Start date": "2027-04-26", "End date": "2027-05-05", "Capacity": 30, "Paths": 100}
+    terms |= {"Mark": "Dynamic", "Spot volatility": 0.8, "Spot mean reversion": 40}
+    shifts = [["Scenario", "Term", "Set to"], ["Wild", "Spot volatility", 1.2]]
+    tables = small_storage(terms | {"Same-day cycling": "No"}) | {"scenarios": shifts}
+    alone = xladdin.value(xladdin.load(save(Path("north.json"), tables))).scenarios.iloc[1]
+    report = book(capsys, "*.json")
+    wild = report["scenario_totals"][1]
+    assert wild["marked"] == pytest.approx(alone.marked + 500)
+    assert wild["marked_change"] == pytest.approx(alone.marked_change)
+    assert wild["marked_change_error"] == pytest.approx(alone.marked_change_error)
+    assert report["pnl"][-1]["error"] == report["storages"][0]["marked_error"] > 0
+
+
 def test_value_at_risk_comes_from_the_summed_gains_of_each_past_move(capsys):
     """North buys 100 in April and sells in June. South buys 50 in May and sells in June."""
     prices = 25 * np.exp(np.random.default_rng(1).normal(0, 0.02, (21, 3)).cumsum(axis=0))

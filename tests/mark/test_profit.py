@@ -88,6 +88,13 @@ def test_the_first_day_of_a_ledger_and_a_flow_entered_on_its_own_day_are_days_th
         assert changes(frame) == pytest.approx({"Days passed": 10 * 2 - 2})
 
 
+def test_a_ledger_that_brings_in_older_cash_says_so():
+    before = morning(2, [], [], terms={"Initial inventory": 10})
+    frame = explain(before, morning(3, [(1, 10, 18), (2, 10, 17)], []))
+    assert changes(frame) == pytest.approx({"Days passed": 30 - 181})
+    assert "from 2 Apr 2027 and from 1 Apr 2027: this is not profit" in frame.note["Days passed"]
+
+
 def test_with_a_mark_and_no_ledger_it_says_that_the_cash_is_missing():
     before = small_storage({"Mark": "Intrinsic", "Valuation date": "2027-04-01"})
     later = {"Mark": "Intrinsic", "Valuation date": "2027-04-02", "Initial inventory": 10}

@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import pairwise
 from pathlib import Path
 
@@ -286,6 +287,10 @@ def _remarks(change: Change, group: list[str]) -> str:
         remarks.append(f"{stock}{unpaid}.")
     if DAYS_PASSED in group and gone and not change.later.ledger:
         remarks.append("With no ledger, those days' gas and trades drop out: this is not profit.")
+    old_opening, new_opening = map(_cash_opens, (change.earlier, change.later))
+    if DAYS_PASSED in group and change.later.ledger and old_opening != new_opening:
+        days = f"{day_text(old_opening)} and from {day_text(new_opening)}"
+        remarks.append(f"The two Totals count cash from {days}: this is not profit.")
     if TERMS in group and change.terms_come_first:
         remarks.append("A hub or some gas days have gone, so this comes before the curves.")
     if len(group) == 1 < len(change.curves) and group[0] in change.curves.values():
@@ -296,6 +301,11 @@ def _remarks(change: Change, group: list[str]) -> str:
     if SETTINGS in group and old_mark != new_mark:
         remarks.append(f"Mark went from {old_mark} to {new_mark}.")
     return " ".join(remarks)
+
+
+def _cash_opens(case: Case) -> date:
+    first: date = (case.ledger or case.contract).days[0].item()
+    return first
 
 
 def _trade_remarks(change: Change) -> list[str]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from xladdin.estimate import Estimate
 from xladdin.progress import Listener
+from xladdin.results.catalogue import VALUATION_TABLES
 from xladdin.results.engines import Method
 from xladdin.results.marks import SIMULATED_VALUES, Mark, ReplicationMark
 from xladdin.results.trades import mark_to_market
-from xladdin.results.valuation import Valuation
 
 ERROR = "error"
 """The status of a row that has no figures."""
@@ -35,14 +35,13 @@ class Figures:
     draws: dict[str, list[float]] = field(default_factory=dict)
     """Behind each simulated figure, by its column's name."""
     period_starts: list[int] = field(default_factory=list)
+    mark_paths: dict[str, int | None] = field(default_factory=dict)
 
     @classmethod
-    def of_base(cls, result: Valuation, progress: Listener | None) -> "Figures":
-        return cls.of(result.mark, filter(result.wants, SIMULATED_VALUES), progress)
-
-    @classmethod
-    def of(cls, mark: Mark, simulated: Iterable[str], progress: Listener | None) -> "Figures":
-        engines, wanted = mark.engines, set(simulated)
+    def of(cls, mark: Mark, tables: Iterable[str], progress: Listener | None) -> "Figures":
+        """With the simulated figures that these tables ask for."""
+        engines = mark.engines
+        wanted = {VALUATION_TABLES[name].engine for name in tables if name in VALUATION_TABLES}
         found = engines.replication(progress)
         return cls(
             intrinsic=float(found.intrinsic),
@@ -58,12 +57,13 @@ class Figures:
                 if name in wanted
             },
             period_starts=list(ReplicationMark(engines).method().period_starts),
+            mark_paths=dict(mark.method().paths),
         )
 
     @property
     def method(self) -> Method:
-        paths = tuple((name, 2 * len(pairs)) for name, pairs in self.draws.items())
-        return Method(tuple(self.period_starts), paths)
+        paths = self.mark_paths | {name: 2 * len(pairs) for name, pairs in self.draws.items()}
+        return Method(tuple(self.period_starts), tuple(paths.items()))
 
     def cells(
         self, base: "Figures | None", remark: str = "", marked: bool = False

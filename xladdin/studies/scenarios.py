@@ -29,7 +29,8 @@ def scenarios(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     if not case.scenarios:
         message = "this case has none. Add a scenarios table with a row for each shift."
         raise InputError(Problem("scenarios", message))
-    base, marked = Figures.of_base(result, progress), names_a_mark([case], case.scenarios)
+    base = Figures.of(result.mark, result.asked, progress)
+    marked = names_a_mark([case], case.scenarios)
     rows = [{"scenario": BASE, **base.cells(None, marked=marked)}]
     for scenario in case.scenarios:
         figures, listener = base, named(progress, scenario.name)
@@ -53,7 +54,7 @@ def under(case: Case, scenario: Scenario, base: Method, progress: Listener | Non
     if "Paths" in terms:
         method = replace(method, paths=tuple((name, None) for name, _ in base.paths))
     mark = revalued(shocked(case, scenario), method)
-    figures = Figures.of(mark, dict(method.paths), progress)
+    figures = Figures.of(mark, case.settings.extra_tables, progress)
     return replace(figures, note=other_periods(case, base, ReplicationMark(mark.engines), progress))
 
 

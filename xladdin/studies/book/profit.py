@@ -12,7 +12,7 @@ from xladdin.estimate import Estimate
 from xladdin.inputs.history.source import has_history
 from xladdin.model.case import Case
 from xladdin.results.desk.pnl import STORAGE_VALUE, TOTAL
-from xladdin.results.desk.risk import MOVES, at_risk, can_measure_risk, moves
+from xladdin.results.desk.risk import MOVES, can_measure_risk, moves, risk_table
 from xladdin.results.months import hub_months
 from xladdin.studies.book.valuing import Book, Valued
 
@@ -115,6 +115,4 @@ def _at_risk(members: list[tuple[Valued, Case]]) -> tuple[pd.DataFrame, int]:
         raise InputError(
             Problem("History", "the storages' histories have no trade date in common.")
         )
-    return at_risk(side_by_side @ pd.concat(held, ignore_index=True)[["storage", "trades"]]), len(
-        side_by_side
-    )
+    return risk_table(side_by_side, pd.concat(held, ignore_index=True)), len(side_by_side)

@@ -94,7 +94,7 @@ def _in_full(result: Result) -> Outcome:
     hedges = position.merge(result.table("hedges").merge(marked), how="left", on=place)
     bound = result.engines.dynamic().bound if result.wants("dynamic") else None
     return Outcome(
-        Figures.of_base(result, None),
+        Figures.of(result.mark, result.asked, None),
         _rows(hedges),
         tuple(result.failed_checks),
         result.notes,
