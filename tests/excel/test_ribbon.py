@@ -78,7 +78,7 @@ def test_every_button_has_a_callback_of_the_right_form():
     vba = "\n".join(addin.modules().values())
     assert set(CALLBACKS) == {
         *("Value storage", "Cancel", "Save snapshot", "New storage", "Check inputs"),
-        *("Help", "Diagnostics", "Repair links"),
+        *("Next day", "Help", "Diagnostics", "Repair links"),
     }
     for name in CALLBACKS.values():
         assert len(re.findall(rf"Public Sub {name}\(ByVal control As Object\)", vba)) == 1
@@ -131,7 +131,7 @@ def test_leaving_the_file_dialog_does_nothing(excel):
     assert excel.entries == excel.messages == []
 
 
-@pytest.mark.parametrize("label", ["Value storage", "Check inputs"])
+@pytest.mark.parametrize("label", ["Value storage", "Check inputs", "Next day"])
 def test_a_button_that_needs_a_workbook_says_so(excel, label):
     press(excel, label)
     assert "Open a workbook" in excel.messages[0]

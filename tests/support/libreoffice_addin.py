@@ -48,6 +48,10 @@ End Function
 Public Sub Tell(ByVal text As String)
     If text <> "" Then XLPy.CallUDF "dialogs", "tell", text
 End Sub
+Public Function Agrees(ByVal question As String) As Boolean
+    Tell question
+    Agrees = True
+End Function
 Public Function AskForFile(ByVal suggestion As String, ByVal fileTypes As String) As String
     AskForFile = XLPy.CallUDF("dialogs", "ask", suggestion)
 End Function

@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from xladdin.addin.wire import Rows, Value, serial
 from xladdin.errors import XladdinError
-from xladdin.report import freshness
+from xladdin.report import freshness, theme
 from xladdin.report.sheet import STATUS_ROW, Area, Cell, Chart, Formula, Series, Sheet, Style
 from xladdin.results.plot import RED
 
@@ -63,6 +63,11 @@ class Orders:
         for chart in sheet.charts:
             self._rows += _chart(sheet, chart)
         return self.add("visible", not sheet.hidden)
+
+    def put(self, sheet: str, address: str, cell: Cell) -> "Orders":
+        """Into one of the user's own cells, unless that has a formula."""
+        shown = theme.DATE if isinstance(cell, date) else ""
+        return self.add("put", sheet, address, self._value(cell), shown)
 
     def vouch_for(self, sheet: Sheet) -> None:
         """Gives a written sheet its status formula. Until then it reads as stale."""

@@ -4,6 +4,8 @@
     <tabs>
       <tab id="xladdinTab" label="xladdin">
         <group id="xladdinValuation" label="Valuation">
+          <button id="xladdinNextDay" label="Next day" size="large" imageMso="DateAndTimeInsert" onAction="XladdinOnNextDay"
+                  supertip="Saves the snapshot, points Compare with at it, moves the valuation date on and adds the nominated flows to the ledger. It asks first."/>
           <button id="xladdinValue" label="Value storage" size="large" imageMso="CalculateNow" onAction="XladdinOnValue"
                   supertip="Values this workbook's input tables and rewrites its result sheets."/>
           <button id="xladdinCancel" label="Cancel" size="large" imageMso="CancelRequest" onAction="XladdinOnCancel"

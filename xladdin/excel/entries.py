@@ -24,6 +24,8 @@ _COMMANDS = {
     "start": "xladdin.excel.macro:start",
     "poll": "xladdin.excel.macro:poll",
     "cancel": "xladdin.excel.macro:cancel",
+    "cells": "xladdin.excel.macro:cells_to_change",
+    "question": "xladdin.excel.macro:question",
     "finish": "xladdin.excel.macro:finish",
     "block": "xladdin.addin.orders:block",
     "new_storage": "xladdin.excel.buttons:new_storage",

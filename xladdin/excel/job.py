@@ -30,9 +30,9 @@ class Job(Generic[T]):
         return self._outcome.result()
 
     @property
-    def was_stopped(self) -> bool:
-        """Whether work that has ended did so because it was cancelled."""
-        return isinstance(self._outcome.exception(), CancelledError)
+    def failure(self) -> BaseException | None:
+        """What the work raised, once it has ended."""
+        return self._outcome.exception()
 
     def cancel(self) -> None:
         """Returns at once. The work stops when it next reports progress."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 from xladdin.addin.orders import Orders
 from xladdin.addin.wire import Rows, explained
@@ -17,12 +18,15 @@ from xladdin.excel.waiting import LOST
 from xladdin.progress import Listener
 from xladdin.report.sheet import Sheet
 
+if TYPE_CHECKING:
+    from xladdin.excel.next_day import Proposal
+
 POLL_SECONDS = 0.05
 """The longest that Excel waits for an answer, and so ignores its user."""
 NOT_REWRITTEN = "the last valuation did not rewrite this sheet."
 
-Outcome = list[Sheet] | str
-"""Result sheets, or a message."""
+Outcome: TypeAlias = "list[Sheet] | str | Proposal"
+"""Result sheets, a message, or what Next day would change."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,18 @@ _runs: list[_Run] = []
 
 
 def start(
-    task: str, path: str, folder: str, offered: Reported, sheets: Reported, packs: Reported
+    task: str,
+    path: str,
+    book: str,
+    folder: str,
+    offered: Reported,
+    sheets: Reported,
+    packs: Reported,
 ) -> bool:
     cancel()
-    found = survey.read_inputs(offered, sheets, packs)
-    file = new_file(path, ".json") if task == "snapshot" else None
-    job = Job(partial(_work, task, found, folder, file))
+    found = survey.read_inputs(book, folder, offered, sheets, packs)
+    file = new_file(path, ".json") if path else None
+    job = Job(partial(_work, task, found, file))
     _runs.append(_Run(task, job, found.tables[0].grid.date1904))
     return True
 
@@ -58,6 +68,18 @@ def cancel() -> bool:
     return True
 
 
+def cells_to_change() -> str:
+    """As "Terms:B4/Ledger:A9": no sheet's name can hold either sign."""
+    edits = proposal.in_workbook if (proposal := _proposal()) else []
+    return "/".join(f"{edit.grid.sheet}:{edit.address}" for edit in edits)
+
+
+def question(cells: Reported, sheets: Reported, structure_protected: bool) -> str:
+    """What the user must agree to before `finish`. Empty if that will only report a failure."""
+    proposal = _proposal()
+    return proposal.question(cells, sheets, structure_protected) if proposal else ""
+
+
 def finish(sheets: Reported, structure_protected: bool) -> Rows:
     """The orders for a job that has ended, given the workbook as it is by now."""
     run = _current()
@@ -65,6 +87,8 @@ def finish(sheets: Reported, structure_protected: bool) -> Rows:
     orders = Orders(date1904=run.date1904)
     try:
         outcome = run.job.result()
+        if not isinstance(outcome, list | str):
+            return outcome.carry_out(orders).sent()
     except Exception as error:
         return _failed(orders, run.task, error).sent()
     if isinstance(outcome, str):
@@ -76,11 +100,13 @@ def finish(sheets: Reported, structure_protected: bool) -> Rows:
     return (tell(orders, "Notes", "\n".join(placement.notes)) if placement.notes else orders).sent()
 
 
-def _work(task: str, found: Found, folder: str, file: Path | None, progress: Listener) -> Outcome:
+def _work(task: str, found: Found, file: Path | None, progress: Listener) -> Outcome:
     # Imported here, so that Excel stays usable while the optimiser loads.
     from xladdin.excel import tasks
 
-    case = tasks.read(found, folder)
+    case = tasks.read(found)
+    if task == "next day":
+        return tasks.next_day(case, found, file, progress)
     if file:
         return tasks.snapshot(case, file, progress)
     return tasks.check(case, found) if task == "check" else tasks.value(case, found, progress)
@@ -90,6 +116,12 @@ def _current() -> _Run:
     if not _runs:
         raise XladdinError(LOST)
     return _runs[0]
+
+
+def _proposal() -> "Proposal | None":
+    job = _current().job
+    outcome = None if job.failure else job.result()
+    return None if isinstance(outcome, list | str) else outcome
 
 
 def _written(orders: Orders, sheets: list[Sheet]) -> Orders:

@@ -46,7 +46,7 @@ FIGURES = (
     "daily intrinsic",
     *(name + part for name in _ESTIMATED for part in ("", ERROR)),
 )
-_TRUE_WHENEVER_STOPPED = ("bound", "gap", "status", "summary", "daily_curve")
+_TRUE_WHENEVER_STOPPED = ("bound", "gap", "status", "summary")
 _LONGEST_TEXT = 255
 """One longer text would turn a function's whole array into #VALUE!."""
 
@@ -82,8 +82,10 @@ def storage_table(
     name = Result.table_name(typed)
     result = cached_value(case_from(tables, _folder(caller)))
     frame = result.table(name, progress)
-    engine = Result.catalogue[name].engine or result.mark.engine
-    _refuse_unsound(result, engine, name, so_far, progress)
+    spec = Result.catalogue[name]
+    for engine in dict.fromkeys([spec.engine, result.mark.engine if spec.follows_mark else None]):
+        if engine:
+            _refuse_unsound(result, engine, name, so_far, progress)
     date1904 = bool(caller and caller.date1904)
     return [[_shown(cell, date1904) for cell in row] for row in table_cells(name, frame)]
 

@@ -13,7 +13,7 @@ from xladdin.inputs.files.past_prices import history_term, holds_terms, without_
 from xladdin.inputs.layout.locate import Candidate, choose
 from xladdin.inputs.limits import FORMAT_NAME
 from xladdin.inputs.reader import check_format
-from xladdin.report.freshness import Input
+from xladdin.report.freshness import STALE, Input
 from xladdin.report.sheet import MARK
 
 Reported = Sequence[Sequence[Any]]
@@ -23,16 +23,23 @@ class SheetFact(NamedTuple):
     name: str
     heading: str
     protected: bool
+    status: str
 
     @property
     def is_result(self) -> bool:
         return self.heading.startswith(MARK)
+
+    @property
+    def is_current(self) -> bool:
+        return self.is_result and bool(self.status) and not self.status.startswith(STALE)
 
 
 @dataclass(frozen=True)
 class Found:
     """The cells of a workbook's inputs."""
 
+    book: str
+    folder: str
     tables: list[Input]
     history: list[Input]
     """The sheet that the term History names, if it names one."""
@@ -52,10 +59,14 @@ def wanted(offered: Reported, sheets: Reported, packs: Reported) -> str:
     return " ".join(str(n + 1) for n in sorted({numbers[p] for p in needed}) if not packs[n])
 
 
-def read_inputs(offered: Reported, sheets: Reported, packs: Reported) -> Found:
+def read_inputs(
+    book: str, folder: str, offered: Reported, sheets: Reported, packs: Reported
+) -> Found:
     numbers = _candidates(offered, sheets)
     tables, history = _places(numbers, packs)
     return Found(
+        book,
+        folder,
         [Input(_grid(name, packs[numbers[at]]), _reference(at)) for name, at in tables.items()],
         [Input(Packed.read(packs[numbers[at]]).grid("History"), summed=True) for at in history],
     )

@@ -45,7 +45,7 @@ def begin(
     ticket = os.urandom(TICKET_LENGTH // 2).hex()
     job = Job(work, cancelled=unwanted)  # It still answers if the figure is known already.
     _calls[ticket] = _Call(job, ended)
-    if unwanted and not (job.wait(PATIENCE) and not job.was_stopped):
+    if unwanted and (not job.wait(PATIENCE) or isinstance(job.failure, CancelledError)):
         stop()
         raise CancelledError(STOPPED)
     return wait(ticket)

@@ -8,6 +8,7 @@ from threading import Condition
 from typing import Any, TypeVar
 
 from xladdin.errors import CancelledError, XladdinError
+from xladdin.inputs.tables.scenarios import typed_digest
 from xladdin.model.case import Case
 from xladdin.progress import Listener, Progress
 
@@ -141,5 +142,5 @@ _results = Answers(CACHE_SIZE)
 
 def cached(kind: Callable[[Case], Answer], case: Case) -> Answer:
     """The one valuation of these inputs. Formulas and the macro meet here."""
-    key = (kind, case.fingerprint, case.digest, case.notes, case.history_cells.digest)
-    return _results.get(key, lambda _: kind(case))
+    inputs = case.fingerprint, case.digest, typed_digest(case), case.history_cells.digest
+    return _results.get((kind, *inputs, case.notes), lambda _: kind(case))

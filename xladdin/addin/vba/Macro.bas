@@ -3,6 +3,7 @@ Option Explicit
 Option Private Module
 
 Private Const CANCELLED As String = "the last valuation was cancelled."
+Private Const SNAPSHOT_FILES As String = "xladdin snapshot (*.json),*.json"
 
 Private runBook As Workbook
 Private currentTask As String
@@ -20,8 +21,20 @@ End Sub
 
 Public Sub XladdinSaveSnapshot()
     Dim path As String
-    path = AskForFile("snapshot.json", "xladdin snapshot (*.json),*.json")
+    path = AskForFile("snapshot.json", SNAPSHOT_FILES)
     If path <> "" Then RunTask "snapshot", path
+End Sub
+
+' The snapshot goes beside the workbook, unless that is unsaved or at a web address.
+Public Sub XladdinNextDay()
+    Dim path As String
+    If Not ActiveWorkbook Is Nothing Then
+        If ActiveWorkbook.Path = "" Or InStr(ActiveWorkbook.Path, "://") > 0 Then
+            path = AskForFile("snapshot.json", SNAPSHOT_FILES)
+            If path = "" Then Exit Sub
+        End If
+    End If
+    RunTask "next day", path
 End Sub
 
 Public Sub XladdinCancel()
@@ -55,6 +68,12 @@ Private Sub RunTask(ByVal task As String, ByVal path As String)
     StartTask book, task, path
     If Not Finished() Then Exit Sub
     Application.EnableCancelKey = xlDisabled
+    If task = "next day" Then
+        If Declined(book) Then
+            GiveUp CANCELLED
+            Exit Sub
+        End If
+    End If
     orders = Py("finish", Array(SheetFacts(book), book.ProtectStructure))
     Application.StatusBar = "xladdin: writing"
     message = Obey(book, orders)
@@ -92,6 +111,12 @@ Private Function Finished() As Boolean
         End If
     Loop Until done
     Finished = True
+End Function
+
+Private Function Declined(ByVal book As Workbook) As Boolean
+    Dim question As String
+    question = Py("question", Array(CellFacts(book, Py("cells", Array())), SheetFacts(book), book.ProtectStructure))
+    If question <> "" Then Declined = Not Agrees(question)
 End Function
 
 ' Each step is tried whatever became of the last: Python or the workbook may be gone.

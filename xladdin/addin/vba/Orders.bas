@@ -50,7 +50,7 @@ End Function
 Public Sub MarkStale(ByVal book As Workbook, ByVal reason As String)
     Dim sheet As Worksheet
     For Each sheet In book.Worksheets
-        If Left$(Heading(sheet), Len(MARK)) = MARK And Not sheet.ProtectContents Then
+        If Left$(TextIn(sheet, "A1"), Len(MARK)) = MARK And Not sheet.ProtectContents Then
             sheet.Range(STATUS_CELL).Value2 = STALE & Left$(Replace(reason, vbLf, " "), 250)
         End If
     Next sheet
@@ -65,6 +65,8 @@ Private Sub CarryOut(ByVal order As Variant)
         Case "view": SetView order(1), order(2)
         Case "calculate": current.Calculate
         Case "status": target.Worksheets(order(1)).Range(STATUS_CELL).Formula = order(2)
+        Case "reach": Reach target.Worksheets(order(1)).Range(order(2)), order(3)
+        Case "put": PutValue target.Worksheets(order(1)).Range(order(2)), order(3), order(4)
         Case "show": ShowCell order(1), order(2)
         Case "message": message = message & IIf(message = "", "", vbLf) & order(1)
         Case "end"
@@ -115,13 +117,42 @@ Private Sub FillSheet(ByVal sheetName As String, ByVal address As String, ByVal 
         Set current = target.Worksheets.Add(After:=target.Sheets(target.Sheets.Count), Count:=1)
         current.Name = sheetName
     Else
-        isNew = (Heading(current) = "")
+        isNew = (TextIn(current, "A1") = "")
         If current.AutoFilterMode Then current.AutoFilterMode = False
         current.UsedRange.EntireRow.Hidden = False
         RemoveCharts current
         current.Cells.Clear
     End If
     current.Range(address).Formula = block
+End Sub
+
+' Widens the Excel table or defined name that a formula would call reference, to take in the cell.
+' A name that is itself a formula, such as OFFSET, is left to do that for itself.
+Private Sub Reach(ByVal cell As Range, ByVal reference As String)
+    Dim area As Range, grown As Range, meaning As String
+    meaning = reference
+    If Right$(reference, 1) = "]" Then
+        Set area = cell.Worksheet.ListObjects(Split(reference, "[")(0)).Range
+    Else
+        meaning = target.Names(reference).RefersTo
+        Set area = target.Names(reference).RefersToRange
+    End If
+    Set grown = cell.Worksheet.Range(area, cell)
+    If grown.Address = area.Address Or Right$(meaning, 1) = ")" Then Exit Sub
+    If Right$(meaning, 1) = "]" Then
+        area.Cells(1, 1).ListObject.Resize grown
+    Else
+        target.Names(reference).RefersTo = "='" & Replace(cell.Worksheet.Name, "'", "''") & "'!" & grown.Address
+    End If
+End Sub
+
+' A table that has just grown may have filled the cell with its column's formula.
+Private Sub PutValue(ByVal cell As Range, ByVal given As Variant, ByVal dateFormat As String)
+    If cell.HasFormula Then Exit Sub
+    If dateFormat <> "" And Not cell.Worksheet.ProtectContents Then
+        If cell.NumberFormat = "General" Or cell.NumberFormat = "@" Then cell.NumberFormat = dateFormat
+    End If
+    cell.Formula = given
 End Sub
 
 Private Function ExistingSheet(ByVal sheetName As String) As Worksheet

@@ -21,6 +21,10 @@ Public Sub XladdinOnSnapshot(ByVal control As Object)
     RunSoon "snapshot"
 End Sub
 
+Public Sub XladdinOnNextDay(ByVal control As Object)
+    RunSoon "next day"
+End Sub
+
 Public Sub XladdinOnNew(ByVal control As Object)
     Dim path As String
     path = AskForFile("storage.xlsm", "Excel macro-enabled workbook (*.xlsm),*.xlsm")
@@ -78,6 +82,7 @@ Public Sub XladdinRunPressed()
         Case "value": XladdinValueStorage
         Case "check": XladdinCheckInputs
         Case "snapshot": XladdinSaveSnapshot
+        Case "next day": XladdinNextDay
     End Select
 End Sub
 

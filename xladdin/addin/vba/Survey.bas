@@ -2,6 +2,8 @@
 Option Explicit
 Option Private Module
 
+Private Const STATUS_CELL As String = "@@status_cell"
+
 Public Sub StartTask(ByVal book As Workbook, ByVal task As String, ByVal path As String)
     Dim found As Collection, areas As Collection, packs() As Variant, pass As Long, wanted As Variant
     Dim sheet As Worksheet, table As ListObject, definition As Name
@@ -23,24 +25,36 @@ Public Sub StartTask(ByVal book As Workbook, ByVal task As String, ByVal path As
             packs(CLng(wanted) - 1) = PackedRange(areas.Item(CLng(wanted)))
         Next wanted
     Next pass
-    Py "start", Array(task, path, book.Path, AsArray(found), SheetFacts(book), packs)
+    Py "start", Array(task, path, book.Name, book.Path, AsArray(found), SheetFacts(book), packs)
 End Sub
 
-' Array(name, text of A1, protected) for every sheet, chart sheets too.
+' Array(name, text of A1, protected, text of the status cell) for every sheet, chart sheets too.
 Public Function SheetFacts(ByVal book As Workbook) As Variant
     Dim facts As Collection, sheet As Object
     Set facts = New Collection
     For Each sheet In book.Sheets
-        facts.Add Array(sheet.Name, Heading(sheet), sheet.ProtectContents Or sheet.ProtectDrawingObjects)
+        facts.Add Array(sheet.Name, TextIn(sheet, "A1"), sheet.ProtectContents Or sheet.ProtectDrawingObjects, TextIn(sheet, STATUS_CELL))
     Next sheet
     SheetFacts = AsArray(facts)
 End Function
 
-Public Function Heading(ByVal sheet As Object) As String
-    Dim corner As Variant
+' Array(value, has a formula, locked) for each cell of a list such as "Terms:B4/Ledger:A9".
+Public Function CellFacts(ByVal book As Workbook, ByVal places As String) As Variant
+    Dim facts As Collection, place As Variant, parts As Variant, cell As Range
+    Set facts = New Collection
+    For Each place In Split(places, "/")
+        parts = Split(place, ":")
+        Set cell = book.Worksheets(parts(0)).Range(parts(1))
+        facts.Add Array(cell.Value2, cell.HasFormula, cell.Locked And cell.Worksheet.ProtectContents)
+    Next place
+    CellFacts = AsArray(facts)
+End Function
+
+Public Function TextIn(ByVal sheet As Object, ByVal address As String) As String
+    Dim found As Variant
     If TypeName(sheet) <> "Worksheet" Then Exit Function
-    corner = sheet.Range("A1").Value2
-    If VarType(corner) = vbString Then Heading = corner
+    found = sheet.Range(address).Value2
+    If VarType(found) = vbString Then TextIn = found
 End Function
 
 Private Sub Offer(ByVal found As Collection, ByVal areas As Collection, ByVal kind As String, ByVal label As String, ByVal area As Range, ByVal meaning As String)
