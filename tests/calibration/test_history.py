@@ -132,7 +132,6 @@ def test_a_window_includes_its_ends_and_ignores_faults_outside():
             [["Date", "TTF", "TTF"], *([day, 1.0, 2.0] for day in DAYS)],
             'two columns are headed "TTF"',
         ),
-        ([["Date", "Bid", "Ask"], *([day, 1.0, 2.0] for day in DAYS)], 'not read: "Bid", "Ask"'),
         ([["Price"], *([price] for price in PRICES.values())], "no column holds dates"),
         ([], "no column holds dates"),
         ([["Date", "Price"], *([day, -1.0] for day in DAYS)], "no usable prices. Skipped 30"),

@@ -5,12 +5,13 @@ FORMAT = 1
 FORMAT_NAME = "xladdin_format"
 """The defined name under which a workbook carries its format."""
 
-MAX_CELLS = 500_000
+MAX_CELLS = 2_000_000
 """Filled cells in one table."""
+MAX_HISTORY_CELLS = 10_000_000
 MAX_HUBS = 12
 MAX_YEARS = 30
 """Of gas days still to come."""
-MAX_FILE_BYTES = 50_000_000
+MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 250_000_000
 MAX_PROBLEMS = 50
 """Listed for one table."""

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -62,6 +63,7 @@ _DAYS = [
         rf"(?P<y>\d{{4}}){_GAP}{_NAME}{_GAP}{_DAY}",
     )
 ]
+_BEFORE_FIRST_YEAR = 365 * (FIRST_YEAR - 1900)
 _SERIAL = r"\d{5}([.,]\d+)?"
 _EITHER_ORDER = re.compile(rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}")
 _PRODUCTS = [
@@ -118,6 +120,11 @@ def month_end(day: date) -> date:
     return (day.replace(day=28) + timedelta(4)).replace(day=1) - timedelta(1)
 
 
+def next_month(day: date) -> date:
+    return month_end(day) + timedelta(1)
+
+
+@lru_cache(maxsize=4096)
 def month_name(day: date) -> str:
     return f"{_MONTH_NAMES[day.month - 1][:3].title()} {day.year}"
 
@@ -126,6 +133,7 @@ def day_name(day: date) -> str:
     return f"{day.day} {month_name(day)}"
 
 
+@lru_cache(maxsize=16384)
 def span_name(first: date, last: date) -> str:
     """A run of days in the fewest words: "Feb 2028", or "3 Feb 2028 to 9 Feb 2028"."""
     name = month_name if first.day == 1 and last == month_end(last) else day_name
@@ -165,7 +173,9 @@ def is_date(value: object) -> bool:
     """Whether a cell could be a date or a product, in either order of day and month."""
     if isinstance(value, str):
         return len(value) <= LONGEST_LABEL and _is_date_text(value)
-    return isinstance(value, date) or (isinstance(value, float) and bool(_serial(value, False)))
+    if isinstance(value, float):
+        return value > _BEFORE_FIRST_YEAR and bool(_serial(value, False))
+    return isinstance(value, date)
 
 
 @lru_cache(maxsize=8192)
@@ -174,6 +184,17 @@ def _is_date_text(text: str) -> bool:
         return bool(text_span(text, True, False) or text_span(text, False, False))
     except UnreadableError:
         return True
+
+
+def single_days(values: Iterable[object]) -> list[date]:
+    """The days among these cells, if they outnumber the products. It reads either order."""
+    cells, spans = [value for value in values if is_date(value)], []
+    order = day_comes_first(cells) is not False
+    for value in cells:
+        with suppress(UnreadableError):
+            spans.append(read_span(value, order))
+    days = [span.first for span in spans if not span.product]
+    return days if 2 * len(days) > len(spans) else []
 
 
 def day_comes_first(values: Iterable[object], hint: bool | None = None) -> bool | None:

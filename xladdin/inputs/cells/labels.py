@@ -12,12 +12,15 @@ from xladdin.inputs.cells.dates import (
     months_from,
     period,
     read_span,
+    span_name,
 )
-from xladdin.inputs.cells.products import ROOTS, WEEK, WEEKEND, read_product, week_of
+from xladdin.inputs.cells.products import ROOTS, WEEK, WEEKEND, front_expiry, read_product, week_of
 from xladdin.inputs.cells.words import LONGEST_LABEL, UnreadableError, show, split_unit
 
 DAY_AHEAD, BALANCE = "day ahead", "balance"
 """Stand-ins for a product's name, where its days depend on what else is quoted."""
+SPOT_NAMES = ("spot", "cash")
+"""They stand for the day ahead, but only in a column of deliveries."""
 
 _NAMED = {
     "wd|withinday|intraday|today|sameday": "d+0",
@@ -66,9 +69,12 @@ def read_delivery(
             raise
     text, span = f"{value:.15g}" if isinstance(value, float) else str(value), None
     if len(text) <= LONGEST_LABEL:
-        label = _settled(_without_gloss(text), column)
+        name, gloss = _without_gloss(text), split_unit(text)[1]
+        label = _settled(name, column, today)
         span = _relative(squeezed(label), today) if today else None
         span = span or read_product(label, day_first, today)
+        if span and name != text and (other := read_product(gloss, day_first, today)):
+            span = _agreed(text, span, other)
     if span is None:
         raise UnreadableError(
             f"{show(value)} is not a date or a product. Type it as 2027-04-01, Apr-27 or Q2-27."
@@ -103,14 +109,31 @@ def _without_gloss(text: str) -> str:
     return name if gloss and is_delivery(name) and is_delivery(gloss) else text
 
 
+def _agreed(text: str, span: Span, gloss: Span) -> Span:
+    """A season's months may be spelt out after it. Any other second name must agree."""
+    if gloss.product and (gloss.last < span.first or gloss.first > span.last):
+        raise UnreadableError(
+            f"{show(text)} names two products, {span_name(span.first, span.last)} and "
+            f"{span_name(gloss.first, gloss.last)}. Remove one."
+        )
+    return gloss if span.product[:3] in ("Sum", "Win") and gloss.days > 100 else span
+
+
+def counts_from_front(label: str) -> bool:
+    """Whether a label names its month by its place among the futures, as M+1 does not."""
+    return bool(_NUMBERED.fullmatch(label) or re.search(r"(?:front|prompt)month|^\d\d?m$", label))
+
+
 def _has_codes(column: frozenset[str]) -> bool:
     """Whether there are bare futures codes that can be nothing else, as Q1, H1 and M1 can."""
     return any(re.fullmatch(r"[fgjknuvxz]\d\d?|[hq]\d\d", label) for label in column)
 
 
-def _settled(text: str, column: frozenset[str]) -> str:
-    """Respells a label that has two meanings, by the labels around it."""
+def _settled(text: str, column: frozenset[str], today: date | None) -> str:
+    """Respells a label that has two meanings, by the labels around it and by the day."""
     label = squeezed(text)
+    if label in SPOT_NAMES:
+        return "DA"
     if (found := _NUMBERED.fullmatch(label)) and not (len(label) == 2 and _has_codes(column)):
         n = int(found["n"])
         next_to = {
@@ -119,7 +142,8 @@ def _settled(text: str, column: frozenset[str]) -> str:
         in_series = any(other.removesuffix("comdty") in next_to for other in column)
         code = label.replace("m", "", 1) if found["stem"] == "m" else ""
         if in_series or not found["stem"].endswith("m") or (code and n <= 12):
-            return f"m+{n}"
+            expiry = today and front_expiry(label, today)
+            return f"m+{n + bool(today and expiry and today > expiry)}"
         if code and not _has_codes(column):
             raise UnreadableError(
                 f"{show(text)} could be June 20{n} or the month {n} months ahead. "

@@ -1,4 +1,4 @@
-"""Products as exchanges and brokers name them: weeks, strips, gas years and futures codes."""
+"""Products as exchanges and brokers name them, and the days on which futures expire."""
 
 import re
 from collections.abc import Callable
@@ -9,8 +9,11 @@ from xladdin.inputs.cells.dates import (
     Span,
     day_span,
     full_year,
+    month_end,
     months_from,
+    next_month,
     period,
+    read_span,
     text_span,
 )
 from xladdin.inputs.cells.words import UnreadableError, show
@@ -29,7 +32,7 @@ _LONG_PRODUCTS = {
     r"h2|2h": (7, 6),
     r"s|sommer|summer season": (4, 6),
     r"winter(?: season)?|win|wint": (10, 6),
-    r"jv": (4, 7),
+    r"j[-/]?v": (4, 7),
 }
 """Each with its first month, and how many it has."""
 WEEK = r"(?:week|wk|cw|kw|w)"
@@ -49,12 +52,14 @@ _CODE = re.compile(
     r"(?P<y>\d{4}|\d\d?)(?: comdty|\.[a-z]{2,3})?"
 )
 _BETWEEN = re.compile(r" (?:to|bis|thru|through|until) | ?(?:[-/\u2014]|\.\.+) ?")
+_NYMEX = re.compile(r"(?:ng|hh)c?\d\d?(?:comdty)?")
+_ICE = re.compile(r"(?:tfm|tzt|gwm)c?\d\d?(?:comdty)?")
 
 
 def read_product(typed: str, day_first: bool | None, today: date | None) -> Span | None:
     """A product that is no plain date, month, quarter, season or year. `today` dates NGJ7."""
     text = typed.casefold().removeprefix("'").replace("\u2013", "-").replace("\u2019", "'")
-    text = re.sub(rf"^(?:{ROOTS})[- _](?=.*\d)| strip$", "", text)
+    text = re.sub(rf"^(?:{ROOTS})[- _](?=.*\d)| strip\b", "", text)
 
     def plain(part: str) -> Span | None:
         return text_span(part, day_first, False)
@@ -156,3 +161,46 @@ def _borrowing(start: str, end: Span) -> Span | None:
         return None
     own = MONTHS.get(found[2], 0) if found[2] else int(found[3] or month)
     return day_span(year - (own > month), own, int(found[1]))
+
+
+def delivered_after(expiry: object, day_first: bool | None, date1904: bool, is_sure: bool) -> Span:
+    """The month of the future that expires on this day."""
+    day = read_span(expiry, day_first, date1904)
+    if is_sure and not day.product and day.first.day >= 20 and day.first.weekday() < 5:
+        first = next_month(day.first)
+        return period(first, month_end(first))
+    raise UnreadableError(
+        f"{show(expiry)} is among what look like expiry dates, which are not deliveries: a future "
+        "is delivered in the month after it expires. Give the delivery months, or head the column "
+        "Expiry if each date is a last trading day, or Delivery if each lies in its own month."
+    )
+
+
+def last_trading_day(today: date, nymex: bool) -> date:
+    """Of next month's future: the third last business day at NYMEX, and the second last at ICE."""
+    end = month_end(today)
+    days = [end - timedelta(back) for back in range(10)]
+    open_days = [day for day in days if day.weekday() < 5 and not _is_holiday(day, nymex)]
+    return open_days[2 if nymex else 1]
+
+
+def _is_holiday(day: date, nymex: bool) -> bool:
+    """Those of New York, or of London, that can fall in the last ten days of a month."""
+    if day.month in (3, 4):
+        import pandas as pd  # Slow to import, and seldom needed here.
+
+        easter = (pd.Timestamp(day.year, 1, 1) + pd.offsets.Easter()).date()
+        return (day - easter).days in ((-2,) if nymex else (-2, 1))
+    if day.month == 12:
+        christmas = date(day.year, 12, 25).weekday()
+        observed = {5: (24,), 6: (26,)} if nymex else {4: (25, 28), 5: (27, 28), 6: (26, 27)}
+        return day.day in observed.get(christmas, (25,) if nymex else (25, 26))
+    if day.month == 11:
+        return nymex and day.weekday() == 3 and 22 <= day.day <= 28
+    return day.weekday() == 0 and day.day >= 25 and day.month in ((5,) if nymex else (5, 8))
+
+
+def front_expiry(label: str, today: date) -> date | None:
+    """That of next month's future, if this `squeezed` label is an exchange's own, as NG1 is."""
+    nymex = bool(_NYMEX.fullmatch(label))
+    return last_trading_day(today, nymex) if nymex or _ICE.fullmatch(label) else None

@@ -17,9 +17,9 @@ from xladdin.inputs.layout.recognise import recognise, stray_table
 from xladdin.inputs.layout.table import Line, Table, filled_lines
 from xladdin.inputs.reader import named_grids, read_case
 from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS, find_table
-from xladdin.inputs.standard.steps import read_table
+from xladdin.inputs.standard.steps import read_alone
 from xladdin.inputs.tables.scenarios import read_scenarios, tidy_scenarios
-from xladdin.model.case import Case, Scenario
+from xladdin.model.case import Case, Caution, Scenario
 
 _CSV = (".csv", ".tsv")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm")
@@ -50,7 +50,7 @@ def load_scenarios(path: str | os.PathLike[str]) -> tuple[Scenario, ...]:
     if "scenarios" not in inputs.tables:
         inputs.raise_problems()
         raise refusal(path, "it has no scenarios table with rows in it.")
-    read_table(inputs.tables["scenarios"], inputs.around)
+    read_alone(inputs)
     tidy_scenarios(inputs.tables["scenarios"], ())
     inputs.raise_problems()
     return read_scenarios(inputs.tables["scenarios"])
@@ -127,7 +127,8 @@ def _folder(folder: Path, notes: list[str], settings: Mapping[str, object] | Non
                 notes.append(f"{path.name} looks like a second {meant} table, and is not read.")
         except InputError as error:
             if name in ADDED_TABLES:
-                notes.append(f"{path.name} is not read: {error.problems[0].message}")
+                note = f"{path.name} is not read: {error.problems[0].message}"
+                notes.append(note if name == "ledger" else Caution(note))
             else:
                 problems += error.problems
     if problems:

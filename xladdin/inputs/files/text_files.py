@@ -5,11 +5,12 @@ import csv
 import json
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
 from xladdin.errors import InputError, Problem
-from xladdin.inputs.cells.grid import Grid, Sparse
+from xladdin.inputs.cells.grid import Grid, Sparse, filled_items
 from xladdin.inputs.cells.values import is_data, plain
 from xladdin.inputs.cells.words import web_address
 from xladdin.inputs.limits import MAX_CELLS, MAX_FILE_BYTES
@@ -84,8 +85,8 @@ def read_json(path: Path) -> dict[str, object]:
         return found
 
     text = read_text(path)
-    if text.count("[") + text.count("{") > 10 * MAX_CELLS:
-        raise refusal(path, f"it has more than {10 * MAX_CELLS:,} rows. Remove the blank ones.")
+    if text.count("[") + text.count("{") > 2 * MAX_CELLS:
+        raise refusal(path, f"it has more than {2 * MAX_CELLS:,} rows. Remove the blank ones.")
     try:
         content = json.loads(text, object_pairs_hook=without_repeats, parse_int=float)
     except json.JSONDecodeError as error:
@@ -98,53 +99,58 @@ def read_json(path: Path) -> dict[str, object]:
     return content
 
 
-def read_csv(path: Path, table: str | None) -> Grid:
+def read_csv(path: Path, table: str | None, most: int = MAX_CELLS) -> Grid:
     text = read_text(path)
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _sense(text, d))
-    rows = Sparse(_filled_rows(path, text, delimiter), blank=())
+    rows = Sparse(_filled_rows(path, text, delimiter, most), blank=())
     decimal = "." if delimiter == "," else None
     return Grid(rows, table, path.name, path.name, decimal=decimal, separator=delimiter)
 
 
-def _filled_rows(path: Path, text: str, delimiter: str) -> dict[int, Sequence[object]]:
+def _filled_rows(path: Path, text: str, delimiter: str, most: int) -> dict[int, Sequence[object]]:
     """By row number from 0. Runs of blank lines are counted without being split."""
     rows: dict[int, Sequence[object]] = {}
     number = filled = 0
     blanks: list[int] = []
     """The blank lines before each line of the row being read."""
+    shared = cache(_unguarded)  # Equal cells are one string, which saves most of the memory.
     padding = re.compile(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)')
 
     def lines() -> Iterator[str]:
         start, mark = 0, re.compile(rf"[^\s{re.escape(delimiter)}][^\r\n]*(?:\r\n?|\n)?")
         for found in mark.finditer(text):
             gap = (start, found.start())
-            blanks.append(
-                text.count("\n", *gap) + text.count("\r", *gap) - text.count("\r\n", *gap)
-            )
-            first = max(start - 1, text.rfind("\n", *gap), text.rfind("\r", *gap)) + 1
+            if gap[0] == gap[1]:
+                blanks.append(0)
+                first = start
+            else:
+                blanks.append(
+                    text.count("\n", *gap) + text.count("\r", *gap) - text.count("\r\n", *gap)
+                )
+                first = max(start - 1, text.rfind("\n", *gap), text.rfind("\r", *gap)) + 1
             start = found.end()
             line = text[first:start].rstrip(f"\r\n{delimiter}")
-            if line.count(delimiter) > MAX_CELLS:
-                raise ValueError(f"it has more than {MAX_CELLS:,} cells")
-            yield padding.sub('"', line) + "\n"
+            if line.count(delimiter) > most:
+                raise ValueError(f"it has more than {most:,} cells")
+            yield (padding.sub('"', line) if '" ' in line else line) + "\n"
 
     try:
         # Strict, or a quotation mark left open would swallow the rows after it in silence.
         for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
             number += blanks[0]
             blanks.clear()
-            if cells := {at: _unguarded(cell) for at, cell in enumerate(row) if cell}:
-                dense = len(row) < 8 * len(cells)
-                rows[number] = [cells.get(at) for at in range(len(row))] if dense else Sparse(cells)
-            number, filled = number + 1, filled + len(cells)
-            if filled > MAX_CELLS:
+            if count := len(row) - row.count(""):
+                cells = tuple(map(shared, row))
+                rows[number] = cells if len(row) < 8 * count else Sparse(dict(filled_items(cells)))
+            number, filled = number + 1, filled + count
+            if filled > most:
                 break
     except (csv.Error, ValueError) as error:
         raise refusal(path, f"row {number + blanks[0] + 1} is not valid CSV: {error}.") from error
-    if filled > MAX_CELLS:
-        raise refusal(path, f"it has more than {MAX_CELLS:,} filled cells, which is the limit.")
+    if filled > most:
+        raise refusal(path, f"it has more than {most:,} filled cells, which is the limit.")
     return rows
 
 
@@ -161,8 +167,8 @@ def _sense(text: str, delimiter: str) -> int:
     )
 
 
-def _unguarded(cell: str) -> str:
+def _unguarded(cell: str) -> str | None:
     """Undoes the two ways of keeping a cell as text: a leading apostrophe, and ="..."."""
     if cell.startswith("'") and cell[1:].startswith(("=", "+", "-", "@", "\t", "\r")):
         return cell[1:]
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell or None

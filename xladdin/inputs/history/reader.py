@@ -1,25 +1,31 @@
 """A history from a file or a range: spot prices by hub, and forward prices by contract."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
-from xladdin.inputs.cells.words import key, show, suggest
+from xladdin.inputs.cells.units import parse_unit
+from xladdin.inputs.cells.words import key, label_key, listed, show, suggest
 from xladdin.inputs.files.text_files import read_csv
-from xladdin.inputs.history.columns import HistoryColumns, find_columns, refusal
-from xladdin.inputs.history.labels import SPOT
-from xladdin.inputs.history.quotes import PastQuote, TradeDates, read_quotes
-from xladdin.inputs.history.rolls import front_months
-from xladdin.inputs.layout.price_rows import UNNAMED_HUB
-from xladdin.inputs.limits import MAX_HUBS
+from xladdin.inputs.history.cells import CodedCells, refusal
+from xladdin.inputs.history.cleaning import check_spot, clean_curves
+from xladdin.inputs.history.quotes import TradeDates, as_dates, read_quotes
+from xladdin.inputs.history.series import SPOT, PastSeries
+from xladdin.inputs.layout.price_headers import series_key
+from xladdin.inputs.layout.price_labels import names_no_hub
+from xladdin.inputs.layout.price_sheets import NamedHubs, read_layout
+from xladdin.inputs.limits import MAX_HISTORY_CELLS, MAX_HUBS
 from xladdin.inputs.schema import find_table
+from xladdin.model.case import Caution
 from xladdin.model.wording import day_text
 
 _LAYOUT = "A history has a column of dates, one row to a trade date, and prices beside it."
@@ -38,6 +44,10 @@ class History:
     first: date
     last: date
     notes: tuple[str, ...]
+    units: dict[str, set[str]] = field(default_factory=dict)
+    """By hub: those that are stated for its prices."""
+    by_place: pd.DataFrame | None = field(default=None, repr=False)
+    """The quotes as they were read, where their months had to be inferred from them."""
 
     @property
     def hubs(self) -> list[str]:
@@ -61,7 +71,11 @@ class History:
         first, last = max(first, self.first), min(last, self.last)
         start, end = pd.Timestamp(first), pd.Timestamp(last)
         spot = {hub: cut for hub, all_ in self.spot.items() if len(cut := all_.loc[start:end])}
-        forwards = self.forwards[self.forwards["day"].between(first, last)].reset_index(drop=True)
+        forwards = self.forwards
+        if self.by_place is not None and last < self.last:
+            known = self.by_place[self.by_place["day"] <= np.datetime64(last, "D").astype(int)]
+            forwards = _forwards(known, [], hindsight=False)
+        forwards = forwards[forwards["day"].between(first, last)].reset_index(drop=True)
         days = [day.date() for prices in spot.values() for day in prices.index[[0, -1]]]
         days += forwards["day"].unique().tolist()
         first, last = min(days, default=first), max(days, default=last)
@@ -69,17 +83,34 @@ class History:
 
     def for_hubs(self, hubs: Sequence[str]) -> "History":
         """A case's hubs, in its order and its spelling. A lone unnamed hub serves a lone hub."""
-        own = {key(hub): hub for hub in self.hubs}
-        if len(hubs) == len(own) == 1 and ("" in own or hubs[0] == UNNAMED_HUB):
-            own = {key(hubs[0]): self.hubs[0]}
-        for hub in hubs:
-            if key(hub) not in own:
-                hint = suggest(hub, self.hubs) if any(own) else "Add a column headed Hub."
-                raise InputError(Problem("history", f"it has no prices for {show(hub)}. {hint}"))
-        names = {own[key(hub)]: hub for hub in hubs}
-        spot = {new: self.spot[old] for old, new in names.items() if old in self.spot}
-        parts = [self.forwards[self.forwards["hub"] == old].assign(hub=names[old]) for old in names]
-        return replace(self, spot=spot, forwards=pd.concat(parts, ignore_index=True)).between()
+        spot_of, curves_of = (
+            {hub: own for hub in hubs if (own := _match(hub, names, len(hubs) == 1)) is not None}
+            for names in (list(self.spot), list(self.forwards["hub"].unique()))
+        )
+        for hub in (hub for hub in hubs if hub not in spot_of | curves_of):
+            hint = suggest(hub, self.hubs) if any(self.hubs) else "Add a column headed Hub."
+            raise InputError(Problem("history", f"it has no prices for {show(hub)}. {hint}"))
+
+        def renamed(rows: pd.DataFrame) -> pd.DataFrame:
+            parts = [rows[rows["hub"] == own].assign(hub=hub) for hub, own in curves_of.items()]
+            return pd.concat([rows[:0], *parts], ignore_index=True)
+
+        units: dict[str, set[str]] = {hub: set() for hub in hubs}
+        for hub, own in (*spot_of.items(), *curves_of.items()):
+            units[hub] |= self.units.get(own, set())
+        spot = {hub: self.spot[own] for hub, own in spot_of.items()}
+        by_place = None if self.by_place is None else renamed(self.by_place)
+        forwards = renamed(self.forwards)
+        return replace(self, spot=spot, forwards=forwards, units=units, by_place=by_place).between()
+
+
+def _match(hub: str, names: Sequence[str], alone: bool = False) -> str | None:
+    """The one of these names that is this hub's. `alone` lets a name that says nothing serve."""
+    for form in (series_key, label_key):
+        if len(found := [name for name in names if form(name) == form(hub)]) == 1:
+            return found[0]
+    lone = alone and len(names) == 1 and (names_no_hub(hub) or names_no_hub(names[0]))
+    return names[0] if lone else None
 
 
 def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
@@ -91,7 +122,7 @@ def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
             Problem(str(path), "there is no such file. Give a CSV file or a workbook.")
         )
     if path.suffix.lower() not in _WORKBOOKS:
-        return [read_csv(path, None)]
+        return [read_csv(path, None, MAX_HISTORY_CELLS)]
     from xladdin.inputs.files.workbook import read_sheets, sheet_names  # Slow to import.
 
     names = sheet_names(path)
@@ -104,101 +135,92 @@ def history_grids(path: Path, sheet: str | None = None) -> list[Grid]:
     return read_sheets(path, named)
 
 
-def read_history(grids: Sequence[Grid], window: TradeDates, hubs: Sequence[str] = ()) -> History:
-    """From the first grid that holds a history. `hubs` chooses among its hubs, and orders them."""
+def read_history(
+    grids: Sequence[Grid], window: TradeDates, hubs: Sequence[str] = (), *, hindsight: bool = True
+) -> History:
+    """From the first grid that holds a history. `hubs` chooses among its hubs, and orders them.
+
+    Without `hindsight`, no later price has a say in whether a price is kept.
+    """
     if window.first > window.last:
         message = (
             f"it starts on {day_text(window.first)}, after its end on {day_text(window.last)}."
         )
         raise InputError(Problem("window", message))
     notes: list[str] = []
-    columns = _first_history(grids, notes)
-    prices = read_quotes(columns, window, notes)
-    if not prices:
-        inside = "" if window == TradeDates() else f" in the window{_span(columns)}"
-        raise refusal(columns.grid, " ".join([f"it has no usable prices{inside}.", *notes]))
-    chosen = _chosen_hubs(columns.grid, list(dict.fromkeys(quote.hub for quote in prices)), hubs)
-    spot, curves = {}, []
-    for hub in chosen:
-        quotes = {quote: price for quote, price in prices.items() if quote.hub == hub}
-        if daily := {quote.day: p for quote, p in quotes.items() if quote.delivery == SPOT}:
-            spot[hub] = pd.Series(daily.values(), pd.DatetimeIndex(list(daily))).sort_index()
-        curves += _by_month(hub, quotes, notes)
-    forwards = pd.DataFrame(curves, columns=["hub", "month", "day", "price"])
-    forwards = forwards.drop_duplicates(["hub", "month", "day"])
-    days = [quote.day for quote in prices if quote.hub in chosen]
-    return History(spot, forwards, min(days), max(days), tuple(dict.fromkeys(notes)))
+    source = _first_history(grids, notes)
+    grid, quotes = source.cells.grid, read_quotes(source, window, notes)
+    if quotes.empty:
+        inside = "" if window == TradeDates() else " in the window"
+        if len(days := as_dates(read_quotes(source, TradeDates(), [])["day"])):
+            inside += f": they run from {day_text(days.min())} to {day_text(days.max())}"
+        raise refusal(grid, " ".join([f"it has no usable prices{inside}.", *notes]))
+    chosen = _chosen_hubs(grid, list(quotes["hub"].unique()), hubs)
+    quotes = pd.concat([quotes[quotes["hub"] == hub] for hub in chosen])
+    is_spot = quotes["place"] == SPOT
+    spot = {
+        str(hub): pd.Series(
+            its["price"].to_numpy(), its["day"].to_numpy().astype("M8[D]")
+        ).sort_index()
+        for hub, its in quotes[is_spot].groupby("hub", sort=False)
+    }
+    forwards = _forwards(curves := quotes[~is_spot], notes, hindsight)
+    check_spot(grid, spot, notes)
+    first, last = as_dates(quotes["day"].agg(["min", "max"]))
+    by_place = curves if curves["place"].any() else None
+    units = _units(quotes, notes)
+    return History(spot, forwards, first, last, tuple(dict.fromkeys(notes)), units, by_place)
 
 
-def _first_history(grids: Sequence[Grid], notes: list[str]) -> HistoryColumns:
-    dated = [columns for grid in grids if (columns := find_columns(grid))]
+def _units(quotes: pd.DataFrame, notes: list[str]) -> dict[str, set[str]]:
+    units: dict[str, set[str]] = {}
+    for hub, its in quotes.groupby("hub", sort=False)["unit"]:
+        units[str(hub)] = stated = set(its.unique()) - {""}
+        for parts in zip(*(parse_unit(unit)[:2] for unit in stated), strict=True):
+            if any(a.steps_to(b) != 0 for a, b in pairwise(filter(None, parts))):
+                message = f"{hub or 'The history'} has prices in {listed(sorted(stated))}."
+                notes.append(Caution(f"{message} None is converted: give them all in one unit."))
+    return units
+
+
+def _forwards(quotes: pd.DataFrame, notes: list[str], hindsight: bool) -> pd.DataFrame:
+    by_hub = (clean_curves(its, notes, hindsight) for _, its in quotes.groupby("hub", sort=False))
+    kept = pd.concat([quotes[:0], *by_hub], ignore_index=True)[["hub", "month", "day", "price"]]
+    return kept.assign(month=as_dates(kept["month"], "M"), day=as_dates(kept["day"]))
+
+
+def _layouts(grid: Grid) -> Iterator[PastSeries]:
+    for sideways in (False, True):
+        cells = CodedCells(grid, sideways)
+        if sheet := read_layout(cells.sample(), sideways, NamedHubs(), past=True):
+            yield (source := PastSeries(cells, sheet))
+            if source.columns:
+                return
+
+
+def _first_history(grids: Sequence[Grid], notes: list[str]) -> PastSeries:
+    dated = [source for grid in grids for source in _layouts(grid)]
     if not dated:
         raise InputError(Problem("history", f"no column holds dates. {_LAYOUT}"))
-    first, *others = [columns for columns in dated if columns.prices] or dated[:1]
-    unread = f"Columns not read: {', '.join(first.unread)}."
-    if not first.prices:
-        found = f" {unread}" if first.unread else ""
-        raise refusal(first.grid, f"no column holds spot or monthly prices.{found} {_LAYOUT}")
+    first, *others = [source for source in dated if source.columns] or dated[:1]
+    grid, unread = first.cells.grid, [f"Columns not read: {first.unread}."] * bool(first.unread)
+    if not first.columns:
+        raise refusal(grid, " ".join(["no column holds spot or monthly prices.", *unread, _LAYOUT]))
     if others:
-        names = ", ".join(columns.grid.sheet for columns in others)
-        notes.append(f"The sheet {first.grid.sheet} is read, and not {names}. --sheet chooses.")
-    if first.unread:
-        notes.append(unread)
+        names = ", ".join(source.cells.grid.sheet for source in others)
+        notes.append(f"The sheet {grid.sheet} is read, and not {names}. --sheet chooses.")
+    notes += unread
     return first
 
 
-def _span(columns: HistoryColumns) -> str:
-    days = [quote.day for quote in read_quotes(columns, TradeDates(), [])]
-    return f": they run from {day_text(min(days))} to {day_text(max(days))}" if days else ""
-
-
 def _chosen_hubs(grid: Grid, found: list[str], wanted: Sequence[str]) -> list[str]:
-    by_key = {key(hub): hub for hub in found}
+    chosen = []
     for hub in wanted:
-        if key(hub) not in by_key:
+        if (own := _match(hub, found)) is None:
             hint = suggest(hub, found) if any(found) else "It names none."
             raise refusal(grid, f"it has no hub {show(hub)}. {hint}")
-    chosen = list(dict.fromkeys(by_key[key(hub)] for hub in wanted)) or found
-    if len(chosen) > MAX_HUBS:
+        chosen.append(own)
+    if len(chosen := list(dict.fromkeys(chosen)) or found) > MAX_HUBS:
         message = f"it has {len(chosen)} hubs ({', '.join(chosen[:3])}, ...), and the limit is"
         raise refusal(grid, f"{message} {MAX_HUBS}. Choose some, or head months as M1, M2.")
     return chosen
-
-
-def _by_month(
-    hub: str, quotes: dict[PastQuote, float], notes: list[str]
-) -> list[tuple[str, date, date, float]]:
-    """One hub's forward prices, with each place on the curve turned into its delivery month."""
-    named, placed = [], {}
-    for (_, delivery, day), price in quotes.items():
-        if isinstance(delivery, date):
-            named.append((hub, delivery, day, price))
-        elif delivery != SPOT:
-            placed[day, delivery] = price
-    if not placed:
-        return named
-    curves = pd.Series(placed).unstack().sort_index()
-    quoted = {place for _, place in placed}
-    places = range(min(quoted), max(quoted) + 1)
-    name = f"{hub} M{places[0]}".strip()
-    if not any(place + 1 in quoted for place in quoted):
-        notes.append(f"Skipped {name}: a contract cannot be followed over a roll without the next.")
-        return named
-    front, lead = front_months(curves.reindex(columns=places))
-    notes.append(_roll_note(name, lead))
-    first = dict(zip(curves.index, front.astype(int).tolist(), strict=True))
-    for (day, place), price in placed.items():
-        year, month = divmod(first[day] + place - 1, 12)
-        named.append((hub, date(1970 + year, month + 1, 1), day, price))
-    return named
-
-
-def _roll_note(name: str, lead: int | None) -> str:
-    if lead is None:
-        return (
-            f"The curve shows no rolls, so {name} is taken to be next month. If its columns were "
-            "adjusted for rolls, give the prices as they were quoted."
-        )
-    if lead == 0:
-        return f"{name} was found to roll with the calendar month."
-    return f"{name} was found to roll {lead} weekday{'s' * (lead > 1)} before the month ends."

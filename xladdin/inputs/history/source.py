@@ -58,7 +58,7 @@ def _find(name: str, home: Path) -> tuple[Path, str | None]:
 
 
 def _kept(content: tuple[str, ...], grids: Callable[[], Sequence[Grid]]) -> History:
-    history = _histories.pop(content, None) or read_history(grids(), TradeDates())
+    history = _histories.pop(content, None) or read_history(grids(), TradeDates(), hindsight=False)
     _histories[content] = history
     if len(_histories) > _KEPT:
         _histories.popitem(last=False)

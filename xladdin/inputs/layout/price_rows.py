@@ -1,22 +1,31 @@
-"""Lays out any sheet of curves with one column for each hub's price, bid and ask."""
+"""Lays out any price sheet as curves, with one column for each hub's price, bid and ask."""
+
+import re
+from collections import defaultdict
 
 from xladdin.inputs.cells import kinds
+from xladdin.inputs.cells.dates import day_comes_first, is_date
+from xladdin.inputs.cells.labels import is_delivery
+from xladdin.inputs.cells.products import ROOTS, delivered_after
 from xladdin.inputs.cells.values import is_data, is_figure
-from xladdin.inputs.cells.words import key, show
+from xladdin.inputs.cells.words import UnreadableError, key, show
 from xladdin.inputs.layout.asides import is_aside, is_remark, row_units, take_body
 from xladdin.inputs.layout.headers import add_head, hub_name, is_hub_name, lay_out, stated_unit
-from xladdin.inputs.layout.price_headers import SIDES
+from xladdin.inputs.layout.price_headers import MATURITY, SIDES, series_key
+from xladdin.inputs.layout.price_labels import Label, row_labels
 from xladdin.inputs.layout.price_sheets import NamedHubs, PriceSheet, find_price_sheet
-from xladdin.inputs.layout.table import Cell, Head, Line, Row, Table, cell_at
+from xladdin.inputs.layout.table import Cell, Head, Line, Row, Table, cell_at, joined
 from xladdin.inputs.limits import MAX_PROBLEMS
 
 UNNAMED_HUB = "Gas"
-_DATE_KINDS = {
+_DATES = {
     "Delivery": kinds.DELIVERY,
     "Start": kinds.FIRST_DAY,
     "End": kinds.LAST_DAY,
     "Trade date": kinds.DAY,
 }
+_AT = {name: position for position, name in enumerate(_DATES)}
+"""Where each goes in a row. The prices have negative positions."""
 
 
 def lay_out_curves(table: Table, lines: list[Line], named: NamedHubs) -> None:
@@ -26,41 +35,129 @@ def lay_out_curves(table: Table, lines: list[Line], named: NamedHubs) -> None:
         return
     header = sheet.header
     table.sideways, table.whole = header.sideways, True
-    for column, position in sheet.dates.items():
+    on_top = list(sheet.dates) == ["Trade date"]
+    for column, position in (
+        ({"Delivery": min(sheet.prices)} if on_top else {}) | sheet.dates
+    ).items():
         cell = cell_at(header.line, position, table.sideways)
-        table.heads[column] = Head(position, _DATE_KINDS[column], cell)
-    body, units = take_body(table, header)
-    hubs = {key(name): name for name in named.names}
-    only = next(iter(hubs.values())) if len(hubs) == 1 else UNNAMED_HUB
-    places: dict[tuple[str, int], int] = {}
-    """Where each hub's figure from each column goes."""
-    for line in body:
-        dates = {p: line[p] for p in sheet.dates.values() if p in line}
-        prices = {p: line[p] for p in sheet.prices if p in line and key(str(line[p].value))}
-        if is_remark(line) or is_aside(table, line) or not (dates or prices):
-            continue
-        _check_headed(table, sheet, line)
-        for position, cell in prices.items():
-            name = _hub_cell(table, sheet, line, position, only)
-            place = (key(str(name.value)), position)
-            if place not in places and len(table.faults) <= MAX_PROBLEMS:
-                places[place] = -1 - len(places)
-                _add_prices(table, sheet, name, position, places[place], units)
-            if place in places:
-                dates[places[place]] = cell
-        table.rows.append(Row({}, dates, row_units(header.line, line)))
+        table.heads[column] = Head(_AT[column], _DATES[column], cell)
+    if on_top:
+        _keep_deliveries(sheet)
+    names = {key(name): name for name in named.names}
+    rows = _Rows(table, sheet, next(iter(names.values())) if len(names) == 1 else UNNAMED_HUB)
+    for line in take_body(table, header)[0]:
+        if not is_remark(line):
+            rows.add_each_price(line) if on_top else rows.add(line)
     if not table.sound:
         table.rows.clear()
     _share_units(table)
     _note_columns(table, sheet)
 
 
-def _check_headed(table: Table, sheet: PriceSheet, line: Line) -> None:
-    """A decimal comma in a file separated by commas shifts every figure after it."""
-    after = max(sheet.header.line) + 1
-    if after in line and is_figure(line[after].value):
-        message = f"{show(line[after].value)} is in a column with no header."
-        table.refuse(line[after], f"{message} Head the column, with Notes if it is no input.")
+def _keep_deliveries(sheet: PriceSheet) -> None:
+    """Columns that name no delivery are left out. A lone ticker, as in NG1, names no hub."""
+    sheet.unused += [p for p, column in sheet.prices.items() if not column.label.delivery]
+    sheet.prices = {p: column for p, column in sheet.prices.items() if column.label.delivery}
+    hubs = {column.label.hub.casefold() for column in sheet.prices.values()} - {""}
+    if len(hubs) == 1 and re.fullmatch(ROOTS, hubs.pop()):
+        for p, column in sheet.prices.items():
+            sheet.prices[p] = column._replace(label=column.label._replace(hub=""))
+
+
+class _Rows:
+    def __init__(self, table: Table, sheet: PriceSheet, only: str) -> None:
+        self.table, self.sheet, self.only = table, sheet, only
+        self.places: dict[tuple[str, object], int] = {}
+        """Where each hub's figures from a column, or in a role, go."""
+        self.deliveries = sheet.columns.get(sheet.dates.get("Delivery", -1), [])
+        self.labels = row_labels(self.deliveries) if "Trade date" in sheet.dates else {}
+        self.expiries = sheet.has_expiries
+        self.day_first = day_comes_first(self.deliveries) if self.expiries else None
+        self.traded = {p: sheet.trade_dates(p) for p in sheet.prices if "Trade date" in sheet.dates}
+
+    def add(self, line: Line) -> None:
+        table, sheet = self.table, self.sheet
+        cells = {_AT[name]: line[p] for name, p in sheet.dates.items() if p in line}
+        prices = [p for p in sheet.prices if p in line and key(str(line[p].value))]
+        if not (cells or prices) or (len(line) == 1 and is_aside(table, line)):
+            return
+        after = max(sheet.header.line) + 1
+        if after in line and is_figure(line[after].value):
+            # A decimal comma in a file separated by commas shifts every figure after it.
+            message = f"{show(line[after].value)} is in a column with no header."
+            table.refuse(line[after], f"{message} Head the column, with Notes if it is no input.")
+        label, units = Label(""), row_units(sheet.header.line, line)
+        if delivery := cells.get(_AT["Delivery"]):
+            label = self.labels.get(delivery.value, label)
+            if label.delivery and not is_delivery(delivery.value):
+                cells[_AT["Delivery"]] = delivery._replace(value=label.delivery)
+                units += tuple(filter(None, [stated_unit(delivery)]))
+            elif self.expiries:
+                cells[_AT["Delivery"]] = self._month_after(delivery)
+        for p in prices:
+            cells[self._place(line, p, sheet.prices[p].label.hub or label.hub, p)] = line[p]
+        table.rows.append(Row({}, cells, units))
+
+    def add_each_price(self, line: Line) -> None:
+        """Where the headers give the deliveries, each of them has a row."""
+        rows: dict[tuple[int, Label], Row] = defaultdict(lambda: Row({}, {}))
+        for p, (role, label) in self.sheet.prices.items():
+            traded = line.get(self.traded[p])
+            if p in line and traded and is_date(traded.value) and key(str(line[p].value)):
+                row, head = rows[self.traded[p], label], self.sheet.header.line[p]
+                place = self._place(line, p, label.hub, role if role in SIDES else "")
+                if place in row.line:
+                    self.table.refuse(head, f"two columns are headed {show(head.value)}.")
+                delivery = head._replace(value=label.delivery)
+                row.line |= {_AT["Trade date"]: traded, _AT["Delivery"]: delivery, place: line[p]}
+                own = tuple(filter(None, [column_unit(self.sheet, p)]))
+                row.units = own + row_units(self.sheet.header.line, line)
+        self.table.rows += rows.values()
+
+    def _month_after(self, expiry: Cell) -> Cell:
+        title, grid = self.table.heads["Delivery"].cell, self.table.grid
+        is_sure = not MATURITY.search(str(title.value))
+        try:
+            month = delivered_after(expiry.value, self.day_first, grid.date1904, is_sure)
+        except UnreadableError as error:
+            if self.table.sound:
+                self.table.refuse(expiry, str(error))
+            return expiry
+        self.table.notes.append(
+            f"In curves the dates under {show(title.value)} are expiry dates, so each price is "
+            "that of the month after."
+        )
+        return expiry._replace(value=month.product)
+
+    def _place(self, line: Line, position: int, hub: str, source: object) -> int:
+        table, sheet = self.table, self.sheet
+        head = sheet.header.line[position]
+        name = head._replace(value=hub or self.only)
+        if sheet.hub is not None and not sheet.prices[position].label.hub:
+            if sheet.hub not in line:
+                table.refuse(cell_at(line, sheet.hub, table.sideways), "Hub is blank. Fill it in.")
+            name = line.get(sheet.hub, name)
+        own = (series_key(str(name.value)), source)
+        if own not in self.places and len(table.faults) <= MAX_PROBLEMS:
+            self.places[own] = -1 - len(self.places)
+            hub = hub_name(str(name.value))
+            known = (h.hub for h in table.heads.values() if series_key(h.hub) == series_key(hub))
+            hub = next(filter(None, known), hub)
+            if is_data(name.value) or not is_hub_name(hub):
+                table.refuse(name, f"{show(name.value)} cannot be a hub's name. Rename it.")
+            unit = joined(
+                column_unit(sheet, position) if source == position else None, stated_unit(name)
+            )
+            role = sheet.prices[position].role
+            column = f"{hub} {role}" if role in SIDES else hub
+            add_head(table, column, Head(self.places[own], kinds.PRICE, head, unit, hub))
+        return self.places.get(own, -1)
+
+
+def column_unit(sheet: PriceSheet, position: int) -> Cell | None:
+    """All that a column's header says beside its name."""
+    labels = (c for c in sheet.stack.labels.get(position, ()) if not is_delivery(c.value))
+    return joined(sheet.stack.units.get(position), *map(stated_unit, labels))
 
 
 def _share_units(table: Table) -> None:
@@ -68,29 +165,6 @@ def _share_units(table: Table) -> None:
     stated = {head.hub: head.unit for head in table.heads.values() if head.hub and head.unit}
     for name, head in table.heads.items():
         table.heads[name] = head._replace(unit=head.unit or stated.get(head.hub))
-
-
-def _hub_cell(table: Table, sheet: PriceSheet, line: Line, position: int, only: str) -> Cell:
-    head = sheet.header.line[position]
-    if sheet.hub is None or sheet.prices[position].hub:
-        return head._replace(value=sheet.prices[position].hub or only)
-    if sheet.hub not in line:
-        table.refuse(cell_at(line, sheet.hub, table.sideways), "Hub is blank. Fill it in.")
-    return line.get(sheet.hub, head._replace(value=only))
-
-
-def _add_prices(
-    table: Table, sheet: PriceSheet, name: Cell, position: int, place: int, units: Line
-) -> None:
-    role, head = sheet.prices[position].role, sheet.header.line[position]
-    hub = hub_name(str(name.value))
-    hub = next((each.hub for each in table.heads.values() if key(each.hub) == key(hub) != ""), hub)
-    if is_data(name.value) or not is_hub_name(hub):
-        table.refuse(name, f"{show(name.value)} cannot be a hub's name. Rename it.")
-    labels = (head, name, sheet.groups.get(position, head))
-    unit = next(filter(None, (units.get(position), *map(stated_unit, labels))), None)
-    column = f"{hub} {role}" if role in SIDES else hub
-    add_head(table, column, Head(place, kinds.PRICE, head, unit, hub))
 
 
 def _note_columns(table: Table, sheet: PriceSheet) -> None:

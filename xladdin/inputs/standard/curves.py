@@ -13,7 +13,7 @@ from xladdin.inputs.standard.dated_quotes import (
 )
 from xladdin.inputs.standard.figures import scaled
 from xladdin.inputs.standard.hub_quotes import HubQuotes, sides
-from xladdin.inputs.standard.labels import note_labels
+from xladdin.inputs.standard.labels import note_labels, query_front_month
 from xladdin.inputs.standard.prompt_quotes import place_prompt_quotes
 
 
@@ -34,6 +34,7 @@ def tidy_curves(
         for quotes in by_hub:
             price_opening_weekends(quotes, days)
         note_labels(table, "Delivery")
+        query_front_month(table, table.trade_date or today)
     table.rows = [row for row in table.rows if row.values.keys() & hubs or is_date(label(row))]
     _months_as_dates(table)
     table.sort_and_merge(lambda row: row.values["Delivery"], label)

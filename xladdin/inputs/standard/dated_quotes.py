@@ -4,12 +4,16 @@ from bisect import bisect_left
 from datetime import date, timedelta
 from itertools import groupby, pairwise
 
+import numpy as np
+
 from xladdin.arrays import Dates
 from xladdin.inputs.cells.dates import Span, day_name, month_end, month_name, period
 from xladdin.inputs.cells.labels import next_working_day
 from xladdin.inputs.cells.words import listed
+from xladdin.inputs.layout.price_headers import MATURITY, heading
 from xladdin.inputs.layout.table import Table
 from xladdin.inputs.standard.hub_quotes import HubQuotes, Move, Quote
+from xladdin.model.case import Caution
 
 _DAY = timedelta(1)
 _LONG_WEEKEND = 4
@@ -51,7 +55,7 @@ def day_ahead_then_month(table: Table, today: date, days: Dates) -> None:
 def month_ends_to_months(quotes: HubQuotes, days: Dates) -> None:
     """One date a month, on its last day or weekday, and likewise in a month next to it."""
     own = quotes.all()
-    whole = {quote.first for quote in own if quote.span.is_month}
+    whole = {quote.first for quote in own if quote.span.product and quote.is_month}
     ends = {
         month: its
         for month, its in _by_month(own).items()
@@ -67,7 +71,11 @@ def month_ends_to_months(quotes: HubQuotes, days: Dates) -> None:
     ]
     if any(span and _in_term(span.first, span.last, days) for _, span in moves):
         quotes.move(moves)
-        quotes.note("Prices dated on the last day of a month are read as that whole month's.")
+        note = "Prices dated on the last day of a month are read as that whole month's."
+        title = str(quotes.table.heads["Delivery"].cell.value)
+        if heading(title).role != "Delivery" or MATURITY.search(title):
+            note = Caution(f"{note} If they are expiry dates, head them Expiry.")
+        quotes.note(note)
 
 
 def lone_dates_to_days(quotes: HubQuotes, days: Dates) -> bool:
@@ -125,7 +133,7 @@ def price_opening_weekends(quotes: HubQuotes, days: Dates) -> None:
     products = [quote for quote in own if quote.span.product]
     dates, filled = [quote.first for quote in dated], []
     start, end = days[0].item(), days[-1].item()
-    for month in sorted({day.replace(day=1) for day in days.tolist()}):
+    for month in np.unique(days.astype("datetime64[M]")).tolist() if dated else ():
         at = bisect_left(dates, month)
         before, after = dated[at - 1] if at else None, dated[at] if at < len(dated) else None
         gap_end = min(after.first - _DAY, end) if after else end

@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.arrays import Dates
 from xladdin.inputs.cells.dates import period, span_name
-from xladdin.inputs.cells.labels import BALANCE, DAY_AHEAD, next_working_day
+from xladdin.inputs.cells.labels import BALANCE, DAY_AHEAD, SPOT_NAMES, next_working_day, squeezed
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.days import between, runs
 from xladdin.inputs.standard.hub_quotes import HubQuotes, Move, Quote
@@ -16,6 +16,8 @@ _DAY = timedelta(1)
 
 def place_prompt_quotes(quotes: HubQuotes, today: date, days: Dates) -> None:
     """A balance starts after the day ahead. The earliest of them also prices the days before it."""
+    spot = [q for q in quotes.all() if q.span.product == DAY_AHEAD and q.last < days[0].item()]
+    quotes.move([(q.row, None) for q in spot if _is_spot(quotes, q)])
     own = quotes.all()
     prompt = [quote for quote in own if quote.span.product in (DAY_AHEAD, BALANCE)]
     if not prompt:
@@ -36,6 +38,11 @@ def place_prompt_quotes(quotes: HubQuotes, today: date, days: Dates) -> None:
         quote for quote in quotes.all() if any(quote.row.line is r.line for r, _ in moves)
     ]:
         _price_days_before(quotes, placed[0], today, days)
+
+
+def _is_spot(quotes: HubQuotes, quote: Quote) -> bool:
+    """A history's spot price is no part of the case unless it prices a gas day."""
+    return squeezed(str(quotes.table.cell(quote.row, "Delivery").value)) in SPOT_NAMES
 
 
 def _price_days_before(quotes: HubQuotes, earliest: Quote, today: date, days: Dates) -> None:

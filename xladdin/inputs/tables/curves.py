@@ -50,6 +50,11 @@ def read_forwards(
     return Forwards(prices, np.column_stack(widths), tuple(zip(*words, strict=True)))
 
 
+def hub_curve(table: Table, hub: str, days: Dates, today: date) -> Curve:
+    """For any days, in the term or not. Those with no quote are NaN."""
+    return resolve(table, hub, _hub_quotes(quotes_of(table.rows), hub, []), today, days)
+
+
 def _check_floor(table: Table, hub: str, curve: Curve, days: Dates, floor: float) -> None:
     for first, last in runs(days, curve.prices <= floor):
         price = curve.prices[(first - days[0].item()).days]

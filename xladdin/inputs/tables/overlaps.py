@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,6 +38,8 @@ def resolve(table: Table, hub: str, quotes: list[Quote], today: date, days: Date
 
     A month in delivery is quoted for its remaining days, so it prices them as it stands.
     """
+    if all(before.last < quote.first for before, quote in pairwise(quotes)):
+        return _side_by_side(hub, quotes, days)
     origin = min(
         [days[0].item() - timedelta(_MARGIN), *(q.first for q in quotes if q.last >= today)]
     )
@@ -68,6 +71,14 @@ def resolve(table: Table, hub: str, quotes: list[Quote], today: date, days: Date
         elif len(in_term):
             _check_average(table, hub, quote, float(own.mean()), quotes)
     return curve
+
+
+def _side_by_side(hub: str, quotes: list[Quote], days: Dates) -> Curve:
+    numbers = np.arange(len(days)) + days[0].item().toordinal()
+    at = np.searchsorted([quote.last.toordinal() for quote in quotes], numbers)
+    firsts = np.array([*(quote.first.toordinal() for quote in quotes), np.inf])
+    source = np.where(firsts[at] <= numbers, at, -1)
+    return Curve(quotes, np.array([*(q.row.values[hub] for q in quotes), np.nan])[source], source)
 
 
 def _check_average(table: Table, hub: str, quote: Quote, mean: float, quotes: list[Quote]) -> None:

@@ -10,10 +10,13 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.inputs.cells.dates import day_name, span_name
 from xladdin.inputs.cells.words import listed
+from xladdin.inputs.layout.price_labels import DERIVED
+from xladdin.inputs.layout.price_stacks import counts
 from xladdin.inputs.layout.table import Table
 from xladdin.inputs.standard.curves import label
-from xladdin.inputs.standard.hub_quotes import Quote
+from xladdin.inputs.standard.hub_quotes import Quote, sides
 from xladdin.inputs.tables.overlaps import Curve
+from xladdin.model.case import Caution
 
 _BREAK = 6.0
 """A ratio between neighbouring quotes that suggests a slipped decimal point."""
@@ -30,9 +33,36 @@ def curve_notes(table: Table, hub: str, curve: Curve, today: date) -> Iterator[s
 
     used = curve.used()
     if zeros := [quote for quote in used if quote.row.values[hub] == 0]:
-        yield f"{hub} is valued at a price of 0, which may stand for a missing one: {named(zeros)}."
+        yield Caution(
+            f"{hub} is valued at a price of 0, which may stand for a missing one: {named(zeros)}."
+        )
     if odd := _outliers([quote for quote in used if quote.row.values[hub]], hub):
-        yield f"Check the decimal point where {hub} is far from its neighbours: {named(odd)}."
+        yield Caution(
+            f"Check the decimal point where {hub} is far from its neighbours: {named(odd)}."
+        )
+    for side in sides(hub):
+        if zeros := [q for q in used if q.row.values.get(side) == 0 and q.row.values[hub]]:
+            yield Caution(
+                f"The {side} is 0, which may stand for a missing one. It counts in the middle "
+                f"price and the bid-ask of {named(zeros)}."
+            )
+    prices = [quote.row.values[hub] for quote in curve.quotes]
+    if counts(prices, 4):
+        yield Caution(
+            f"The {hub} prices run {listed([f'{p:g}' for p in prices])}, as row numbers do."
+        )
+    if words := DERIVED.findall(hub):
+        yield Caution(f"{hub} is valued as an outright price, though its name says {words[0]}.")
+    last = [quote for quote in curve.quotes if quote.is_month][-4:]
+    is_filled = len(last) == 4 and len({quote.row.values[hub] for quote in last}) == 1
+    if table.trade_date and is_filled and len(set(prices)) > 1:
+        repeats = (
+            b for a, b in pairwise(used) if b.is_month and a.row.values[hub] == b.row.values[hub]
+        )
+        if filled := list(repeats):
+            yield Caution(
+                f"These {hub} prices repeat the month before, as if filled in: {named(filled)}."
+            )
     if strained := [quote for quote in used if _is_strained(curve, quote, hub)]:
         rests = listed([f"{curve.residuals[quote.first, quote.last][0]:.4g}" for quote in strained])
         yield (
@@ -54,6 +84,8 @@ def curve_notes(table: Table, hub: str, curve: Curve, today: date) -> Iterator[s
 def _outliers(quotes: list[Quote], hub: str) -> list[Quote]:
     """Far from the curve's median and from a neighbour. A winter spike must be from both."""
     sizes = [abs(quote.row.values[hub]) for quote in quotes]
+    if max(sizes, default=0) < _BREAK * min(sizes, default=1):
+        return []
     usual, odd = median(sizes or [1]), []
     for at, (quote, size) in enumerate(zip(quotes, sizes, strict=True)):
         ratios = [size / sizes[other] for other in (at - 1, at + 1) if 0 <= other < len(sizes)]
@@ -95,7 +127,7 @@ def unit_notes(table: Table, hubs: Sequence[str], forwards: Floats) -> Iterator[
         if both.any() and not {hubs[0], hub} <= table.measured:
             low, middle, high = np.percentile(forwards[both, h] / forwards[both, 0], (10, 50, 90))
             if low >= _OTHER_UNIT or high <= 1 / _OTHER_UNIT:
-                yield (
+                yield Caution(
                     f"{hub} is about {middle:.3g} times {hubs[0]}, so the two look to be in "
                     "different units or currencies. They are valued as if in the same."
                 )
