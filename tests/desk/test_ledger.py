@@ -5,6 +5,7 @@ import pytest
 from tests.desk.storage import HEAD, LEDGER, items, running, valued
 from tests.inputs.forms import read_every_way, refusal
 from tests.support.input_workbook import write_inputs
+from tests.support.random_cases import random_tables
 from xladdin import InputError, load, value
 from xladdin.inputs.reader import build_case
 from xladdin.results.desk.morning import next_morning
@@ -185,3 +186,17 @@ def test_on_a_still_curve_the_total_holds_from_morning_to_morning():
 def test_there_is_no_morning_after_the_last_gas_day():
     with pytest.raises(InputError, match="ends on 30 Jun 2027"):
         next_morning(valued({"Valuation date": "2027-06-30"}, ledger=None))
+
+
+@pytest.mark.parametrize("seed", [*range(7), 13])  # 13 stops on a ratchet's step.
+def test_following_the_nomination_keeps_every_limit_and_earns_the_value(seed):
+    tables = random_tables(seed, days=12, lead=0, formulation="Routes", further=True)
+    still = {"Interest rate": 0, "Bid-ask": 0, "Mark": "Intrinsic"}
+    first = result = value(build_case(tables, still))
+    ledger = [ROUTED]
+    for _ in range(3):
+        today, rows = next_morning(result)
+        ledger += [[row.get(name) for name in ROUTED] for row in rows]
+        result = value(build_case(tables | {"ledger": ledger}, still | {"Valuation date": today}))
+        assert not [note for note in result.case.cautions if "ledger" in note]
+        assert items(result.pnl)["Total"] == pytest.approx(first.marked_value, rel=2e-3)

@@ -91,7 +91,6 @@ def test_factors_give_the_spread_of_a_simulated_days_gain():
 def test_with_nothing_to_move_prices_it_says_what_to_add(tmp_path):
     with pytest.raises(InputError, match="Set the term History"):
         value(build_case(small_storage())).table("value_at_risk")
+    spot = [f"2026-12-{day},2{day % 3}.5" for day in range(14, 19)]
     with pytest.raises(InputError, match="Add forward prices"):
-        with_history(tmp_path, [f"2026-12-{day},2{day % 3}.5" for day in range(14, 19)], "Date,Spot").table(
-            "value_at_risk"
-        )
+        with_history(tmp_path, spot, "Date,Spot").table("value_at_risk")

@@ -42,6 +42,14 @@ def stepped_stock(past: Case, flows: Floats, stated: Floats) -> Floats:
     return stock
 
 
+def opening_stock(ledger: Ledger) -> float:
+    """For the days to come: between empty and full, and on a ratchet's level if all but so."""
+    contract, stock = ledger.past.contract, float(ledger.stock[-1])
+    levels = (level for ratchet in contract.ratchets for level in ratchet.levels)
+    near = (level for level in levels if abs(level - stock) < 1e-9 * contract.capacity)
+    return min(max(next(near, stock), 0.0), contract.capacity)
+
+
 def throughput(ledger: Ledger) -> Floats:
     """By day: the gas bought for injection."""
     return ledger.flows @ (Routes(ledger.past).direction > 0)

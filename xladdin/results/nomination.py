@@ -107,7 +107,7 @@ def _trigger_rows(triggers: pd.DataFrame, unit: str) -> Iterator[tuple[str, obje
                 yield f"{item} ({hub['hub']})", MUST
     for way, column, item in ways:
         if (volume := hubs[0][f"must_{way}"]) > 0:
-            yield COMPULSORY, f"The store must {way} {volume_text(volume, unit)}, at any price"
+            yield COMPULSORY, f"The store must {way} {_amount(volume, unit)}, at any price"
         for hub in hubs:
             if np.isfinite(price := hub[f"{column}_moving"]):
                 yield f"{item}{MOVING} ({hub['hub']})", float(price)
@@ -115,11 +115,16 @@ def _trigger_rows(triggers: pd.DataFrame, unit: str) -> Iterator[tuple[str, obje
         yield HOLD_FOR, THIS_CURVE
 
 
+def _amount(volume: float, unit: str) -> str:
+    """Whole units, or four figures if that is finer."""
+    return volume_text(round(volume) if volume >= 1000 else float(f"{volume:.4g}"), unit)
+
+
 def _in_words(flows: dict[Path, float], unit: str) -> str:
     """ "Withdraw 16,000 MWh to TTF; ship 2,000 MWh from THE to TTF"."""
     parts = []
     for path, volume in flows.items():
-        amount, hubs = volume_text(volume, unit), [place for place in path if place != STORAGE]
+        amount, hubs = _amount(volume, unit), [place for place in path if place != STORAGE]
         if path[-1] == STORAGE:
             parts.append(f"inject {amount} from {' via '.join(hubs)}")
         elif path[0] == STORAGE:

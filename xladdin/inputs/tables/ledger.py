@@ -13,7 +13,14 @@ from xladdin.inputs.hubs import name_hubs
 from xladdin.inputs.layout.table import Cell, Row, Table
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.model.case import Case, Caution, Ledger
-from xladdin.model.ledger import ROUNDING, breaches, on_days, stepped_stock, throughput
+from xladdin.model.ledger import (
+    ROUNDING,
+    breaches,
+    on_days,
+    opening_stock,
+    stepped_stock,
+    throughput,
+)
 from xladdin.model.market import Market
 from xladdin.model.network import STORAGE
 from xladdin.model.routes import Path, route_paths
@@ -83,7 +90,7 @@ def carried_forward(case: Case, table: Table, days: Dates) -> Case:
     ledger = Ledger(past, flows, np.where(np.isnan(stated), stepped, stated))
     contract = replace(
         on_days(case.contract, after),
-        initial_inventory=float(np.clip(ledger.stock[-1], 0, case.contract.capacity)),
+        initial_inventory=opening_stock(ledger),
         max_throughput=max(case.contract.max_throughput - float(throughput(ledger).sum()), 0.0),
     )
     if table.sound:

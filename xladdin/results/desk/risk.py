@@ -38,7 +38,7 @@ def value_at_risk(result: Valuation, progress: Listener | None) -> pd.DataFrame:
 def risk_table(moved: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
     """From `moves`, and `exposures` with a row for each of their columns, in the same order.
 
-    Under a simulated mark, `net_error` comes from the deltas' errors, taken as independent.
+    Under a simulated mark, each figure's error comes from the deltas', taken as independent.
     """
     gains = pd.DataFrame(
         {part: moved.to_numpy() @ held[part].to_numpy() for part in ("storage", "trades")},
@@ -47,8 +47,9 @@ def risk_table(moved: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
     table = at_risk(gains)
     if held["error"].any():
         bumps = (moved.to_numpy() * held["error"].to_numpy()).T
-        bumped = [at_risk(gains.assign(storage=gains["storage"] + bump))["net"] for bump in bumps]
-        table["net_error"] = np.linalg.norm(np.array(bumped) - table["net"].to_numpy(), axis=0)
+        shifts = [at_risk(gains.assign(storage=gains["storage"] + bump)) - table for bump in bumps]
+        for name in ("storage", "net", "expected_shortfall"):
+            table[f"{name}_error"] = np.linalg.norm([shift[name] for shift in shifts], axis=0)
     return table
 
 

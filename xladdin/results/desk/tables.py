@@ -39,14 +39,16 @@ DESK_TABLES = {
         estimates=("value",),
         applies=lambda case: bool(case.settings.mark or case.ledger),
         follows_mark=True,
-        readers=("Trader", "Risk"),
     ),
     "value_at_risk": TableSpec(
         "Value at risk",
         "What is at risk",
         f"The loss over one trade day, from the History or else the price model. {CONVEXITY}",
         value_at_risk,
-        measures=measured(money="storage trades net expected_shortfall net_error"),
+        measures=measured(
+            money="storage trades net expected_shortfall "
+            "storage_error net_error expected_shortfall_error"
+        ),
         tolerance=Tolerance(differenced=True),
         costly=True,
         reads_a_file=True,
