@@ -9,15 +9,9 @@ from xladdin.arrays import DAY, Dates
 from xladdin.inputs.cells.dates import Span, day_name, period, span_name
 from xladdin.inputs.days import between, runs
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.standard.hub_quotes import quotes_of
-from xladdin.inputs.tables.curves import _hub_quotes
-from xladdin.inputs.tables.overlaps import Curve, resolve
+from xladdin.inputs.tables.curves import hub_curve
 from xladdin.model.case import Case, Caution, Trade
 from xladdin.model.trades import OutsideCurve, QuotedPeriod
-
-
-def hub_curve(table: Table, hub: str, days: Dates, today: date) -> Curve:
-    return resolve(table, hub, _hub_quotes(quotes_of(table.rows), hub, []), today, days)
 
 
 def with_trades(case: Case, table: Table, curves: Table) -> Case:
