@@ -206,7 +206,7 @@ def test_a_case_takes_every_table_back_as_it_is(hubs):
         [*edge, 3] for hub in hubs for edge in ([hub, "Storage"], ["Storage", hub])
     ]
     market = build_case(tables).market
-    process = fit.spot.reference.process
+    process = fit.spot_terms.process
     assert market.spot.volatility == pytest.approx(process.volatility, rel=1e-3)
     assert market.spot.mean_reversion == pytest.approx(process.reversion, rel=1e-3)
     for read, fitted in zip(market.factors.rows, fit.spot.factors.rows, strict=True):
@@ -217,4 +217,4 @@ def test_a_case_takes_every_table_back_as_it_is(hubs):
     quotes, curves = market.volatility, fit.curves
     assert quotes.standard == pytest.approx(curves.volatility[0, :4], rel=1e-3)
     assert quotes.hub_correlation == pytest.approx(curves.hub_correlation[0], abs=1e-4)
-    assert quotes.month_correlation[0, 3] == pytest.approx(np.exp(-curves.decay[0] / 4), rel=1e-4)
+    assert quotes.month_correlation == pytest.approx(curves.correlation[:4, :4], abs=1e-6)

@@ -40,7 +40,7 @@ def test_one_term_a_table_and_the_largest_moves(history):
 
 def test_a_window(history):
     rows = evaluate("CALIBRATE", history, None, "2018-01-01", serial(date(2021, 12, 31), False))
-    assert rows[-1][0].endswith("1 Jan 2018 to 31 Dec 2021.")
+    assert any(row[0].endswith("1 Jan 2018 to 31 Dec 2021.") for row in rows)
 
 
 def test_what_the_history_cannot_give_is_not_available(history):

@@ -10,6 +10,7 @@ prices taken at different hours, and nobody can deal on it. Over h days X and W 
 grows with h, each in its own way, and the noise gives one that does not.
 
 A slow X also moves the front month against the next, and it may not do so by more than was seen.
+The model has no jumps, and a bad tick looks like one: so the largest changes are `capped`.
 """
 
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from scipy.special import exprel
 
 from xladdin.arrays import DAY, MONTH, Dates, Floats
 from xladdin.calibration.jackknife import BLOCKS, samples
-from xladdin.calibration.moves import DEVIATION_PER_SIZE, FEWEST_MOVES
+from xladdin.calibration.moves import DEVIATION_PER_SIZE, FEWEST_MOVES, capped
 from xladdin.calibration.panel import CurveMoves, Panel, spans_none
 from xladdin.model.market import DAYS_PER_YEAR, SpotFactor
 
@@ -104,7 +105,7 @@ class CashSpread:
             kept = (end + _MONTH_END).astype("datetime64[M]") == months[:-lag]
             kept &= ~np.isnan(size) & (took <= _LONGEST) & spans_none(left_out, start, end)
             cells = (panel.blocks[lag:][kept], took[kept], left[kept])
-            np.add.at(self._sums, cells, np.c_[size[kept], np.ones(kept.sum())])
+            np.add.at(self._sums, cells, np.c_[capped(size[kept]), np.ones(kept.sum())])
 
 
 def factor_variance(spot: SpotFactor, left: Floats, apart: int) -> Floats:

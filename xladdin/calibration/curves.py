@@ -29,8 +29,6 @@ class CashFit:
 
     volatility: Floats
     reversion: Floats
-    noise: Floats
-    """The standard deviation of an error in one day's log(spot / front month)."""
     sizes: pd.DataFrame
     """As `CashSpread.sizes`."""
 
@@ -55,7 +53,8 @@ class CurveFit:
     """[2, hub, hub]. NaN for two hubs that were never quoted together."""
     cash: CashFit | None
     neighbours: Floats
-    """[month]: the measured volatility of its spread against the next, at the first hub."""
+    """[month]: the measured volatility of its spread against the next, at the first hub, less
+    the spot factor's share."""
     seasonal: bool
     daily: bool
     """Whether daily moves could be taken as they are."""
@@ -81,7 +80,7 @@ def fit_curves(
         walk = float(np.nan_to_num(walks).mean())
         terms = spread.fit(walk, variances.horizons[0], errors)
         stacked = with_error(terms) if errors else np.array([terms[0], np.full(3, np.nan)])
-        cash = CashFit(*stacked.T, sizes=spread.sizes(terms[0], walk))
+        cash = CashFit(stacked[:, 0].round(6), stacked[:, 1], spread.sizes(terms[0], walk))
 
     lags = range(1, min(_MOST_APART, len(months) - 1) + 1)
     factor = cash.factor if cash else None

@@ -1,21 +1,32 @@
 """Everything that a history says of the price model, with and without its largest moves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from xladdin.calibration.curves import NO_DAYS, CurveFit, fit_curves
-from xladdin.calibration.moves import LARGE, PriceMoves, in_deviations
+from xladdin.calibration.curves import NO_DAYS, CashFit, CurveFit, fit_curves, spot_beside_curves
+from xladdin.calibration.moves import DEVIATION_PER_SIZE, LARGE, PriceMoves, in_deviations
 from xladdin.calibration.panel import Panel
-from xladdin.calibration.reversion import FASTEST
+from xladdin.calibration.reversion import FASTEST, ProcessFit
 from xladdin.calibration.spot import SpotFit, fit_spot, spot_moves
+from xladdin.calibration.variances import LONG_MOVE
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.history.reader import History
+from xladdin.model.case import Caution
 from xladdin.model.wording import MONTHS, day_text
 
+_OVERSTATES = (
+    "Spot terms from spot prices alone will overstate a storage's time value, as they count moves "
+    "that the forward curve has too. On Henry Hub from 2010 to 2024 they did so by about half "
+    "without the largest moves, and made it over twice as much with them. Give the forward "
+    "curves of the same days as well."
+)
 _OFTEN_REPEATED = 0.2
+_WIDE_BASIS = 1.5
+"""A spot basis that moved this many times as much as the model's gets a warning."""
 _PLAUSIBLE_BASIS = 2.0
 """Hubs whose prices differ by a larger factor are probably not two prices of gas."""
 
@@ -23,7 +34,36 @@ _PLAUSIBLE_BASIS = 2.0
 @dataclass(frozen=True, eq=False)
 class Fit:
     spot: SpotFit | None
+    """Of the spot prices alone."""
     curves: CurveFit | None
+
+    @property
+    def cash(self) -> CashFit | None:
+        return self.curves.cash if self.curves else None
+
+    @property
+    def spot_terms(self) -> ProcessFit | None:
+        """The first hub's, or the first that was fitted against its curve."""
+        if not self.spot:
+            return None
+        return self.of_hub(max(self.spot.hubs, key=self._has_cash))
+
+    def of_hub(self, hub: str) -> ProcessFit:
+        """Its spot price alone gives the long-term volatility, and the rest if no curve does."""
+        assert self.spot
+        alone = self.spot.hubs[hub]
+        if not (self.cash and self._has_cash(hub)):
+            return alone
+        process, errors = (
+            replace(own, volatility=self.cash.volatility[part], reversion=self.cash.reversion[part])
+            for part, own in enumerate((alone.process, alone.errors))
+        )
+        return replace(alone, process=process, errors=errors, reverts=True)
+
+    def _has_cash(self, hub: str) -> bool:
+        if not (self.spot and self.curves and self.cash):
+            return False
+        return len(self.spot.hubs) == 1 or hub in self.curves.hubs
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +82,26 @@ class Calibration:
         return f"Fitted to {count:,} prices, {day_text(history.first)} to {day_text(history.last)}."
 
     @property
+    def offered(self) -> Fit:
+        """The fit to paste. Spikes sway a fit to spot prices alone, so that one leaves them out."""
+        calm = self.trimmed.spot
+        return Fit(calm if calm and calm.reference.reverts else self.plain.spot, self.plain.curves)
+
+    @property
     def warnings(self) -> list[str]:
         """Why a figure should not be used as it stands."""
-        plain = list(_warnings(self.plain))
-        extra = [text for text in _warnings(self.trimmed) if text not in plain]
-        return plain + [f"Without the largest moves: {text}" for text in extra]
+        found = []
+        if not self.plain.cash:
+            found = list(_doubts(self.plain))
+            extra = [text for text in _doubts(self.trimmed) if text not in found]
+            found += [f"Without the largest moves: {text}" for text in extra]
+        cautions = [note for note in self.history.notes if isinstance(note, Caution)]
+        return [*found, *_warnings(self.history, self.offered), *cautions]
 
     @property
     def notes(self) -> list[str]:
-        return [*self.warnings, *self.history.notes, *_notes(self.history, self.plain)]
+        notes = [*self.warnings, *self.history.notes, *_notes(self.history, self.plain)]
+        return list(dict.fromkeys(notes))
 
 
 def calibrate(history: History) -> Calibration:
@@ -107,7 +158,7 @@ def _largest_curve_moves(panel: Panel) -> pd.DataFrame:
     return frame.astype({"date": "datetime64[s]", "move": float, "deviations": float})
 
 
-def _warnings(fit: Fit) -> Iterator[str]:
+def _doubts(fit: Fit) -> Iterator[str]:
     if not fit.spot:
         return
     series = {hub or "The spot price": each for hub, each in fit.spot.hubs.items()}
@@ -125,6 +176,39 @@ def _warnings(fit: Fit) -> Iterator[str]:
             )
 
 
+def _warnings(history: History, fit: Fit) -> Iterator[str]:
+    """Of the fit that is offered."""
+    if fit.spot and fit.spot.reference.reverts and not fit.cash:
+        yield _OVERSTATES
+    if not (curves := fit.curves):
+        return
+    if curves.correlation is None:
+        yield "No two months are quoted together, so there is no correlation. Give more months."
+    if np.isnan(curves.hub_correlation[0]).any():
+        yield "Some hubs are never quoted together, so there is no hub correlation."
+    beside = spot_beside_curves(history)
+    if len(beside) < len(history.spot):
+        names = ", ".join(hub or "the spot price" for hub in history.spot if hub not in beside)
+        yield f"No curve goes with {names}, so it is not fitted against one. Name the hubs alike."
+    for one, other in combinations(beside if curves.cash else (), 2):
+        if (ratio := _basis_over_model(curves, beside, one, other)) > _WIDE_BASIS:
+            yield (
+                f"The spot price of {other} moved {ratio:.1f} times as much against that of {one} "
+                "as their curves' correlation allows, so the choice of hub will be undervalued."
+            )
+
+
+def _basis_over_model(fit: CurveFit, spot: dict[str, pd.Series], one: str, other: str) -> float:
+    """The model has one correlation for two hubs' curves and their spot factors."""
+    moves = PriceMoves.of((spot[other] / spot[one]).dropna())
+    seen = DEVIATION_PER_SIZE * np.mean(np.abs(moves.size) / np.sqrt(moves.years))
+    i, j = fit.hubs.index(one), fit.hubs.index(other)
+    a, b = fit.volatility[0, 0, [i, j]]
+    shared = a * b + (fit.cash.volatility[0] ** 2 if fit.cash else 0)
+    variance = (a - b) ** 2 + 2 * (1 - fit.hub_correlation[0, i, j]) * shared
+    return float(seen / np.sqrt(max(variance, 1e-6)))
+
+
 def _notes(history: History, fit: Fit) -> Iterator[str]:
     if fit.spot:
         first, *others = history.spot
@@ -138,9 +222,14 @@ def _notes(history: History, fit: Fit) -> Iterator[str]:
             ratio = (history.spot[hub] / history.spot[first]).median()
             if not 1 / _PLAUSIBLE_BASIS < ratio < _PLAUSIBLE_BASIS:
                 yield f"{hub} is about {ratio:.3g} times {first}. Check that both are gas prices."
-        if others:
+        if others and not fit.cash:
             yield f"The spot terms are those of {first}, and each basis is against it."
     else:
         yield "There are no spot prices, so the spot terms are not fitted."
+    if fit.curves and not fit.curves.daily:
+        yield (
+            "The curves' daily moves do not add up to their longer ones, as when quotes are noisy "
+            f"or stale. So the fit is to what lasts of a move over {LONG_MOVE} days."
+        )
     if fit.curves and not fit.curves.seasonal:
         yield "The curves cover less than a year, so the volatilities have no seasons."

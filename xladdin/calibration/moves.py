@@ -60,3 +60,8 @@ def in_deviations(scaled: Floats) -> Floats:
     """
     sizes = np.abs(scaled)
     return sizes * _MEDIAN_OF_NORMAL / np.median(sizes[sizes > 0]) if sizes.any() else sizes
+
+
+def capped(sizes: Floats) -> Floats:
+    """Absolute sizes, with each of the largest counted as `LARGE` deviations and no more."""
+    return sizes * LARGE / np.maximum(in_deviations(sizes), LARGE)

@@ -17,7 +17,9 @@ from xladdin.model.wording import MONTHS
 Table = list[list[str | float | date | None]]
 """With its header row, as the reader of a case takes it."""
 
-INPUT_TABLES = ("terms", "factors", "factor_correlation", "volatility", "hub_correlation")
+_QUOTES = ("terms", "volatility", "correlation", "hub_correlation")
+_FACTORS = ("factors", "factor_correlation")
+INPUT_TABLES = (*_QUOTES, *_FACTORS)
 TRIMMED = "without largest moves"
 FIT_HEADERS = ("Item", "Series", "Value", "Error", TRIMMED.capitalize(), "Its error")
 MOVE_HEADERS = ("Date", "Series", "Move", "Deviations")
@@ -30,11 +32,16 @@ class FittedFigure(NamedTuple):
     error: float
 
 
+class Offer(NamedTuple):
+    tables: dict[str, Table]
+    why: str
+
+
 def figures(fit: Fit) -> list[FittedFigure]:
     found: list[FittedFigure] = []
     if fit.spot:
-        for hub, each in fit.spot.hubs.items():
-            found += _process_figures("Spot", hub, each)
+        for hub in fit.spot.hubs:
+            found += _process_figures("Spot", hub, fit.of_hub(hub))
         for hub, each in fit.spot.bases.items():
             found += _process_figures("Basis", basis_name(fit.spot, hub), each)
     if fit.curves:
@@ -49,14 +56,35 @@ def fit_table(calibration: Calibration) -> pd.DataFrame:
     return frame.assign(trimmed_value=trimmed["value"], trimmed_error=trimmed["error"])
 
 
+def to_paste(calibration: Calibration) -> Offer:
+    """One set of tables, which go together. A factors table would replace the others."""
+    fit = calibration.offered
+    which = "to every move" if fit.spot is calibration.plain.spot else TRIMMED
+    names: tuple[str, ...] = _QUOTES
+    if fit.curves:
+        why = (
+            "These are fitted to what a storage is paid for: the spreads between months, by season"
+            f"{', and the spot against the curve' * bool(fit.cash)}. Paste them all, and remove "
+            "any factors or swaption table."
+        )
+    elif fit.spot and fit.spot.bases:
+        names = _FACTORS
+        why = (
+            f"Without curves, only factors can hold a basis. These are fitted {which}. They "
+            "replace the quotes and the spot terms in the dynamic value."
+        )
+    else:
+        why = f"These are fitted {which}. They go on top of your own volatility table."
+    tables = {name: table for name, table in input_tables(fit).items() if name in names}
+    return Offer(tables, why if tables else "There is nothing to paste: see the notes.")
+
+
 def input_tables(fit: Fit) -> dict[str, Table]:
     """Those of `INPUT_TABLES` that the history supports, to four significant digits."""
     terms: dict[str, float] = {}
     tables: dict[str, Table] = {}
-    if fit.curves and (cash := fit.curves.cash):
-        terms |= {"Spot volatility": cash.volatility[0], "Spot mean reversion": cash.reversion[0]}
-    elif fit.spot and fit.spot.reference.reverts:
-        process = fit.spot.reference.process
+    if (own := fit.spot_terms) and own.reverts:
+        process = own.process
         terms |= {"Spot volatility": process.volatility, "Spot mean reversion": process.reversion}
     if fit.spot:
         factors = fit.spot.factors
@@ -71,6 +99,8 @@ def input_tables(fit: Fit) -> dict[str, Table]:
     if curves := fit.curves:
         terms["Correlation decay"] = curves.decay[0]
         tables["volatility"] = _volatility(curves)
+        if curves.correlation is not None:
+            tables["correlation"] = _matrix("Month", curves.months.tolist(), curves.correlation)
         if len(curves.hubs) == 2:
             terms["Hub correlation"] = curves.hub_correlation[0, 0, 1]
         elif len(curves.hubs) > 2 and not np.isnan(curves.hub_correlation[0]).any():
@@ -110,8 +140,9 @@ def _volatility(fit: CurveFit) -> Table:
     return [["Month", *hubs], *([month, *map(_rounded, row)] for month, row in rows)]
 
 
-def _matrix(corner: str, names: Sequence[str], matrix: Floats) -> Table:
-    rows = zip(names, (matrix.round(4) + 0.0).tolist(), strict=True)
+def _matrix(corner: str, names: Sequence[str | date], matrix: Floats) -> Table:
+    """The spread of two close months lies in the last of the six decimals."""
+    rows = zip(names, (matrix.round(6) + 0.0).tolist(), strict=True)
     return [[corner, *names], *([name, *row] for name, row in rows)]
 
 

@@ -12,10 +12,10 @@ from xladdin.calibration.moves import LARGE
 from xladdin.calibration.tables import (
     FIT_HEADERS,
     MOVE_HEADERS,
-    TRIMMED,
     figures,
     fit_table,
     input_tables,
+    to_paste,
 )
 from xladdin.model.wording import day_text, volume_text
 
@@ -24,8 +24,10 @@ _MOVES_SHOWN = 20
 
 
 def history_json(calibration: Calibration) -> str:
-    moves = calibration.largest_moves
+    moves, offer = calibration.largest_moves, to_paste(calibration)
     content = {
+        "to_paste": offer.tables,
+        "why": offer.why,
         **_fit_object(calibration.plain),
         "without_largest_moves": _fit_object(calibration.trimmed),
         "largest_moves": moves.assign(date=moves["date"].dt.date).to_dict("records"),
@@ -48,10 +50,11 @@ def history_text(calibration: Calibration) -> str:
         _moves_text(calibration),
         *map(_wrapped, calibration.notes),
     ]
-    for suffix, fit in (("", calibration.plain), (f", {TRIMMED}", calibration.trimmed)):
-        for name, table in input_tables(fit).items():
-            lines = ("\t".join("" if cell is None else str(cell) for cell in row) for row in table)
-            parts.append("\n".join([f"To paste: {name}{suffix}", *lines]))
+    offer = to_paste(calibration)
+    parts.append(_wrapped(offer.why if not offer.tables else f"Tables to paste. {offer.why}"))
+    for name, table in offer.tables.items():
+        lines = ("\t".join("" if cell is None else str(cell) for cell in row) for row in table)
+        parts.append("\n".join([f"To paste: {name}", *lines]))
     return "\n\n".join(parts)
 
 
@@ -91,8 +94,8 @@ def _as_json(content: dict[str, object]) -> str:
 def _fit_object(fit: Fit) -> dict[str, object]:
     """The first hub's figures and the curves' by name, all of them as rows, and the tables."""
     named = {}
-    if fit.spot:
-        process, errors = fit.spot.reference.process, fit.spot.reference.errors
+    if own := fit.spot_terms:
+        process, errors = own.process, own.errors
         named["spot_volatility"] = (process.volatility, errors.volatility)
         named["spot_mean_reversion"] = (process.reversion, errors.reversion)
         named["long_term_volatility"] = (process.walk, errors.walk)

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from xladdin.calibration.curves import CurveFit
+from xladdin.calibration.curves import CashFit, CurveFit
 from xladdin.calibration.diagnostics import fitted_volatility, long_term_level, observed_volatility
 from xladdin.calibration.fit import Calibration, basis_name
 from xladdin.calibration.moves import LARGE
@@ -18,7 +18,7 @@ from xladdin.calibration.tables import (
     TRIMMED,
     Table,
     fit_table,
-    input_tables,
+    to_paste,
 )
 from xladdin.model.wording import MONTHS
 from xladdin.report import theme
@@ -32,13 +32,13 @@ from xladdin.report.layout import (
 )
 from xladdin.report.plots import with_plots
 from xladdin.report.sheet import STATUS_ROW, Area, Sheet, Style
-from xladdin.results.plot import BLUE, ORANGE, Line, Plot, hub_colour
+from xladdin.results.plot import BLUE, GREY, ORANGE, Line, Plot, hub_colour
 from xladdin.version import __version__
 
 _HORIZONS = np.array([1, 2, 3, 4, 7, 14, 21, 28, 42, 63, 91, 182])
 _LEAST_STRETCHES = 5
 """A horizon is charted if the history is this many times as long."""
-_NAME_WIDTH, _FIGURE_WIDTH = 24.0, 16.0
+_NAME_WIDTH, _FIGURE_WIDTH = 24.0, 12.0
 
 
 def calibration_sheets(calibration: Calibration) -> list[Sheet]:
@@ -67,30 +67,30 @@ def _fit_sheet(calibration: Calibration) -> Sheet:
 
 
 def _paste_sheet(calibration: Calibration) -> Sheet:
-    about = "Copy a table to the sheet of its name. A factors table replaces the spot terms."
-    cells, styles = heading("To paste", about)
-    sheet, left = Sheet("To paste", cells), 0
-    for suffix, fit in (("", calibration.plain), (f", {TRIMMED}", calibration.trimmed)):
-        tables, top = input_tables(fit), HEADER_ROW
-        for name, table in tables.items():
-            sheet = with_block(sheet, top, left, [[name + suffix], *table])
-            styles += [(Area(top, left, top, left), theme.SECTION), *_looks(table, top + 1, left)]
-            top += len(table) + 2
-        width = max(len(table[0]) for table in tables.values())
-        longest = max(len(str(cell)) for table in tables.values() for cell in table[0])
-        widths = (_NAME_WIDTH, *[max(_FIGURE_WIDTH, longest + 2.0)] * (width - 1), 4.0)
-        sheet, left = replace(sheet, widths=sheet.widths + widths), left + len(widths)
-    return replace(sheet, styles=tuple(styles))
+    offer = to_paste(calibration)
+    cells, styles = heading("To paste", offer.why)
+    sheet, top = Sheet("To paste", cells), HEADER_ROW
+    for name, table in offer.tables.items():
+        sheet = with_block(sheet, top, 0, [[name], *table])
+        styles += [(Area(top, 0, top, 0), theme.SECTION), *_looks(table, top + 1)]
+        top += len(table) + 2
+    headers = [table[0][1:] for table in offer.tables.values()] or [[""]]
+    longest = max(len(str(cell)) for row in headers for cell in row)
+    widths = [max(_FIGURE_WIDTH, longest + 3.0)] * max(map(len, headers))
+    return replace(sheet, styles=tuple(styles), widths=(_NAME_WIDTH, *widths))
 
 
-def _looks(table: Table, top: int, left: int) -> list[tuple[Area, Style]]:
-    bottom, right = top + len(table) - 1, left + len(table[0]) - 1
-    first = theme.LONG_MONTH if isinstance(table[1][0], date) else "General"
+def _looks(table: Table, top: int) -> list[tuple[Area, Style]]:
+    bottom, right = top + len(table) - 1, len(table[0]) - 1
+    across, down = (
+        theme.LONG_MONTH if isinstance(cell, date) else "General"
+        for cell in (table[0][1], table[1][0])
+    )
     return [
-        (Area(top, left, top, left), theme.HEADER),
-        (Area(top, left + 1, top, right), theme.NUMBER_HEADER),
-        (Area(top + 1, left, bottom, left), Style(first, align="left")),
-        (Area(top + 1, left + 1, bottom, right), Style(align="right")),
+        (Area(top, 0, top, 0), theme.HEADER),
+        (Area(top, 1, top, right), replace(theme.NUMBER_HEADER, number_format=across)),
+        (Area(top + 1, 0, bottom, 0), Style(down, align="left")),
+        (Area(top + 1, 1, bottom, right), Style(align="right")),
     ]
 
 
@@ -112,7 +112,10 @@ def _spot_plots(calibration: Calibration) -> Iterator[Plot]:
     if not (plain and trimmed):
         return
     hub, prices = next(iter(calibration.history.spot.items()))
-    yield _horizon_plot(hub or "Spot", plain.reference, trimmed.reference)
+    if cash := calibration.plain.cash:
+        yield _cash_plot(cash)
+    else:
+        yield _horizon_plot(hub or "Spot", plain.reference, trimmed.reference)
     # The date axis takes every day, so a day with no price shows the one before.
     daily = (
         pd.concat([prices, long_term_level(prices, plain.reference)], axis=1).asfreq("D").ffill()
@@ -125,6 +128,15 @@ def _spot_plots(calibration: Calibration) -> Iterator[Plot]:
     yield Plot("line", title, [day.date() for day in daily.index], lines)
     for hub, fit in plain.bases.items():
         yield _horizon_plot(basis_name(plain, hub), fit, trimmed.bases[hub])
+
+
+def _cash_plot(fit: CashFit) -> Plot:
+    lines = [
+        Line("History", _values(100 * fit.sizes["history"]), BLUE),
+        Line("Fit", _values(100 * fit.sizes["fit"]), ORANGE, dashed=True),
+    ]
+    title = "Spot against the front month: mean change in %, by the days that it took"
+    return Plot("line", title, [f"{days:g}" for days in fit.sizes.index], lines, value_floor=0)
 
 
 def _horizon_plot(name: str, plain: ProcessFit, trimmed: ProcessFit) -> Plot:
@@ -148,6 +160,20 @@ def _curve_plots(fit: CurveFit) -> Iterator[Plot]:
         for h, hub in enumerate(fit.hubs)
     ]
     yield Plot("line", "Volatility to each month's expiry", months, lines, value_floor=0)
+    if fit.correlation is None:
+        return
+    one, other = fit.volatility[0, :-1, 0], fit.volatility[0, 1:, 0]
+    by_table, by_decay = (
+        np.sqrt((one - other) ** 2 + 2 * (1 - correlation) * one * other)
+        for correlation in (np.diag(fit.correlation, 1), np.exp(-fit.decay[0] / 12))
+    )
+    lines = [
+        Line("History", _values(fit.neighbours[:-1]), BLUE),
+        Line("Correlation table", _values(by_table), ORANGE, dashed=True),
+        Line("Decay alone", _values(by_decay), GREY, dashed=True),
+    ]
+    title = "Volatility of each month's spread against the next"
+    yield Plot("line", title, months[:-1], lines, value_floor=0)
 
 
 def _values(figures: Iterable[float]) -> list[float | None]:
