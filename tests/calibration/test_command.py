@@ -72,7 +72,7 @@ def test_the_workbook_has_the_fit_its_charts_and_the_tables(tmp_path, capsys):
     assert book.sheetnames == ["Fit", "To paste", "Largest moves", "Notes"]
     assert book["Fit"]["C6"].value == fit["spot_volatility"]
     assert len(book["Fit"]._charts) == 4
-    assert [[cell.value for cell in row] for row in book["To paste"]["A6:B9"]] == fit["terms"]
+    assert [[cell.value for cell in row] for row in book["To paste"]["A6:B8"]] == fit["terms"][:3]
     names = [cell.value for cell in book["To paste"]["A"] if cell.value in INPUT_TABLES]
     assert names == [*fit["to_paste"]] == ["terms", "volatility", "correlation"]
     assert {"factors", "long_term_volatility", "correlation_decay"} < fit.keys()

@@ -169,7 +169,7 @@ def test_curve_errors_match_the_scatter_of_fits():
 def test_a_mistyped_forward_is_named_and_left_out():
     days, _, prices = forward_curves(flat, years=2)
     places = by_place(days, prices, 6)
-    places[112, 2] *= 10
+    places[112, 2] *= 1.15
     calibration = calibrated(place_rows(days, places))
     assert set(calibration.largest_moves["date"][:2]) == set(days[112:114])
     assert calibration.largest_moves["series"][0] == "Sep 2012"

@@ -111,7 +111,8 @@ def test_the_tables_to_paste_are_the_fitted_market(market):
     for name in ("standard", "forward", "month_correlation", "hub_correlation"):
         ours, theirs = getattr(pasted.volatility, name), getattr(fitted.volatility, name)
         assert ours == pytest.approx(theirs, rel=1e-6 if "month" in name else 1e-3)
-    assert terms == pytest.approx(market.terms(), rel=0.25)
+    assert terms == pytest.approx({name: market.terms()[name] for name in terms}, rel=0.25)
+    assert len(terms) == len(market.terms()) - 1
 
 
 def test_a_spread_that_moves_in_one_season_is_fitted_to_that_season_alone():

@@ -48,7 +48,7 @@ class CurveFit:
     correlation: Floats | None
     """[month, month]. None, as the decay is NaN, if no two months were ever quoted together."""
     decay: Floats
-    """[2]: the one figure that comes nearest to the correlations of every season."""
+    """[2]: the one figure nearest to the ordinary correlations, of squared moves, in all seasons."""
     hub_correlation: Floats
     """[2, hub, hub]. NaN for two hubs that were never quoted together."""
     cash: CashFit | None
@@ -87,10 +87,9 @@ def fit_curves(
     measured = np.sqrt(
         [[variances.to_expiry(h, lag, months, today, factor) for lag in (0, *lags)] for h in hubs]
     )
-    groups = [[(hub, hub, lag) for hub in hubs] for lag in range(1, _MOST_APART + 1)]
-    groups += [[(hub, other, 0)] for hub in hubs for other in hubs]
-    by_lag, by_hubs = np.split(variances.correlations(groups), [_MOST_APART], axis=1)
-    decay = with_error(np.array([_decay(sample) for sample in by_lag]))
+    by_lag, counts = variances.correlations([[(h, h, lag) for h in hubs] for lag in lags], 2)
+    decay = with_error(np.array([_decay(sample, counts) for sample in by_lag]))
+    by_hubs, _ = variances.correlations([[(hub, other, 0)] for hub in hubs for other in hubs], 1)
 
     volatility, correlation = with_error(measured[:, 0].transpose(1, 2, 0)), None
     if not np.isnan(decay[0]):
@@ -150,15 +149,14 @@ def _spreads(by_lag: Floats) -> Floats:
     return matrix
 
 
-def _decay(by_lag: Floats) -> float:
-    """Least squares of exp(-decay x months apart / 12), on the volatilities of the spreads."""
+def _decay(by_lag: Floats, counts: Floats) -> float:
+    """Least squares of exp(-decay x months apart / 12), weighted by the pairs behind each lag."""
     if np.isnan(by_lag).all():
         return np.nan
     apart = np.arange(1, len(by_lag) + 1)
 
     def loss(neighbours: float) -> float:
-        misses = np.sqrt(1 - by_lag) - np.sqrt(1 - neighbours**apart)
-        return float(np.nansum(misses**2 / apart))
+        return float(np.nansum(counts * (by_lag - neighbours**apart) ** 2))
 
     best = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-9})
     return float(-12 * np.log(best.x))

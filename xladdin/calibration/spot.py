@@ -65,7 +65,8 @@ def _checked(name: str, prices: pd.Series) -> PriceMoves:
     if (count := np.count_nonzero(moves.without_largest().size)) < FEWEST_MOVES:
         message = (
             f"{name} changes on {count} days, apart from its largest moves, and a fit needs "
-            f"{FEWEST_MOVES}. Give a longer history: some years of it are best."
+            f"{FEWEST_MOVES}. Give a longer history: some years of it are best. "
+            "A column that is no hub's price is left out by naming the others with --hub."
         )
         raise InputError(Problem("history", message))
     return moves

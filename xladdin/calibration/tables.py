@@ -76,6 +76,9 @@ def to_paste(calibration: Calibration) -> Offer:
     else:
         why = f"These are fitted {which}. They go on top of your own volatility table."
     tables = {name: table for name, table in input_tables(fit).items() if name in names}
+    if "terms" in tables:  # The correlation table takes the decay's place.
+        tables["terms"] = [row for row in tables["terms"] if row[0] != "Correlation decay"]
+    tables = {name: table for name, table in tables.items() if table[1:]}
     return Offer(tables, why if tables else "There is nothing to paste: see the notes.")
 
 

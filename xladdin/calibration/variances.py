@@ -4,6 +4,8 @@ A storage earns in proportion to the size of a move, not to its square. So every
 that of a normal law with the history's mean absolute move, and a few spikes do not sway it.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.special import exprel
 
@@ -13,6 +15,9 @@ from xladdin.calibration.jackknife import BLOCKS, samples, with_error
 from xladdin.calibration.moves import DEVIATION_PER_SIZE, FEWEST_MOVES, years_between
 from xladdin.calibration.panel import CurveMoves, Panel
 from xladdin.model.market import SpotFactor
+
+Pair = tuple[int, int, int]
+"""A hub, another or the same, and the months from a delivery at one to that at the other."""
 
 SEASONAL_YEARS = 0.95
 """With less history, a month's season cannot be told from its time to delivery."""
@@ -55,28 +60,38 @@ class Variances:
             net.append(np.einsum("sam,ma->sm", cells[:, :, season], life))
         return np.maximum(self._lasting(net), _LEAST_SHARE * net[-1])
 
-    def correlations(self, pairs: list[list[tuple[int, int, int]]]) -> Floats:
-        """[sample, group]: pooled over each group of (hub, other hub, months apart).
+    def correlations(self, groups: list[list[Pair]], power: int) -> tuple[Floats, Floats]:
+        """[sample, group]: pooled over its pairs, from moves' sizes (power 1) or squares (2).
 
         With both moves in standard deviations, their difference has variance 2 (1 - correlation).
+        Also returns the number of moves behind each group.
         """
-        sums = np.zeros((len(self.horizons), BLOCKS, len(pairs), 2))
-        longest, hubs = self.horizons[-1], range(len(self.horizons[-1].size))
-        scales = np.sqrt([self._by_cell(longest, longest.size[hub])[0] for hub in hubs])
-        for moves, own in zip(self.horizons, sums, strict=True):
-            scale = scales[:, moves.ahead, self._season(moves.month)]
-            shocks = moves.size / np.where(scale > 0, scale, np.nan) / np.sqrt(moves.years)[:, None]
-            places, counts = shocks.shape[2], np.zeros(len(pairs))
-            for group, members in enumerate(pairs):
-                for hub, other, apart in members:
+        variances, count = [], np.empty(0)
+        for moves, shocks in zip(self.horizons, self._shocks, strict=True):
+            sums, places = np.zeros((BLOCKS, len(groups), 3)), shocks.shape[2]
+            for group, pairs in enumerate(groups):
+                for hub, other, apart in pairs:
                     x, y = shocks[hub, :, : max(places - apart, 0)], shocks[other, :, apart:]
-                    sizes = np.nansum([np.abs(x - y), (np.abs(x) + np.abs(y)) / 2], axis=2)
-                    np.add.at(own[:, group], moves.block, sizes.T)
-                    counts[group] += np.count_nonzero(~np.isnan(x - y))
-            own /= np.where(counts > 0, counts, np.nan)[:, None]
-        lasting = self._lasting([samples(own) ** 2 for own in sums])
-        difference, each = np.moveaxis(lasting, -1, 0)
-        return np.clip(1 - difference / np.where(each > 0, 2 * each, np.nan), -1, 1)
+                    parts = [abs(x - y) ** power, (abs(x) ** power + abs(y) ** power) / 2]
+                    parts.append(~np.isnan(x - y))
+                    np.add.at(sums[:, group], moves.block, np.nansum(parts, axis=2).T)
+            *totals, count = np.moveaxis(samples(sums), -1, 0)
+            variances.append((np.array(totals) / np.where(count > 0, count, np.nan)) ** (2 / power))
+        difference, each = self._lasting(variances)
+        return np.clip(1 - difference / np.where(each > 0, 2 * each, np.nan), -1, 1), count[0]
+
+    @cached_property
+    def _shocks(self) -> list[Floats]:
+        """By horizon: each move, in standard deviations of its hub, place and season."""
+        longest = self.horizons[-1]
+        scales = np.sqrt([self._by_cell(longest, size)[0] for size in longest.size])
+        scales[scales == 0] = np.nan
+        return [
+            moves.size
+            / scales[:, moves.ahead, self._season(moves.month)]
+            / np.sqrt(moves.years)[:, None]
+            for moves in self.horizons
+        ]
 
     def _lasting(self, variances: list[Floats]) -> Floats:
         """From a variance a year on each horizon. Noise adds the same to a move of any length."""
