@@ -127,6 +127,8 @@ def test_what_cannot_be_counted_is_refused_at_its_cell(tables, words):
 def test_dates_filled_in_ahead_are_not_yet_entries():
     ahead = [*LEDGER, *([f"2027-04-{day:02}", None, None] for day in range(6, 30))]
     assert build_case(running(ledger=ahead)).fingerprint == build_case(running()).fingerprint
+    unused = build_case(running(ledger=[HEAD, *ahead[4:]]))
+    assert unused.fingerprint == build_case(running(ledger=None)).fingerprint
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,19 @@ def test_a_small_history_by_hand(tmp_path):
     assert "convexity" in risk_note(result)
 
 
+def test_two_hubs_move_between_the_trade_dates_that_they_share(tmp_path):
+    prices = {"TTF": {28: 20, 29: 23, 30: 21}, "THE": {28: 20, 30: 20.4}}
+    rows = [f"2026-12-{d},{hub},Jun-27,{p}" for hub in prices for d, p in prices[hub].items()]
+    (tmp_path / "past.csv").write_text("\n".join(["Trade date,Hub,Contract,Price", *rows]))
+    tables = small_storage(TERMS | {"History": "past.csv"}, TTF=(20, 23, 30), THE=(22, 23, 32))
+    result = value(load(save(tmp_path / "case.json", tables)))
+    # It buys at TTF, which rose 5%, and sells at THE, which rose 2%. Gas also passes through.
+    held = result.position.assign(gain=lambda table: table["storage_delta"] * table["forward"])
+    gain = held.groupby("hub")["gain"].sum()
+    assert gain["TTF"] < 0 < gain["THE"]
+    assert result.value_at_risk["net"][0] == pytest.approx(-0.05 * gain["TTF"] - 0.02 * gain["THE"])
+
+
 def test_only_the_last_500_moves_count(tmp_path):
     moves = np.random.default_rng(1).normal(0, 0.01, 600) * np.r_[[3] * 100, [1] * 500]
     days = [date(2027, 1, 4) - timedelta(600 - index) for index in range(601)]

@@ -106,6 +106,8 @@ def _read(inputs: Inputs, typed: Typed) -> Case:
     read_tables(inputs, terms)
     tables, notes, hubs = inputs.tables, list[str](), _hubs(inputs, terms)
     past = ledger_days(tables["ledger"], terms, hubs) if "ledger" in tables else None
+    if past is None:
+        tables.pop("ledger", None)
     days = gas_days(terms, notes, past)
     term = days if past is None or days is None else np.r_[past, days]
     _tidy(inputs, terms, hubs, days)

@@ -1,7 +1,7 @@
 """From one valuation to the next morning's inputs."""
 
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from xladdin.errors import InputError, Problem
 from xladdin.model.network import STORAGE
@@ -38,4 +38,4 @@ def next_morning(result: Valuation, progress: Listener | None = None) -> NextMor
                 | {"Flow": float(f"{flow:.12g}"), "Price": float(f"{price:.12g}")}
                 | ({} if direct and alone else {"Route": route})
             )
-    return NextMorning(next_trade_date(case).item(), rows)
+    return NextMorning(cast(date, next_trade_date(case).item()), rows)

@@ -1,5 +1,8 @@
 """Value at risk over one trade day. A gain is the sum of delta x forward x relative move."""
 
+from datetime import date
+from typing import Any, cast
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -44,10 +47,10 @@ def risk_table(moved: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
         {part: moved.to_numpy() @ held[part].to_numpy() for part in ("storage", "trades")},
         moved.index,
     )
-    table = at_risk(gains)
+    table = _at_risk(gains)
     if held["error"].any():
         bumps = (moved.to_numpy() * held["error"].to_numpy()).T
-        shifts = [at_risk(gains.assign(storage=gains["storage"] + bump)) - table for bump in bumps]
+        shifts = [_at_risk(gains.assign(storage=gains["storage"] + bump)) - table for bump in bumps]
         for name in ("storage", "net", "expected_shortfall"):
             table[f"{name}_error"] = np.linalg.norm([shift[name] for shift in shifts], axis=0)
     return table
@@ -57,7 +60,7 @@ def risk_note(result: Valuation) -> str:
     """Where the moves come from, and what the figure leaves out."""
     source = "the price model, as there is no History"
     if has_history(result.case):
-        days = moves(result.case, exposures(result, None).set_index(_KEYS).index).index.date
+        days = moves(result.case, exposures(result, None).set_index(_KEYS).index).index
         source = f"{len(days)} moves of the History, {day_text(days[0])} to {day_text(days[-1])}"
     return f"Value at risk comes from {source}. {CONVEXITY}"
 
@@ -70,7 +73,7 @@ def exposures(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     return deltas.mul(position["forward"], axis=0).reset_index()
 
 
-def at_risk(gains: pd.DataFrame) -> pd.DataFrame:
+def _at_risk(gains: pd.DataFrame) -> pd.DataFrame:
     """Past gains give percentiles of the loss. The price model's give a normal law's:
 
     value at risk = z x deviation, and expected shortfall = density(z) / (1 - level) x deviation.
@@ -102,7 +105,7 @@ def moves(case: Case, months: pd.Index) -> pd.DataFrame:
 
 
 def _past_moves(case: Case, months: pd.Index) -> pd.DataFrame:
-    today, hubs = case.market.valuation_date.item(), case.market.hubs
+    today, hubs = cast(date, case.market.valuation_date.item()), case.market.hubs
     quotes = history_of(case).between(last=today).for_hubs(hubs).forwards
     prices = {
         hub: quotes[quotes["hub"] == hub].pivot(index="day", columns="month", values="price")
@@ -139,13 +142,13 @@ def _model_moves(case: Case, months: pd.Index) -> pd.DataFrame:
     level = by_month(case, market.forwards)[:, None]
     monthly = np.divide(monthly, level, out=np.zeros(monthly.shape), where=level != 0)
     # A month beyond the storage's moves as the nearest of its own.
-    own = pd.MultiIndex.from_frame(hub_months(case))
+    own = list(hub_months(case).itertuples(index=False, name=None))
     first, last = own[0][1], own[-1][1]
-    chosen = monthly[own.get_indexer([(hub, min(max(m, first), last)) for hub, m in months])]
+    chosen = monthly[[own.index((hub, min(max(month, first), last))) for hub, month in months]]
     root = matrix_root(chosen @ drivers.correlation @ chosen.T / TRADE_DAYS_PER_YEAR)
     return pd.DataFrame(root.T, months, months)
 
 
-def _numbers(months: object) -> Floats:
+def _numbers(months: Any) -> Floats:
     """Months counted from 1970."""
     return pd.DatetimeIndex(months).to_numpy("datetime64[M]").astype(float)
