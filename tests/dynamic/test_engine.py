@@ -108,7 +108,7 @@ def test_with_paths_blank_more_are_added_until_the_error_is_small(monkeypatch):
     target = usual.error / usual.value / 1.6
     monkeypatch.setattr("xladdin.engines.dynamic.evaluation.SMALL_ERROR", target)
     more = estimate_dynamic(case)
-    assert (2 * len(usual.samples), more.error <= target * more.value) == (1000, True)
+    assert (2 * len(usual.samples), more.error <= target * more.value) == (200, True)
     assert np.array_equal(estimate_dynamic(case, paths=2 * len(more.samples)).samples, more.samples)
 
 

@@ -21,7 +21,7 @@ def test_it_is_exact_at_the_nodes_and_covers_the_stocks_between(ratchets, seed, 
     storage = Storage(build_case(random_tables(seed, days=12, **features, **terms)))
     flows, rng = storage.flows, np.random.default_rng(seed)
     window, grids = flows.windows[DAY], stock_grids(flows, fineness, any_stock=True)
-    curve = storage.curve(DAY, rng.uniform(28, 32, (3, hubs)), np.zeros(3))
+    curve = storage.curve(DAY, storage.unit_cash(DAY, rng.uniform(28, 32, (3, hubs))))
     opening, closing = straightened(grids[DAY], window, curve.levels(), flows.rounding), grids[4]
     continuation_value = 30 * closing.nodes[:, None] + rng.normal(0, 40, (len(closing), 3))
     step = Step(opening, closing, window, curve.levels(), flows.rounding)

@@ -8,12 +8,16 @@ from tests.intrinsic.contracts import CASES, load, make_case, random_case
 from tests.support.engines import rolling_intrinsic
 from xladdin.checks.daily import DailyReplay, Operation
 from xladdin.engines import threads
+from xladdin.engines.clock import Clock
 from xladdin.engines.daily.reach import daily_flows
+from xladdin.engines.dynamic.rebalance import rebalance_days
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.engines.prices.model import PriceModel, Stream
-from xladdin.engines.rolling.engine import rebalance_days, roll
+from xladdin.engines.rolling.at_once import roll_at_once
+from xladdin.engines.rolling.in_turn import roll_in_turn
 from xladdin.engines.rolling.plan import Planner
+from xladdin.engines.workers import Workers
 from xladdin.errors import CancelledError
 
 
@@ -27,11 +31,14 @@ def moving(seed, **features):
     return random_case(seed, terms, factors(basis=0.3), **features)
 
 
-def rolled(case, pairs):
-    model, planner = PriceModel(case), Planner(Storage(case), lambda: None)
-    states = list(model.states(pairs, Stream.ROLLING, 0))
-    curves = [model.curve(day, state) for day, state in enumerate(states)]
-    return roll(daily_intrinsic(case), model, planner, None, pairs, 0), curves
+def rolled(case, pairs, at_once=False):
+    model, daily = PriceModel(case), daily_intrinsic(case)
+    planner = Planner(Storage(case), model, lambda: None)
+    prices = list(model.paths(pairs, Stream.ROLLING, 0))
+    curves = [model.curve(day, state) for day, (state, _) in enumerate(prices)]
+    if at_once:
+        return roll_at_once(daily, model, planner, prices, Workers(None, Clock(None, None))), curves
+    return roll_in_turn(daily, model, planner, prices, 2 * pairs), curves
 
 
 def from_day(case, day, curve, stock, allowance):
@@ -69,13 +76,25 @@ def test_every_path_keeps_every_limit_and_earns_the_cash_that_is_counted(seed):
     case = moving(seed, bid_ask=0, hubs=1 + seed % 4)
     if not daily_flows(case).feasible:
         case = moving(seed, bid_ask=0, calendar=False, initial=0, final=(0, 1000))
-    result, curves = rolled(case, 4)
-    spot = np.stack([curve[:, 0] for curve in curves], axis=1)
-    names, cash = Storage(case).routes.names, result.hedged - result.control
-    replay = DailyReplay(case, Operation(names, result.flows.transpose(2, 0, 1), spot, cash))
-    assert [finding for finding in replay.findings if finding.broken] == []
-    assert abs(replay.unexplained) <= 1e-9 * replay.gross
-    assert result.hedged.min() >= daily_intrinsic(case).value
+    for at_once in (False,) if np.isfinite(case.contract.max_throughput) else (False, True):
+        result, curves = rolled(case, 4, at_once)
+        spot = np.stack([curve[:, 0] for curve in curves], axis=1)
+        names, flows = Storage(case).routes.names, result.flows.transpose(2, 0, 1)
+        replay = DailyReplay(case, Operation(names, flows, spot, result.cash))
+        assert [finding for finding in replay.findings if finding.broken] == []
+        assert abs(replay.unexplained) <= 1e-9 * replay.gross
+        assert at_once or result.value.min() >= daily_intrinsic(case).value
+
+
+@pytest.mark.parametrize("rebalance", ["Daily", "Weekly"])
+def test_plans_made_at_once_are_those_made_in_turn(rebalance, monkeypatch):
+    monkeypatch.setattr("xladdin.engines.rolling.at_once.COLUMNS", 90)
+    terms = {"Rebalance": rebalance, "Holding cost": 0.01, "Injection rate": 20}
+    case = make_case(30 + np.sin(np.arange(40)), terms, **factors())
+    at_once, in_turn = (rolled(case, 20, way)[0] for way in (True, False))
+    assert in_turn.stock.std(axis=1).max() > 10
+    assert at_once.stock == pytest.approx(in_turn.stock)
+    assert at_once.value == pytest.approx(in_turn.cash)
 
 
 @pytest.mark.parametrize(
@@ -99,7 +118,7 @@ def test_the_gains_are_those_of_solving_each_curve_exactly(features):
     exact = np.array([gains_by_the_exact_engine(case, curves, path) for path in range(4)])
     gain = exact.mean() - daily_intrinsic(case).value
     assert gain > 10
-    assert result.hedged.mean() == pytest.approx(exact.mean(), abs=0.03 * gain)
+    assert result.value.mean() == pytest.approx(exact.mean(), abs=0.03 * gain)
 
 
 @pytest.mark.parametrize("width", [0, 0.6])
@@ -112,7 +131,7 @@ def test_a_change_of_plan_pays_the_bid_ask_on_both_trades(width):
     spread = curve[:, 1, 0] - curve[:, 0, 0]
     expected = 100 * (30.1 - width / 2 + np.maximum(spread - width, 0))
     assert 10 < np.count_nonzero(spread > width) < 90
-    assert result.hedged == pytest.approx(expected, abs=0.01)
+    assert result.value == pytest.approx(expected, abs=0.01)
 
 
 def test_it_agrees_with_the_reference_simulation():

@@ -21,6 +21,8 @@ class Clock:
         self.ran_out = False
         """Whether the limit cut any work short."""
         self.stage = ""
+        self._work: float | None = None
+        self.done = 0.0
         self.rounds = 0
         self.value: float | None = None
         self.scale = 1.0
@@ -53,8 +55,9 @@ class Clock:
         finally:
             self.deadline = deadline
 
-    def begin(self, stage: str) -> None:
-        self.stage = stage
+    def begin(self, stage: str, work: float | None = None) -> None:
+        """With its `work`, in any unit, the stage reports `done` as a share of that."""
+        self.stage, self._work, self.done = stage, work, 0.0
         self.report()
 
     def report(self) -> None:
@@ -62,7 +65,8 @@ class Clock:
         if self._listener:
             self._reported = self.elapsed
             value = self.value and self.value * self.scale
-            self._listener(Progress(self.stage, self.rounds, value, self._reported))
+            share = min(self.done / self._work, 1.0) if self._work else None
+            self._listener(Progress(self.stage, self.rounds, value, self._reported, share))
 
     def pulse(self) -> None:
         """Reports if it has not done so lately."""

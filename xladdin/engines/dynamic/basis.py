@@ -10,7 +10,6 @@ import math
 from itertools import combinations, pairwise
 
 import numpy as np
-from scipy.special import ndtr
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import Singles
@@ -53,6 +52,9 @@ class Basis:
         self._ratio_deviation = np.sqrt(variances(ratios, covariance))[:, None]
         self._components = _components(shapes, level, covariance)
         self._pairs = np.triu_indices(len(self._components))
+        self._pair_of = np.zeros((len(self._components),) * 2, np.int64)
+        self._pair_of[self._pairs] = self._pair_of[self._pairs[::-1]] = range(len(self._pairs[0]))
+        self._ends = len(self._exponents), len(self._exponents) + len(self._components)
         self._spreads = _distinct(np.vstack([level, _spreads(strips)]), covariance)
         count = int(np.clip(hinges // max(len(self._spreads), 1), 3, MOST_KNOTS))
         reach = 2.2 * (count / 8) ** 0.3
@@ -74,77 +76,103 @@ class Basis:
         return self.expected(state, None)
 
     def expected(self, mean: Floats, covariance: Floats | None) -> Singles:
-        """[function, path]: the expectation at a Gaussian state with this mean[path, driver]."""
-        rows, count = self._rows, len(self._exponent_variance)
-        middle = count + len(self._components)
-        moved = 0 * rows if covariance is None else rows @ covariance[self.live, self.live]
-        variance, centre = np.vecdot(moved, rows), rows @ mean[:, self.live].T
-        centre[:count] += (variance[:count] - self._exponent_variance)[:, None] / 2
-        centre[count:] += (moved[count:] @ rows[0])[:, None]  # The shift that weighting by L makes.
+        """[function, path]: the expectation at a Gaussian state with this mean[path, driver].
 
+        Several covariances may be stacked, each for an equal run of the paths.
+        """
+        count, middle = self._ends
+        prices, components, between, moneyness, deviation = self._moments(mean, covariance)
         table = np.empty((self.size, len(mean)), np.float32)
-        prices = np.exp(centre[:count])
         table[0], table[1:count] = prices[0], (prices[1:] - prices[0]) / self._ratio_deviation
-        table[count:middle] = centre[count:middle]
-
+        table[count:middle] = components
         (first, second), products = self._pairs, table[middle : self.size - self.hinges]
-        np.multiply(table[count + first], table[count + second], out=products)
-        between = moved[count:middle] @ self._components.T
-        products += between[first, second, None].astype(np.float32)
-
-        deviation = np.sqrt(variance[middle:] + self._rounding**2).astype(np.float32)
-        moneyness = centre[middle:, None].astype(np.float32) * self._outward
-        moneyness -= self._knots
-        _bachelier(moneyness, deviation[:, None, None], table[self.size - self.hinges :])
-        table[count:] *= table[0]
+        np.multiply(components[first], components[second], out=products)
+        if covariance is not None:
+            products.reshape(*between.shape, len(mean) // between.shape[1])[:] += between[..., None]
+        hinges = table[self.size - self.hinges :].reshape(moneyness.shape)
+        _bachelier(moneyness, hinges)
+        hinges *= deviation * table[0]
+        table[count : self.size - self.hinges] *= table[0]
         return table
 
-    def gradient(self, weights: Floats, mean: Floats, covariance: Floats) -> Floats:
-        """[path, driver]: of weights[function, path] . `expected`, in the mean."""
-        rows, count = self._rows, len(self._exponent_variance)
-        middle, hinges = count + len(self._components), self.size - self.hinges
-        moved = rows @ covariance[self.live, self.live]
-        variance, centre = np.vecdot(moved, rows), rows @ mean[:, self.live].T
-        centre[:count] += (variance[:count] - self._exponent_variance)[:, None] / 2
-        centre[count:] += (moved[count:] @ rows[0])[:, None]
-        prices, slope = np.exp(centre[:count]), np.empty_like(centre)
+    def gradient(
+        self, weights: Singles, table: Singles, mean: Floats, covariance: Floats | None
+    ) -> Floats:
+        """[path, driver]: of weights . table in the mean, where the table is `expected` there."""
+        (count, middle), hinges = self._ends, self.size - self.hinges
+        prices, components, _, moneyness, _ = self._moments(mean, covariance)
+        slope = np.empty((len(self._rows), len(mean)))
         slope[1:count] = weights[1:count] * prices[1:] / self._ratio_deviation
-        slope[0] = (weights * self.expected(mean, covariance)).sum(0) - slope[1:count].sum(0)
-        slope[count:middle] = weights[count:middle]
-        for one, other in (self._pairs, self._pairs[::-1]):
-            np.add.at(slope, count + one, weights[middle:hinges] * centre[count + other])
-        deviation = np.sqrt(variance[middle:] + self._rounding**2)[:, None, None]
-        inside = ndtr((centre[middle:, None] * self._outward - self._knots) / deviation)
-        slope[middle:] = (weights[hinges:].reshape(inside.shape) * self._outward * inside).sum(1)
+        slope[0] = np.einsum("fp,fp->p", weights, table) - slope[1:count].sum(axis=0)
+        products = np.einsum("abp,bp->ap", weights[middle + self._pair_of], components)
+        squares = weights[middle + np.diag(self._pair_of)] * components
+        slope[count:middle] = weights[count:middle] + products + squares
+        inside = _normal_cdf(moneyness) * self._outward
+        slope[middle:] = np.einsum("skp,skp->sp", weights[hinges:].reshape(inside.shape), inside)
         slope[count:] *= prices[0]
-        gradient = np.zeros(mean.shape)
-        gradient[:, self.live] = slope.T @ rows
-        return gradient
+        gradient = np.zeros(mean.shape[::-1])
+        gradient[self.live] = self._rows.T @ slope
+        return gradient.T
+
+    def _moments(
+        self, mean: Floats, covariance: Floats | None
+    ) -> tuple[Floats, Singles, Singles, Singles, Singles]:
+        """The expected prices, L first. Then, weighted by L: the components' means and their
+        covariances, and each hinge's moneyness in deviations, with those deviations."""
+        rows, (count, middle) = self._rows, self._ends
+        moved = 0 * rows if covariance is None else rows @ covariance[..., self.live, self.live]
+        moved = moved if moved.ndim == 3 else moved[None]
+        variance, shift = np.vecdot(moved, rows).T, (moved @ rows[0]).T
+        shift[:count] = (variance[:count] - self._exponent_variance[:, None]) / 2
+        each = len(mean) // len(moved)
+        centre = rows @ mean[:, self.live].T
+        centre.reshape(*shift.shape, each)[:] += shift[..., None]
+        between = (moved[:, count:middle] @ self._components.T)[:, *self._pairs].T
+        deviation = np.sqrt(variance[middle:, None] + self._rounding**2).astype(np.float32)
+        deviation = deviation if len(moved) == 1 else deviation.repeat(each, axis=-1)
+        moneyness = centre[middle:, None].astype(np.float32) * self._outward
+        moneyness -= self._knots
+        moneyness /= deviation
+        components = centre[count:middle].astype(np.float32)
+        return np.exp(centre[:count]), components, between.astype(np.float32), moneyness, deviation
 
 
-def _bachelier(moneyness: Singles, deviation: Singles, out: Singles) -> None:
-    """E[max(moneyness + deviation x N, 0)] for a standard normal N.
+def _bachelier(z: Singles, out: Singles) -> None:
+    """E[max(z + N, 0)] for a standard normal N: its density - |z| x its tail + max(z, 0)."""
+    distance = np.abs(z)
+    _mills_ratio(distance, out)
+    out *= distance
+    np.subtract(1, out, out=out)
+    out *= _density(distance)
+    out += np.maximum(z, 0, out=distance)
 
-    The normal tail is Abramowitz and Stegun's 26.2.17. It is as accurate as single precision, and
-    several times quicker than SciPy's.
+
+def _normal_cdf(z: Singles) -> Singles:
+    distance, tail = np.abs(z), np.empty_like(z)
+    _mills_ratio(distance, tail)
+    tail *= _density(distance)
+    return 0.5 + np.copysign(0.5 - tail, z)
+
+
+def _mills_ratio(z: Singles, out: Singles) -> None:
+    """The normal tail over the density, for z >= 0, by Abramowitz and Stegun's 26.2.17.
+
+    It is as accurate as single precision, and several times quicker than SciPy's.
     """
-    price = out.reshape(moneyness.shape)
-    z = np.abs(moneyness)
-    z /= deviation
     t = z + 1 / 0.2316419
     np.divide(1 / 0.2316419, t, out=t)
-    np.multiply(t, -1.330274429, out=price)
-    for coefficient in (1.821255978, -1.781477937, 0.356563782, -0.319381530):
-        price += coefficient
-        price *= t
-    price *= z
-    price += 1
+    np.multiply(t, 1.330274429, out=out)
+    for coefficient in (-1.821255978, 1.781477937, -0.356563782, 0.319381530):
+        out += coefficient
+        out *= t
+
+
+def _density(z: Singles) -> Singles:
+    """In place. The limit keeps the exponential clear of subnormal numbers, which are slow."""
     z *= z
     z *= -0.5
-    # The limit keeps the exponential clear of subnormal numbers, which are slow.
-    price *= np.exp(np.maximum(z, -40, out=z), out=z)
-    price *= deviation / math.sqrt(2 * math.pi)
-    price += np.maximum(moneyness, 0, out=t)
+    z -= math.log(2 * math.pi) / 2
+    return np.exp(np.maximum(z, -40, out=z), out=z)
 
 
 def _strips(model: PriceModel, day: int) -> Floats:

@@ -1,13 +1,19 @@
-"""The closing stocks among which a day's best decision lies."""
+"""The closing stocks among which a day's best decision lies, for many paths at once.
+
+The day's cash is linear between its corners, and the continuation value between the nodes of its
+grid. So the best closing stock is a corner, a node or one of the day's limits.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from xladdin.arrays import Bools, Floats
-from xladdin.engines.dynamic.committed import CommittedThroughput
-from xladdin.engines.dynamic.grid import StockGrid
+from xladdin.arrays import Bools, Floats, Ints
+from xladdin.engines.daily.cash_curve import CashCurve
+from xladdin.engines.dynamic.grid import Singles, StockGrid, own_columns
+from xladdin.engines.dynamic.menu import PricedMenu
 from xladdin.engines.dynamic.storage import Storage
+from xladdin.errors import SolverError
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,48 +27,58 @@ class Position:
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """Arrays are [opening position, choice]."""
+    """Arrays are [choice, path]."""
 
-    to: Position
+    closing: Floats
     change: Floats
     """In stock, by the nomination."""
-    allowed: Bools
-    """Each position has at least one: that which comes closest to keeping the limits."""
-    miss: float
-    """The furthest that this is from keeping them. It should be mere rounding."""
+    miss: Floats
+    """How far each is beyond the day's limits. For some choice it should be mere rounding."""
+
+    def allowed(self, rounding: float) -> Bools:
+        """Each path has at least one: that which comes closest to keeping the limits."""
+        return self.miss <= np.maximum(self.miss.min(axis=0), rounding)
+
+    def best(self, merit: Floats, rounding: float) -> "tuple[Ints, Ints]":
+        """The index of each path's allowed choice of most merit."""
+        if self.miss.max() > rounding:
+            merit = np.where(self.allowed(rounding), merit, -np.inf)
+        return merit.argmax(axis=0), np.arange(merit.shape[1])
+
+    def __getitem__(self, index: "tuple[Ints, Ints]") -> "Decisions":
+        return Decisions(self.closing[index], self.change[index], self.miss[index])
 
 
 def decisions(
+    storage: Storage, day: int, grid: StockGrid, stock: Floats, corners: Floats, *more: Floats
+) -> Decisions:
+    """The closing grid's nodes, the `corners` [k, path or 1] of the cash, and `more` stocks."""
+    idle = storage.contract.closing_stock(day, stock, 0.0)
+    low, high = (idle + limit for limit in storage.flows.windows[day].at(stock))
+    first, last = grid.nodes.searchsorted(low), grid.nodes.searchsorted(high)
+    nodes = grid.nodes.take(first + np.arange((last - first).max())[:, None], mode="clip")
+    tried = np.concatenate([idle + corners, nodes, *more])
+    closing = grid.nearest(np.minimum(np.maximum(tried, low), high))
+    return Decisions(closing, closing - idle, np.maximum(low - closing, closing - high))
+
+
+def best_decision(
     storage: Storage,
-    committed_throughput: CommittedThroughput | None,
     day: int,
     grid: StockGrid,
-    at: Position,
-    corners: Floats,
+    stock: Floats,
+    cash: CashCurve | PricedMenu,
+    continuation_value: Singles,
 ) -> Decisions:
-    """The nodes of the closing grid, the day's limits, and the `corners` of its cash.
+    """[path]: the choice with the most cash plus continuation value [closing node, path]."""
+    tried = decisions(storage, day, grid, stock, cash.change.T)
+    value = cash.at(tried.change.T).T + own_columns(continuation_value, grid.terms(tried.closing))
+    return tried[tried.best(value, storage.flows.rounding)]
 
-    Throughput is counted as if no gas passed through the store within the day.
-    """
-    stock, spare_throughput = at.stock[:, None], at.spare_throughput[:, None]
-    idle = storage.contract.closing_stock(day, stock, 0.0)
-    least, most = storage.flows.windows[day].at(stock)
-    first, last = np.searchsorted(grid.nodes, [idle + least, idle + most])
-    nodes = grid.nodes[np.minimum(first + np.arange((last - first).max()), len(grid) - 1)]
-    tried = [idle, idle + corners, nodes]
-    if committed_throughput:
-        allowance = spare_throughput + committed_throughput.at(day, stock)
-        tried.append(committed_throughput.stops(day, idle, idle + most, allowance))
-    closing = grid.nearest(np.minimum(np.maximum(np.hstack(tried), idle + least), idle + most))
-    change = closing - idle
-    miss = np.maximum(least - change, change - most)
-    if committed_throughput:
-        bought = np.maximum(change, 0) / storage.cash.added[day]
-        spare_throughput = allowance - bought - committed_throughput.at(day + 1, closing)
-        miss = np.maximum.reduce(
-            [miss, -spare_throughput, committed_throughput.outside(day + 1, closing)]
+
+def require_within_limits(storage: Storage, day: int, chosen: Decisions) -> None:
+    if chosen.miss.max() > 100 * storage.flows.rounding:
+        raise SolverError(
+            f"The daily policy found no flow within the limits on {storage.contract.days[day]}."
+            " This is a fault in xladdin: please report it with the inputs."
         )
-    closest = miss.min(axis=1, keepdims=True)
-    allowed = miss <= np.maximum(closest, storage.flows.rounding)
-    to = Position(closing, np.broadcast_to(spare_throughput, closing.shape))
-    return Decisions(to, change, allowed, closest.max())

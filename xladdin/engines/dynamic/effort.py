@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 
+from xladdin.model.case import Case
+
 YEAR = 365
 USUAL_PATHS = 1000
-MOST_PATHS = 16000
-"""When Paths is blank, the usual number is added again until the error is small, up to this."""
-SMALL_ERROR = 0.0025
-"""As a share of the value."""
-BLOCK_PAIRS = 250
-"""Paths are drawn in blocks of this many antithetic pairs, however many cores there are."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +22,10 @@ class Effort:
     """The bound uses this many pairs from each of the first `bound_blocks` blocks."""
     throughput_nodes: int
     """Under a cap on throughput, the amounts of it left at which values are kept."""
+
+    @classmethod
+    def of(cls, case: Case, capped: bool) -> "Effort":
+        return cls.for_paths(case.settings.paths, len(case.contract.days), capped)
 
     @classmethod
     def for_paths(cls, paths: int | None, days: int = YEAR, capped: bool = False) -> "Effort":
@@ -47,8 +47,3 @@ class Effort:
             bound_pairs=round((32 if capped else 22) / long**0.6),
             throughput_nodes=round(12 * scale * short**0.15),
         )
-
-
-def pairs_in(paths: int) -> int:
-    """An odd number of paths is rounded up."""
-    return (paths + 1) // 2

@@ -14,12 +14,12 @@ from scipy.linalg import solve_triangular
 from scipy.special import ndtri
 
 from xladdin.arrays import Floats
-from xladdin.engines import threads
 from xladdin.engines.dynamic.basis import Basis
-from xladdin.engines.dynamic.cap.step import best_within_cap
-from xladdin.engines.dynamic.committed import CommittedThroughput
+from xladdin.engines.dynamic.cap.committed import CommittedThroughput
+from xladdin.engines.dynamic.cap.step import CappedStep
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import Singles, stock_grids
+from xladdin.engines.dynamic.menu import daily_menus
 from xladdin.engines.dynamic.size import refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
@@ -37,40 +37,37 @@ SEVERAL_HUBS = 0.72
 """The share of the hinges that is kept on several hubs, where each day costs more to solve."""
 SPAN_DAYS = 16
 FEWEST_POINTS = 512
-BLOCK_POINTS = 1024
-MOST_LEVELS = 20
+BLOCK_SIZE = 250_000
+"""A day's work is shared between cores in parts of about this many positions x states."""
 
 
 def fit_values(
     model: PriceModel,
     storage: Storage,
-    throughput_grid: Floats,
     effort: Effort,
     workers: Workers,
-    committed_throughput: CommittedThroughput | None = None,
+    cap: CommittedThroughput | None = None,
 ) -> ValueFunction:
+    """The calling thread steps back through the days, while others prepare the spans to come."""
     refuse_too_volatile(model)
     grids = stock_grids(storage.flows, effort.fit_fineness, any_stock=True)
-    spans = _spans(model)
+    spans, repeats = _spans(model), len(cap.throughput_grid) if cap else 1
     hinges = effort.hinges if len(model.hubs) == 1 else round(SEVERAL_HUBS * effort.hinges)
-    bases = workers.map(lambda span: Basis(model, span[len(span) // 2], hinges), spans)
+    bases = [Basis(model, span[len(span) // 2], hinges) for span in spans]
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
     numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
-    refuse_beyond_memory(storage.case, 4 * len(throughput_grid) * numbers)
-    nothing = np.zeros((len(throughput_grid) * len(grids[-1]), 0), np.float32)
-    values = ValueFunction(
-        model, storage, committed_throughput, grids, throughput_grid, daily, [nothing] * len(grids)
-    )
+    refuse_beyond_memory(storage.case, 4 * repeats * numbers)
+    menus = daily_menus(cap.one_way if cap else storage, model)
+    nothing = np.zeros((repeats * len(grids[-1]), 0), np.float32)
+    values = ValueFunction(model, storage, cap, grids, menus, daily, [nothing] * len(grids))
 
     step = cached_steps(storage.flows.rounding, np.float32)
     prepare = partial(_Regression, values, effort=effort, step=step)
-    for end in range(len(spans), 0, -threads.THREADS):
-        for regression in reversed(
-            workers.map(prepare, spans[max(end - threads.THREADS, 0) : end])
-        ):
-            for day in reversed(regression.span):
-                parts = workers.map(partial(regression.part, day), regression.blocks)
-                values.coefficients[day] = regression.coefficients(parts)
+    for regression in workers.ahead(prepare, reversed(spans)):
+        for day in workers.counted(reversed(regression.span), 1):
+            workers.check()
+            parts = workers.map(partial(regression.projected, day), regression.blocks)
+            values.coefficients[day] = regression.coefficients(parts)
     return values
 
 
@@ -84,11 +81,12 @@ class _Regression:
     def __init__(
         self, values: ValueFunction, span: range, effort: Effort, step: Callable[..., Step]
     ) -> None:
-        self.values, self.span, self.step = values, span, step
-        basis = values.bases[span[0]]
+        self.values, self.span = values, span
+        basis, storage, cap = values.bases[span[0]], values.storage, values.committed_throughput
         pairs = max(round(effort.points_per_function * basis.size), FEWEST_POINTS) // 2
-        self.states = states = _sample(values.model, basis, span[0], pairs)
-        count = 2 * -(-pairs // BLOCK_POINTS)
+        states = _sample(values.model, basis, span[0], pairs)
+        positions = len(values.grids[span[0]]) * (len(cap.throughput_grid) if cap else 1)
+        count = 2 * round(positions * pairs / BLOCK_SIZE) or 1
         self.blocks = [slice(*ends) for ends in pairwise(np.arange(count + 1) * 2 * pairs // count)]
         design = basis.at(states).astype(float)
         weight = 1 / basis.scale(states)
@@ -97,40 +95,29 @@ class _Regression:
         root = np.linalg.cholesky(design @ design.T + np.diag(penalty * len(states)))
         self.whitening = solve_triangular(root, np.eye(basis.size), lower=True)
         self.projection = (self.whitening @ design * weight).T.astype(np.float32, order="C")
-        self.within = values.forecast(span[len(span) // 2], states)
-        """Serves every day of the span but its last, as their steps have all but one variance."""
-
-    def part(self, day: int, block: slice) -> Singles:
-        """[position, function]: these states' share of the orthonormal functions' weights."""
-        values, states = self.values, self.states[block]
-        storage = (
-            values.committed_throughput.one_way if values.committed_throughput else values.storage
-        )
-        spot = values.model.spot(day, states)
-        ahead = values.forecast(day + 1, states) if day == self.span[-1] else self.within[:, block]
-        continuation_value = values.continuation_value(day, ahead)
-        curve = storage.curve(day, spot, np.zeros(len(spot)))
-        levels = _thinned(storage.levels(day, curve))
-        cash = curve.at(levels).T
-        if values.committed_throughput:
-            return (
-                best_within_cap(values, day, continuation_value, spot, levels, cash)
-                @ self.projection[block]
+        # The steps within a span have all but one variance, so one forecast serves them all.
+        within = values.forecast(span[len(span) // 2], states) if len(span) > 1 else None
+        self.days: dict[int, tuple[Singles, Singles, Step | CappedStep]] = {}
+        """Each day's forecast of the next day's basis, its cash at the levels, and its step."""
+        for day in reversed(span):
+            menu, grids = values.menus[day], values.grids[day : day + 2]
+            self.days[day] = (
+                values.forecast(day + 1, states) if within is None or day == span[-1] else within,
+                menu.priced(storage.unit_cash(day, values.model.spot(day, states))).cash,
+                CappedStep(cap, day, grids[0], grids[1], menu.levels)
+                if cap
+                else step(*grids, storage.flows.windows[day], menu.levels.tobytes()),
             )
-        step = self.step(*values.grids[day : day + 2], storage.flows.windows[day], levels.tobytes())
-        return step.best(continuation_value, cash) @ self.projection[block]
+
+    def projected(self, day: int, block: slice) -> Singles:
+        """[position, function]: the sum over these states of V x each orthonormal function."""
+        forecast, cash, step = self.days[day]
+        continuation_value = self.values.continuation_value(day, forecast[:, block])
+        return step.best(continuation_value, cash[:, block]) @ self.projection[block]
 
     def coefficients(self, parts: list[Singles]) -> Singles:
+        """Of the basis itself."""
         return (np.sum(parts, axis=0, dtype=float) @ self.whitening).astype(np.float32)
-
-
-def _thinned(levels: Floats) -> Floats:
-    """A network of three hubs has more levels of flow than a fit has use for."""
-    if len(levels) <= MOST_LEVELS:
-        return levels
-    return np.union1d(
-        levels[np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_LEVELS))], 0
-    )
 
 
 def _spans(model: PriceModel) -> list[range]:
@@ -149,8 +136,8 @@ def _spans(model: PriceModel) -> list[range]:
 def _sample(model: PriceModel, basis: Basis, day: int, pairs: int) -> Floats:
     """Stratified along each driver, and centred where the value lies: at high price levels."""
     draws = model.normals(pairs, Stream.FIT, 0, day)
-    ranks = np.hstack([draws, -draws]).argsort(axis=1).argsort(axis=1)
-    normals = ndtri((np.arange(2 * pairs) + 0.5) / (2 * pairs))[ranks]
+    normals, quantiles = np.hstack([draws, -draws]), (np.arange(2 * pairs) + 0.5) / (2 * pairs)
+    np.put_along_axis(normals, normals.argsort(axis=1), ndtri(quantiles), axis=1)
     states = np.zeros((2 * pairs, model.size))
     states[:, basis.live] = WIDER * (matrix_root(basis.covariance) @ normals).T
     states[:, basis.live] += basis.covariance @ basis.level

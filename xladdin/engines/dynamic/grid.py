@@ -48,30 +48,37 @@ class StockGrid:
         middle = (self.nodes[:-1] + self.nodes[1:]) / 2
         return self.nearest(middle) == middle
 
-    def locate(self, stock: Floats) -> tuple[Ints, Ints, Floats]:
-        """The nodes below and above, and the share of the way from one to the other."""
-        place = np.interp(stock, self.nodes, np.arange(len(self), dtype=float))
-        below = place.astype(np.int64)
-        return below, np.minimum(below + 1, len(self) - 1), place - below
-
     def terms(self, stock: Floats) -> Terms:
-        """The nodes and weights of linear interpolation."""
-        below, above, share = self.locate(stock)
-        return [(below, 1 - share), (above, share)]
+        return interpolation(self.nodes, stock)
 
     def interpolate(self, values: Floats | Singles, stock: Floats) -> Floats:
         """From a row of values at each node, a row at each stock."""
-        below, above, share = self.locate(stock)
-        low = values[below].astype(float, copy=False)
-        return low + share[:, None] * (values[above] - low)
+        below, above = (share[:, None] * values[node] for node, share in self.terms(stock))
+        return below + above
 
     def with_nodes(self, stocks: Floats, rounding: float) -> "StockGrid":
         """With those of the stocks that it covers, unless a node is as good as there."""
         stocks = np.sort(stocks[self.nearest(stocks) == stocks])
-        below, above, _ = self.locate(stocks)
+        (below, _), (above, _) = self.terms(stocks)
         apart = np.minimum(stocks - self.nodes[below], self.nodes[above] - stocks)
         new = np.minimum(apart, np.diff(stocks, prepend=-np.inf)) > rounding / 4
         return StockGrid(np.union1d(self.nodes, stocks[new]), self.intervals) if new.any() else self
+
+
+def interpolation(points: Floats, at: Floats) -> Terms:
+    """The points below and above, with the weights of linear interpolation between them."""
+    place = np.interp(at, points, np.arange(len(points), dtype=float))
+    below = place.astype(np.int64)
+    place -= below
+    return [(below, 1 - place), (np.minimum(below + 1, len(points) - 1), place)]
+
+
+def own_columns(table: Floats | Singles, terms: Terms) -> Floats:
+    """Adds up terms [..., path], each path from its own column of table[row, path]."""
+    paths = table.shape[1]
+    path = np.arange(paths)
+    first, *others = (weight * table.take(row * paths + path) for row, weight in terms)
+    return sum(others, first)
 
 
 def lattice_spacing(flows: DailyFlows, fineness: float) -> float:

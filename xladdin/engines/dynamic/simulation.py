@@ -1,18 +1,33 @@
 """Runs the policy forward on paths that had no part in fitting it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.arrays import Dates, Floats, Ints
+from xladdin.arrays import Floats
+from xladdin.engines.dynamic.blocks import PathBlock, pair_means
 from xladdin.engines.dynamic.decisions import Position
 from xladdin.engines.dynamic.policy import decide
-from xladdin.engines.dynamic.values import ValueFunction
-from xladdin.engines.prices.model import DayPrices
+from xladdin.engines.dynamic.values import Revealed, ValueFunction
+from xladdin.engines.prices.model import Stream
 from xladdin.engines.workers import Workers
 
 SAMPLE_PATHS = 32
+
+
+class Operated(NamedTuple):
+    """One gas day of the policy, on each path."""
+
+    news: Revealed
+    opening: Position
+    flows: Floats
+    """[path, route]."""
+    closing: Position
+    cash: Floats
+    """[path]: discounted, with holding cost and final price."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,63 +45,41 @@ class Sample:
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
-    """One block of paths. The second half mirrors the first."""
+    """One block of paths. Arrays are [pair]."""
 
     cash: Floats
     controlled: Floats
     """The cash less the value function's martingale: the same mean, with far less noise."""
-    delta: Floats
-    """[month, hub, path]: of the cash, to a shift in the month's forwards, with the flows held."""
-    settlement: Floats
-    """[month, hub, path]: the spot less today's forward, averaged with discount factors."""
-    stock: Floats
-    """[gas day, path], at the day's end."""
-    sample: Sample
-    kept_days: list[tuple[Floats, Position]]
-    """Each gas day's state and opening position, for the pairs that were asked for."""
+    sample: Sample | None
+    """The first block has it."""
 
 
-def simulate(
-    values: ValueFunction,
-    prices: Iterable[DayPrices],
-    pairs: int,
-    kept_pairs: int,
-    workers: Workers,
-) -> Simulated:
-    """`prices` are those of 2 x `pairs` paths, day by day."""
-    storage = values.storage
-    model, routes, paths = values.model, storage.routes, 2 * pairs
-    month = month_of_day(model.days)
-    share = routes.gas_discount / np.bincount(month, routes.gas_discount)[month]
-    kept = np.r_[:kept_pairs, pairs : pairs + kept_pairs]
-
-    cash, martingale = np.zeros((2, paths))
-    delta, settlement = np.zeros((2, month[-1] + 1, len(model.hubs), paths))
-    stocks, sampled, kept_days = [], [], []
-    position = values.opening(paths)
-    forecast = values.forecast(0, np.zeros((paths, model.size)))
-    for day, (state, spot) in enumerate(prices):
+def operate(values: ValueFunction, block: PathBlock, workers: Workers) -> Iterator[Operated]:
+    """Each gas day in turn. The second half of the paths mirrors the first."""
+    storage, paths = values.storage, 2 * block.pairs
+    prices = values.model.paths(block.pairs, Stream.POLICY, block.number)
+    at = values.opening(paths)
+    for news, following in pairwise(chain(values.revealed(prices, paths), [None])):
+        assert news
         workers.check()
-        martingale += values.martingale_increment(
-            day, forecast, state, position.stock, position.spare_throughput
-        )
-        kept_days.append(
-            (state[kept], Position(position.stock[kept], position.spare_throughput[kept]))
-        )
-        forecast = values.forecast(day + 1, state)
-        flows, position = decide(values, day, forecast, spot, position)
-        cash += np.vecdot(flows, routes.cash(day, spot)) + storage.stock_cash[day] * position.stock
-        delta[month[day]] += (flows @ routes.weight(day) * model.growth(day, state)).T
-        settlement[month[day]] += share[day] * (spot - model.forwards[day]).T
-        stocks.append(position.stock)
-        sampled.append((flows[:SAMPLE_PATHS].copy(), spot[:SAMPLE_PATHS].copy()))
-    flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
-    sample = Sample(routes.names, flows, spot, cash[:SAMPLE_PATHS].copy())
-    return Simulated(
-        cash, cash - martingale, delta, settlement, np.array(stocks), sample, kept_days
-    )
+        day, (state, spot) = news.day, news.prices
+        forecast = following.forecast if following else values.forecast(day + 1, state)
+        flows, to = decide(values, day, forecast, spot, at, values.menus[day])
+        cash = np.vecdot(flows, storage.unit_cash(day, spot).T) + storage.stock_cash[day] * to.stock
+        yield Operated(news, at, flows, to, cash)
+        at = to
 
 
-def month_of_day(days: Dates) -> Ints:
-    months = days.astype("datetime64[M]")
-    return (months - months[0]).astype(np.int64)
+def simulate(values: ValueFunction, block: PathBlock, workers: Workers) -> Simulated:
+    cash, martingale = np.zeros((2, 2 * block.pairs))
+    sampled = []
+    for day in workers.counted(operate(values, block, workers), block.pairs):
+        cash += day.cash
+        martingale += values.martingale_increment(day.news, day.opening)
+        if not block.number:
+            sampled.append([x[:SAMPLE_PATHS].copy() for x in (day.flows, day.news.prices.spot)])
+    sample = None
+    if sampled:
+        flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
+        sample = Sample(values.storage.routes.names, flows, spot, cash[:SAMPLE_PATHS])
+    return Simulated(pair_means(cash), pair_means(cash - martingale), sample)

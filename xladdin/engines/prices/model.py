@@ -73,9 +73,10 @@ class PriceModel:
         for end in range(CHECKPOINT_DAYS, len(drivers.volatility) + 1, CHECKPOINT_DAYS):
             self._checkpoints.append(self._stepped(end // CHECKPOINT_DAYS - 1, end))
         self._opening_root = matrix_root(self.covariance(0))
-        self.spot_variance = np.array(
-            [variances(drivers.weight[day], self.covariance(day)) for day in range(len(self.days))]
+        self._spot_covariance = np.array(
+            [weight @ self.covariance(day) @ weight.T for day, weight in enumerate(drivers.weight)]
         )
+        self.spot_variance: Floats = np.diagonal(self._spot_covariance, axis1=1, axis2=2)
         """[gas day, hub]: of the log of the spot price less the floor."""
 
     def states(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[Floats]:
@@ -101,9 +102,12 @@ class PriceModel:
             yield DayPrices(state, self.spot(day, state))
 
     def normals(self, count: int, stream: Stream, block: int, day: int) -> Floats:
-        """[driver, draw], for the drivers that are live on this day."""
+        """[driver, draw], for the drivers that are live on this day.
+
+        A smaller count gives the first of the same draws.
+        """
         generator = np.random.default_rng([self.seed, stream, block, day])
-        return generator.standard_normal((self.size - self._first_live[day], count))
+        return generator.standard_normal((count, self.size - self._first_live[day])).T
 
     def live(self, day: int) -> slice:
         """The drivers that still move a price. The others are set to zero."""
@@ -115,9 +119,14 @@ class PriceModel:
 
     def growth(self, day: int, state: Floats) -> Floats:
         """[path, hub]: the change in the spot price per unit change in today's forward."""
-        weight = self.drivers.weight[day]
-        moving = weight.any(axis=0)
-        return np.exp(state[:, moving] @ weight[:, moving].T - self.spot_variance[day] / 2)
+        return np.exp(self.drivers.weight[day] @ state.T - self.spot_variance[day, :, None] / 2).T
+
+    def spot_at(self, days: Ints, draws: Floats) -> Floats:
+        """[row, hub]: spot prices on these days, given a standard normal draw for each hub."""
+        distinct, which = np.unique(days, return_inverse=True)
+        shock = np.matvec(matrix_root(self._spot_covariance[distinct])[which], draws)
+        growth = np.exp(shock - self.spot_variance[days] / 2)
+        return self.floor + (self.forwards[days] - self.floor) * growth
 
     def unmoved_state(self, day: int = 0) -> Floats:
         """[1, driver]: the state on this gas day whose curve is closest to today's."""
@@ -133,34 +142,30 @@ class PriceModel:
         shock -= variances(loadings, self.covariance(day)) / 2
         return self.floor + (self.forwards[day:] - self.floor) * np.exp(shock)
 
-    def month_deltas(self, day: int, state: Floats, gradient: Floats) -> Floats:
-        """[path, month, hub]: the later months' forwards that have this gradient [path, driver].
+    def month_deltas(self, day: int, curve: Floats, gradient: Floats, first: int) -> Floats:
+        """[path, month, hub]: the forwards that have this gradient [path, driver] on this curve.
 
-        From the quotes, each month and hub has a driver of its own, so this is the slope in that
-        forward. A few factors cannot tell the months apart. The hedge is then the one that leaves
-        the least variance over a day, and of those the smallest.
+        Each is on a month's gas days from `first` on. From the quotes, each month and hub has a
+        driver of its own, so this is the slope in that forward. A few factors cannot tell the
+        months apart. The hedge is then the smallest that leaves the least variance over a day.
         """
-        later = np.flatnonzero(np.diff(self.month[day:])) + 1
-        deltas = np.zeros((len(state), self.month[-1] + 1, len(self.hubs)))
-        if not (len(later) and self.is_random):
+        deltas = np.zeros((len(curve), self.month[-1] + 1, len(self.hubs)))
+        if first == len(self.days) or not self.is_random:
             return deltas
-        above = (self.curve(day, state) - self.floor) / np.bincount(self.month)[
-            self.month[day:], None
-        ]
-        loadings, ends = self.loadings(day), [*later[1:], None]
-        moves = np.hstack(
-            [
-                np.einsum("pdh,dhz->phz", above[:, start:end], loadings[start:end])
-                for start, end in zip(later, ends, strict=True)
-            ]
-        )
+        within = self.month[first:] == np.unique(self.month[first:])[:, None]
+        mean, above = within / within.sum(axis=1)[:, None], curve[:, first - day :] - self.floor
+        later = deltas[:, self.month[first] :]
         if quoted := self.drivers.quoted:
-            own = np.arange(quoted - moves.shape[1], quoted)
-            hedge = gradient[:, own] / moves[:, own - own[0], own]
-        else:
-            root = matrix_root(self.step_covariance(day + 1))
-            hedge = np.vecdot(np.linalg.pinv((moves @ root).mT, FAINT), (gradient @ root)[:, None])
-        deltas[:, -len(later) :] = hedge.reshape(len(state), len(later), -1)
+            own = gradient[:, :quoted].reshape(deltas.shape)
+            later[:] = own[:, self.month[first] :] / (mean @ above)
+            return deltas
+        root = matrix_root(self.step_covariance(day + 1))
+        loadings = self.loadings(day, slice(first, None)) @ root
+        moves = (mean @ (above[..., None] * loadings).reshape(*above.shape[:2], -1)).reshape(
+            len(curve), -1, self.size
+        )
+        hedge = np.matvec(np.linalg.pinv(moves.mT, FAINT), gradient @ root)
+        later[:] = hedge.reshape(later.shape)
         return deltas
 
     def loadings(self, day: int, deliveries: slice | None = None) -> Floats:
@@ -236,7 +241,7 @@ def matrix_root(covariance: Floats) -> Floats:
     That root is unique and continuous, also for a singular matrix, so that neither a bump nor
     another machine's choice of eigenvectors changes which draw moves which price.
     """
-    deviation = np.sqrt(np.maximum(np.diag(covariance), 0))
+    deviation = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1), 0))[..., None]
     scale = np.where(deviation > 0, deviation, 1)
-    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
-    return deviation[:, None] * ((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
+    values, vectors = np.linalg.eigh(covariance / (scale * scale.mT))
+    return deviation * ((vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.mT)

@@ -15,7 +15,7 @@ MIXES_TRIED = 3
 
 def best_within(planner: Planner, first: int, unit: Floats, opening: Floats, left: Floats) -> Plan:
     """A plan that injects more than is `left` is marked as not sound."""
-    injecting = planner.storage.routes.direction > 0
+    injecting = planner.storage.injects
     most = left + planner.storage.flows.rounding
 
     def used(flows: Floats) -> Floats:

@@ -3,25 +3,24 @@
 The grid only guides the plan. Its stocks and flows are not rounded to it, and keep every limit.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from xladdin.arrays import Bools, Floats
-from xladdin.engines.daily.cash_curve import CashCurve
 from xladdin.engines.daily.window import Window
-from xladdin.engines.dynamic.grid import StockGrid, stock_grids
+from xladdin.engines.dynamic.decisions import Decisions, best_decision, decisions
+from xladdin.engines.dynamic.grid import Singles, StockGrid, stock_grids
+from xladdin.engines.dynamic.menu import PricedMenu, daily_menus
 from xladdin.engines.dynamic.step import Step
 from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.prices.model import PriceModel
 
-FINENESS = 30
+FINENESS = 18
 """Of the grid of stocks: see `lattice_spacing`."""
-MOST_PLANNED_LEVELS = 24
-"""A day's cash is kept at no more than about this many changes in stock."""
-_DAYS_AT_ONCE = 16
+_DAYS_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,144 +49,76 @@ class Plan:
 class Planner:
     """`first` is the plan's first gas day. `unit` is [day, route, path], and `opening` [path]."""
 
-    def __init__(self, storage: Storage, check: Callable[[], None]) -> None:
-        self.storage, self.check, self.windows = storage, check, storage.flows.windows
-        self.grids = stock_grids(storage.flows, FINENESS)
-        self.levels = {window: self._levels(window) for window in set(self.windows)}
+    def __init__(self, storage: Storage, model: PriceModel, check: Callable[[], None]) -> None:
+        self.storage, self.check, windows = storage, check, storage.flows.windows
+        self.grids = stock_grids(storage.flows, FINENESS * max(365 / len(windows), 1) ** 0.4)
+        self.menus = daily_menus(storage, model)
 
         @cache
-        def step(opening: StockGrid, closing: StockGrid, window: Window) -> Step:
-            rounding = storage.flows.rounding
-            return Step(opening, closing, window, self.levels[window], rounding, np.float32)
+        def step(opening: StockGrid, closing: StockGrid, window: Window, kind: int) -> Step:
+            levels, rounding = self.menus[kind].levels, storage.flows.rounding
+            return Step(opening, closing, window, levels, rounding, np.float32)
 
-        self.steps = list(map(step, self.grids, self.grids[1:], self.windows))
+        self.steps = list(map(step, self.grids, self.grids[1:], windows, storage.kind))
 
     def value(self, first: int, unit: Floats, plan: Plan) -> Floats:
         held = self.storage.stock_cash[first:] @ plan.stock
         return np.einsum("drp,drp->p", unit, plan.flows) + held
 
+    def step_back(self, day: int, later: Singles, cash: PricedMenu) -> Singles:
+        """The value [node, path] at the day's start, from that at the next day's start.
+
+        The day's holding cost is added to `later`, which makes it the continuation value.
+        """
+        if held := self.storage.stock_cash[day]:
+            later += held * self.grids[day + 1].nodes[:, None]
+        return self.steps[day].best(later, cash.cash)
+
     def best(self, first: int, unit: Floats, opening: Floats) -> Plan:
         """With no cap on throughput."""
-        curves: list[CashCurve] = []
-        cash: list[Any] = []
-        for days, rows in self._runs(first):
-            curves.append(self._curve(days, unit[rows]))
-            table = curves[-1].at(self.levels[self.windows[days[0]]]).T.astype(np.float32)
-            cash += np.split(table, len(days), axis=1)
-        value: Any = np.zeros((len(self.grids[-1]), len(opening)), np.float32)
-        continuation_value = []
+        value, days = np.zeros((len(self.grids[-1]), len(opening)), np.float32), {}
         for day in reversed(range(first, len(self.steps))):
-            if held := self.storage.stock_cash[day]:
-                value += held * self.grids[day + 1].nodes[:, None]
-            continuation_value.append(value)
-            value = self.steps[day].best(value, cash[day - first])
-        continuation_value.reverse()
+            cash = self.menus[day].priced(unit[day - first])
+            days[day], value = (cash, value), self.step_back(day, value, cash)
 
-        def merit(day: int, closing: Floats, change: Floats) -> Floats:
-            later = _interpolate(
-                self.grids[day + 1].nodes, continuation_value[day - first], closing
-            )
-            return np.add(
-                later, _interpolate(self.levels[self.windows[day]], cash[day - first], change)
-            )
+        def choose(day: int, stock: Floats) -> Decisions:
+            return best_decision(self.storage, day, self.grids[day + 1], stock, *days.pop(day))
 
-        stock, sound = self._walk(first, opening, merit)
-        return Plan(stock, self.flows_along(first, unit, opening, stock, curves), sound)
+        stock, sound = self._walk(first, opening, choose)
+        return Plan(stock, self.flows_along(first, unit, opening, stock), sound)
 
     def nearest(self, first: int, opening: Floats, targets: Floats) -> tuple[Floats, Bools]:
         """The closing stocks that keep nearest to these, and whether they keep the limits."""
+        limits = np.array([[-np.inf], [np.inf]])
 
-        def merit(day: int, closing: Floats, change: Floats) -> Floats:
-            return -np.abs(closing - targets[day - first])
+        def choose(day: int, stock: Floats) -> Decisions:
+            target = targets[day - first, None]
+            tried = decisions(self.storage, day, self.grids[day + 1], stock, limits, target)
+            return tried[tried.best(-np.abs(tried.closing - target), self.storage.flows.rounding)]
 
-        return self._walk(first, opening, merit, targets)
+        return self._walk(first, opening, choose)
 
-    def flows_along(
-        self,
-        first: int,
-        unit: Floats,
-        opening: Floats,
-        closing: Floats,
-        curves: list[CashCurve] | None = None,
-    ) -> Floats:
-        """The best flows that give these closing stocks. `curves` are `unit`'s, if at hand."""
-        contract, opening = self.storage.contract, np.vstack([opening, closing[:-1]])
+    def flows_along(self, first: int, unit: Floats, opening: Floats, closing: Floats) -> Floats:
+        """The best flows that give these closing stocks."""
+        storage, opening = self.storage, np.vstack([opening, closing[:-1]])
         flows = np.empty(unit.shape)
-        for run, (days, rows) in enumerate(self._runs(first)):
-            window, stock = self.windows[days[0]], opening[rows].ravel()
-            if window.ratcheted and self.storage.cash.burns[days[0]]:
-                curve = self._curve(days, unit[rows], window.net_at(stock))
-            else:
-                curve = curves[run] if curves else self._curve(days, unit[rows])
-            change = closing[rows].ravel() - contract.closing_stock(days[0], stock, 0.0)
+        for days in storage.runs(range(first, len(self.steps)), _DAYS_AT_ONCE):
+            self.check()
+            day, rows = days[0], slice(days.start - first, days.stop - first)
+            stock = opening[rows].ravel()
+            curve = storage.curve(
+                day, unit[rows], stock if storage.cash_depends_on_stock(day) else None
+            )
+            change = closing[rows].ravel() - storage.contract.closing_stock(day, stock, 0.0)
             flows[rows] = curve.flows(change).T.reshape(-1, *closing[rows].shape).swapaxes(0, 1)
         return flows
 
     def _walk(
-        self,
-        first: int,
-        stock: Floats,
-        merit: Callable[[int, Floats, Floats], Floats],
-        targets: Floats | None = None,
+        self, first: int, stock: Floats, choose: Callable[[int, Floats], Decisions]
     ) -> tuple[Floats, Bools]:
-        """Day by day, takes the closing stock of most merit: a node, a corner or a target."""
-        rounding, path = self.storage.flows.rounding, np.arange(len(stock))
-        stocks, missed = [], np.zeros(len(stock))
+        days = []
         for day in range(first, len(self.steps)):
-            grid, window = self.grids[day + 1], self.windows[day]
-            idle = self.storage.contract.closing_stock(day, stock, 0.0)
-            low, high = (idle + limit for limit in window.at(stock))
-            if targets is None:
-                start, end = grid.nodes.searchsorted(low), grid.nodes.searchsorted(high)
-                nodes = grid.nodes.take(
-                    start + np.arange((end - start).max())[:, None], mode="clip"
-                )
-                tried = np.concatenate([idle + self.levels[window][:, None], nodes])
-            else:
-                tried = np.array([targets[day - first], low, high])
-            closing = grid.nearest(np.minimum(np.maximum(tried, low), high))
-            miss = np.maximum(low - closing, closing - high)
-            score = merit(day, closing, closing - idle)
-            if miss.max() > rounding:
-                closest = miss.min(axis=0)
-                score[miss > np.maximum(closest, rounding)] = -np.inf
-                missed = np.maximum(missed, closest)
-            stock = closing[score.argmax(axis=0), path]
-            stocks.append(stock)
-        return np.array(stocks), missed <= 10 * rounding
-
-    def _runs(self, first: int) -> Iterator[tuple[range, slice]]:
-        """A few days at a time that share a window: as gas days, and counted from the first."""
-        start = first
-        for day in range(first + 1, len(self.windows) + 1):
-            last = day == len(self.windows) or day - start == _DAYS_AT_ONCE
-            if last or self.windows[day] is not self.windows[start]:
-                self.check()
-                yield range(start, day), slice(start - first, day - first)
-                start = day
-
-    def _curve(
-        self, days: range, unit: Floats, net: tuple[Floats, Floats] | None = None
-    ) -> CashCurve:
-        rows = unit.swapaxes(0, 1).reshape(unit.shape[1], len(days) * unit.shape[2]).T
-        return self.storage.cash.curve(np.repeat(days, unit.shape[2]), rows, net)
-
-    def _levels(self, window: Window) -> Floats:
-        """The corners that the day's cash can have, found by ranking the routes in many ways."""
-        random = np.random.default_rng(0)
-        days = random.choice([day for day, its in enumerate(self.windows) if its is window], 200)
-        unit = random.normal(size=(len(days), len(self.storage.routes)))
-        levels = self.storage.levels(days[0], self.storage.cash.curve(days, unit))
-        if len(levels) <= MOST_PLANNED_LEVELS:
-            return levels
-        spread = np.linspace(0, len(levels) - 1, MOST_PLANNED_LEVELS).round().astype(int)
-        return np.union1d(levels[spread], levels[np.abs(levels).argmin()])
-
-
-def _interpolate(points: Floats, table: Floats, at: Floats) -> Floats:
-    """[k, path]: each path's column of table[point, path], linear between the points."""
-    place = np.interp(at, points, np.arange(len(points)))
-    below, paths = place.astype(np.int64), table.shape[1]
-    flat, table = below * paths + np.arange(paths), table.ravel()
-    low = table.take(flat)
-    return low + (place - below) * (table.take(flat + paths, mode="clip") - low)
+            days.append(chosen := choose(day, stock))
+            stock = chosen.closing
+        missed = np.max([day.miss for day in days], axis=0)
+        return np.array([day.closing for day in days]), missed <= 10 * self.storage.flows.rounding

@@ -1,1 +1,1 @@
-"""A cap on throughput, which gives the daily policy a second state."""
+"""A cap on throughput, which makes what is left of it a second state beside the stock."""

@@ -8,7 +8,8 @@ from xladdin.arrays import Floats
 from xladdin.engines.daily.bellman import step_back
 from xladdin.engines.daily.moves import daily_moves
 from xladdin.engines.daily.piecewise import Piecewise
-from xladdin.engines.dynamic.grid import StockGrid
+from xladdin.engines.dynamic.decisions import Decisions, Position, decisions
+from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms, interpolation, own_columns
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.errors import InputError, Problem
 
@@ -20,8 +21,8 @@ class CommittedThroughput:
     spare for that can always fall back on `one_way`.
     """
 
-    def __init__(self, storage: Storage) -> None:
-        case, contract = storage.case, storage.contract
+    def __init__(self, storage: Storage, nodes: int) -> None:
+        self.storage, case, contract = storage, storage.case, storage.contract
         if case.settings.same_day_cycling:
             storage = Storage(
                 replace(case, settings=replace(case.settings, same_day_cycling=False))
@@ -47,16 +48,53 @@ class CommittedThroughput:
                 " ease the inventory limits."
             )
             raise InputError(Problem("terms, Max throughput", message))
+        self.throughput_grid = self._throughput_grid(nodes)
+        """The amounts of spare throughput at which values are kept."""
 
     def at(self, day: int, stock: Floats) -> Floats:
         grid, needed = self._days[day]
         return np.interp(stock, grid.nodes, needed)
 
-    def outside(self, day: int, stock: Floats) -> Floats:
-        """How far each stock is from those that can honour the contract with no gas passing."""
-        return np.abs(self._days[day][0].nearest(stock) - stock)
+    def terms(self, grid: StockGrid, at: Position) -> Terms:
+        """The rows of a table [spare throughput x stock] from which these are interpolated."""
+        stocks = grid.terms(at.stock)
+        return [
+            (row * len(grid) + node, weight * share)
+            for row, weight in interpolation(self.throughput_grid, at.spare_throughput)
+            for node, share in stocks
+        ]
 
-    def throughput_grid(self, count: int) -> Floats:
+    def multiplier(self, grid: StockGrid, values: Singles, at: Position) -> Floats:
+        """[path]: what one more unit of spare throughput adds to values[position, path]."""
+        half, most = self.throughput_grid[1] / 2, self.throughput_grid[-1]
+        less, more = (np.clip(at.spare_throughput + way, 0, most) for way in (-half, half))
+        low, high = (
+            own_columns(values, self.terms(grid, Position(at.stock, spare)))
+            for spare in (less, more)
+        )
+        return (high - low) / (more - less)
+
+    def decisions(
+        self, storage: Storage, day: int, grid: StockGrid, at: Position, corners: Floats
+    ) -> tuple[Decisions, Floats]:
+        """The day's choices, and the spare throughput that each leaves if no gas passes through.
+
+        Beside the usual ones are the corners of the committed throughput, and the furthest either
+        way that the allowance lasts.
+        """
+        (viable, needed), added = self._days[day + 1], storage.cash.added[day]
+        allowance = at.spare_throughput + self.at(day, at.stock)
+        idle = storage.contract.closing_stock(day, at.stock, 0.0)
+        highest = idle + storage.flows.windows[day].at(at.stock)[1]
+        up = idle + added * (allowance - self.at(day + 1, highest))
+        down = np.interp(-allowance, -np.minimum.accumulate(needed), viable.nodes)
+        stops = np.array([up, down]), np.broadcast_to(viable.nodes[:, None], (len(viable), len(up)))
+        tried = decisions(storage, day, grid, at.stock, corners, *stops)
+        left = allowance - np.maximum(tried.change, 0) / added - self.at(day + 1, tried.closing)
+        outside = np.abs(viable.nearest(tried.closing) - tried.closing)
+        return replace(tried, miss=np.maximum.reduce([tried.miss, -left, outside])), left
+
+    def _throughput_grid(self, count: int) -> Floats:
         """About this many evenly spaced amounts of spare throughput, from none to all.
 
         Even with nothing to spare there are two, as the bound needs the value of a little more.
@@ -67,17 +105,6 @@ class CommittedThroughput:
         if rate > spacing:  # A day at full rate then goes from one amount to another.
             spacing = rate / np.ceil(rate / spacing - 1e-9)
         return spacing * np.arange(max(np.ceil(self.spare_throughput / spacing - 1e-9), 1) + 1)
-
-    def stops(self, day: int, idle: Floats, highest: Floats, allowance: Floats) -> Floats:
-        """[path, k]: closing stocks worth trying.
-
-        They are this function's corners, and the furthest either way that the allowance lasts.
-        """
-        grid, needed = self._days[day + 1]
-        spare_throughput = allowance - np.interp(highest, grid.nodes, needed)
-        up = idle + self.one_way.cash.added[day] * spare_throughput
-        down = np.interp(-allowance, -np.minimum.accumulate(needed), grid.nodes)
-        return np.hstack([up, down, np.broadcast_to(grid.nodes, (len(idle), len(grid)))])
 
 
 def cap_can_bind(storage: Storage) -> bool:
