@@ -46,7 +46,6 @@ def test_factors_keep_their_order_and_the_matrix_follows_it(corner):
         (small(factor_correlation=[[None, "Spot"], ["Spot", 1]]), "no factors table"),
         (small({"Spot volatility": 0.9}), "Spot mean reversion is missing"),
         (small(factors=FACTORS, curves=[["Delivery", "TTF"], ["Q1-27", -1]]), "Price floor"),
-        (small(trades=[TRADES, ["Win-26", 1, 40]]), "gas days are Jan 2027 to Mar 2027"),
         (small(trades=[TRADES, ["Jan-27", None, 40]]), "needs a Volume"),
         (small(trades=[[*TRADES, "Side"], ["Jan-27", -1, 40, "Buy"]]), "Side is Buy"),
         (small(trades=[[*TRADES, "Daily volume"], ["Jan-27", 30, 40, 1]]), "comes to 31"),
@@ -112,7 +111,7 @@ def test_a_trade_date_that_is_not_needed_changes_nothing(label, dealt):
 
 OWN = {
     "trades": [["Ticket", "Instrument", "Volume", "Price"], [1, "Brent", "1,5", 80]],
-    "trade": [["Desk", "Limit", "Volume", "Price"], ["Power", 500, 10, 90]],
+    "trade": [["Desk", "Delivery", "Volume", "Price"], ["Power", "Cal-29", 10, 90]],
     "factors": [["Factor", "Value"], ["therms per MWh", 34.12]],
     "factor_correlation": [["To do"], [1, 2]],
     "targets": [["Date", "Min inventory"], ["2027-02-01", 500]],
@@ -137,7 +136,7 @@ def test_the_users_own_defined_name_is_passed_over(saved):
 
 
 def test_a_sheet_under_our_own_headers_is_refused_for_a_fault(saved):
-    book = workbook_of(small(trades=[TRADES, ["Cal-29", 1, 40]]))
+    book = workbook_of(small(trades=[TRADES, ["Jum-27", 1, 40]]))
     assert "Trades!A2" in refusal(saved(book), read=load)
 
 

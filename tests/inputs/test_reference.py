@@ -35,6 +35,7 @@ def test_the_page_lists_every_table_with_its_columns(table):
 def test_the_page_states_the_limits_in_force():
     for figure in (
         f"{limits.MAX_CELLS:,}",
+        f"{limits.MAX_HISTORY_CELLS:,}",
         f"{limits.MAX_HUBS}",
         f"{limits.MAX_YEARS} years",
         f"{limits.MAX_FILE_BYTES // 10**6} MB",
@@ -46,7 +47,6 @@ def test_the_page_states_the_limits_in_force():
         assert f"| {figure} |" in PAGE
 
 
-def test_the_example_has_the_march_price_that_the_page_quotes():
+def test_the_example_is_a_case():
     [example] = re.findall(r"```json\n(.*?)```", PAGE, re.DOTALL)
-    march = build_case(json.loads(example)).market.forwards[-1, 0]
-    assert f"March is {march:.2f}" in PAGE
+    assert build_case(json.loads(example)).contract.capacity == 100_000

@@ -172,13 +172,12 @@ def _matrix_name(inputs: Inputs, table: Table, frame: Frame) -> str:
 
 def _note_neighbours(inputs: Inputs, table: Table, lines: list[Line]) -> None:
     """Another table, beyond a blank column, must not pass for a remark."""
-    if table.whole:
+    if table.whole or (filled := sorted(set().union(*lines)))[-1] - filled[0] < len(filled):
         return
     used = {cell.column for row in table.rows for cell in row.line.values()}
     used |= {e.cell.column for its, entries in inputs.pairs if its is table for e in entries}
     if frame := inputs.frames.get(table.name):
         used |= {frame.side, *frame.top}
-    filled = sorted({column for line in lines for column in line})
     runs = ([c for _, c in run] for _, run in groupby(enumerate(filled), lambda p: p[1] - p[0]))
     for run in islice((run for run in runs if used.isdisjoint(run)), _MOST_NEIGHBOURS):
         parts = ({c: cell for c, cell in line.items() if run[0] <= c <= run[-1]} for line in lines)

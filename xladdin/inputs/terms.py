@@ -44,7 +44,7 @@ EXTRA_TABLES = (
 _OTHER_RESULTS = {
     "dynamic": "Dynamic value, Upper bound, dynamic_checks",
     "rolling": "Rolling intrinsic",
-    "backtest": "backtest_summary, backtest_days, backtest_trades",
+    "backtest": "backtest_summary, backtest_year, backtest_notes, backtest_days, backtest_trades",
     "value_at_risk": "VaR",
     "": "summary, ladder, Intrinsic, Daily intrinsic, Replication, position, lock_in, schedule, "
     "options, inventory, hedges, sensitivities, limits, prices, daily_curve, model_volatility, "

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 Form = Literal[
@@ -45,16 +46,16 @@ class Kind:
     products: bool = False
     """True for a month that may also be given as a longer product."""
 
-    @property
+    @cached_property
     def is_number(self) -> bool:
         return self.form in ("volume", "money", "fraction", "number", "seconds", "whole")
 
-    @property
+    @cached_property
     def is_amount(self) -> bool:
         """Whether a percentage would be of something that the cell does not say."""
         return self.form in ("volume", "money", "whole")
 
-    @property
+    @cached_property
     def is_date(self) -> bool:
         return self.form in ("day", "first day", "last day", "month", "delivery")
 

@@ -193,8 +193,7 @@ def parse_unit(text: str) -> Unit:
         if not what and not _HARMLESS.fullmatch(word):
             rest.append(typed[at - 1])
     fields: dict[str, Any] = {what: found[what] for what in found if what in Unit._fields}
-    flags = {"percent": "%" in words, "each": "unit" in found}
-    return Unit(**fields, **flags, rest=tuple(rest), whole=whole)
+    return Unit(**fields, percent="%" in words, each="unit" in found, rest=tuple(rest), whole=whole)
 
 
 def _meaning(

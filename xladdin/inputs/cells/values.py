@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -67,6 +68,8 @@ def plain(value: object) -> object:
     """A raw cell as None, tidy text, a bool, a float, a date or a `BadCell`."""
     if type(value) is float and -2e9 < value < math.inf:
         return value
+    if type(value) is int and abs(value) < 2e9:
+        return float(value)
     if isinstance(value, str):
         text = tidy(value)
         return BadCell(text) if text[:1] == "#" and _ERROR_TEXT.fullmatch(text) else text or None
@@ -103,12 +106,17 @@ def is_figure(value: object) -> bool:
     """Whether a plain cell is a number, or an error where one was meant."""
     if isinstance(value, str):
         return numeral(value) is not None
-    return isinstance(value, float | BadCell)
+    return isinstance(value, (float, BadCell))
 
 
 def is_data(value: object) -> bool:
     """Whether a plain cell is a number or a date, as opposed to a label or a remark."""
-    return is_figure(value) or is_date(value)
+    return _is_data_text(value) if isinstance(value, str) else is_figure(value) or is_date(value)
+
+
+@lru_cache(maxsize=8192)
+def _is_data_text(text: str) -> bool:
+    return is_figure(text) or is_date(text)
 
 
 def parse(value: object, kind: Kind, habits: Habits) -> Any:
@@ -116,8 +124,7 @@ def parse(value: object, kind: Kind, habits: Habits) -> Any:
     if isinstance(value, BadCell):
         raise UnreadableError(bad_cell_message(value))
     if kind.is_number:
-        # Excel keeps 15 digits, so more could not survive a trip through a sheet.
-        return _in_range(float(f"{_number(value, kind, habits):.15g}") + 0.0, kind)
+        return _in_range(rounded(_number(value, kind, habits)), kind)
     if kind.is_date:
         return _date(value, kind, habits)
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
@@ -126,6 +133,11 @@ def parse(value: object, kind: Kind, habits: Habits) -> Any:
     if kind.form == "choices":
         return _tables(text, kind)
     return text
+
+
+def rounded(number: Any) -> float:
+    """Excel keeps 15 digits, so more could not survive a trip through a sheet."""
+    return float(f"{number:.15g}") + 0.0
 
 
 def bad_cell_message(cell: BadCell) -> str:

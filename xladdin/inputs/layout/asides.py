@@ -70,9 +70,16 @@ def _take_units(body: list[Line], header: Line, layout: Layout) -> Line:
 
 
 def _repeats(line: Line, header: Line) -> bool:
-    return len(line) > 1 and all(
-        p in header and c.value == header[p].value for p, c in line.items()
-    )
+    for position, cell in line.items():
+        if position not in header or cell.value != header[position].value:
+            return False
+    return len(line) > 1
+
+
+def is_total(line: Line) -> bool:
+    """Whether a row's one word, in whichever column, is Total or the like."""
+    words = [str(cell.value) for cell in line.values() if is_label(cell.value)]
+    return len(words) == 1 and bool(_SUMS.fullmatch(key(words[0])))
 
 
 def is_remark(line: Line) -> bool:
@@ -81,7 +88,7 @@ def is_remark(line: Line) -> bool:
     if not isinstance(first, str) or is_data(first):
         return False
     if _SUMS.fullmatch(key(first)):
-        return sum(is_label(cell.value) for cell in line.values()) == 1
+        return is_total(line)
     if first.startswith(("#", "//")):
         return True
     return is_note(first) and (":" in first or not any(is_figure(c.value) for c in line.values()))

@@ -11,7 +11,7 @@ from xladdin.inputs.cells.kinds import SHARE, VOLATILITY, Kind
 from xladdin.inputs.cells.labels import squeezed
 from xladdin.inputs.cells.numerals import decimal_marks, numeral
 from xladdin.inputs.cells.units import Unit, parse_unit, split_figure, unaccounted
-from xladdin.inputs.cells.values import Habits, choice_spellings, parse
+from xladdin.inputs.cells.values import Habits, choice_spellings, parse, rounded
 from xladdin.inputs.cells.words import UnreadableError, show, split_unit
 from xladdin.inputs.layout.decimal_marks import Evidence, reads_both_ways
 from xladdin.inputs.layout.table import Cell, Measured, Table
@@ -26,7 +26,8 @@ _IMPLIED = {
     "fraction": "fraction share decimal",
     "seconds": "s sec second seconds",
     "whole": "month",
-    "day": "day month year",
+    "day": "day month year tenor maturity strip future Datum Gastag Monat",
+    "text": "name hub code file path sheet",
 }
 """The words that go without saying for each form of figure."""
 
@@ -64,9 +65,11 @@ class Reader:
         """
         if unit and cells:
             query_words(self.table, name, kind, unit, self.hubs)
+        if not unit and kind.is_number and all(_is_fit(cell.value, kind) for cell in cells):
+            return [rounded(cell.value) for cell in cells]
         parts = [split_figure(cell.value) if kind.is_number else (cell.value, "") for cell in cells]
         texts = [figure for figure, _ in parts if isinstance(figure, str) and kind.is_number]
-        mark, proven = self.evidence.mark(kind, texts)
+        mark, proven = self.evidence.mark(kind, texts) if texts else (None, True)
         habits = Habits(
             mark, self.day_first, self.table.grid.date1904, False, self.today, self.labels
         )
@@ -83,7 +86,7 @@ class Reader:
                 stated = cell._replace(value="%" if share else own)
                 means = SHARE_OF_CAPACITY if share else parse_unit(own).over(label)
             try:
-                value = parse(figure, _as_read(kind, means, share), habits)
+                value = parse(figure, _as_read(kind, means, share) if stated else kind, habits)
                 if labelled:
                     _check_percent(_bare_number(figure), kind, habits.percent)
             except UnreadableError as error:
@@ -110,16 +113,23 @@ def query_words(table: Table, name: str, kind: Kind, unit: Cell, hubs: Sequence[
     own = column.synonyms if column else spellings(BY_NAME[name]) if name in BY_NAME else ()
     own += (_IMPLIED.get("day" if kind.is_date else "sum" if kind.large else kind.form, ""),)
     own += tuple(word for choice in kind.choices for word in choice_spellings(choice))
-    names = [name, *hubs, *table.hubs]
-    if parse_unit(str(unit.value)).says_something:  # Then the brackets are no part of a hub's name.
+    names, text = [name, *hubs, *table.hubs], str(unit.value)
+    if (means := parse_unit(text)).says_something:  # Then the brackets are no part of a hub's name.
         names = [split_unit(each)[0] for each in names]
-    words = unaccounted(str(unit.value), *names, *own)
-    if words and kind.form != "text":
+    words = unaccounted(text, *names, *own)
+    if not kind.is_number and (means.money or means.energy or means.odd or means.percent):
+        words = [text]
+    if words:
         table.caution(
             unit,
             f"{name} is read as if {show(unit.value)} did not say {show(' '.join(words))}, which "
             "is not understood. If that matters, convert the input. If not, delete it.",
         )
+
+
+def _is_fit(value: object, kind: Kind) -> bool:
+    """Whether a cell needs no reading, as most do not."""
+    return type(value) is float and kind.low <= value <= kind.high and kind.form != "whole"
 
 
 def _as_read(kind: Kind, unit: Unit, share: bool) -> Kind:
@@ -163,8 +173,10 @@ def _texts(cells: Iterable[tuple[Kind, Cell]]) -> list[tuple[Kind, str]]:
 
 
 def typed_cells(table: Table) -> list[tuple[Kind, Cell]]:
+    """Those that can show how the table was typed, as plain numbers cannot."""
     kinds = {head.position: head.kind for head in table.heads.values()}
-    return [(kinds[p], cell) for row in table.rows for p, cell in row.line.items()]
+    cells = (item for row in table.rows for item in row.line.items())
+    return [(kinds[p], cell) for p, cell in cells if type(cell.value) is not float]
 
 
 def survey(cells: Iterable[tuple[Kind, Cell]], hubs: tuple[str, ...] = ()) -> Surroundings:

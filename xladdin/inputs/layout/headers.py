@@ -20,6 +20,7 @@ from xladdin.inputs.layout.asides import (
     is_label,
     is_remark,
     is_row_label,
+    is_total,
     is_unit_header,
     row_units,
     take_body,
@@ -117,25 +118,22 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
     listed = [
         line
         for line in body
-        if not is_remark(line) or any(p in line and is_delivery(line[p].value) for p in dated)
+        if any(p in line and is_delivery(line[p].value) for p in dated)
+        or not (is_remark(line) or (table.name in ADDED_TABLES and is_total(line)))
     ]
     _other_heads(table, layout, header.line, listed)
     for name, head in table.heads.items():
-        unit = joined(units.get(head.position), stated_unit(head.cell))
+        unit = joined(units.get(head.position), head.unit or stated_unit(head.cell))
         table.heads[name] = head._replace(unit=unit)
     positions = {head.position for head in table.heads.values()}
     for line in listed if dated and table.name in ADDED_TABLES else body:
-        used = {p: cell for p, cell in line.items() if p in positions}
-        if used and not is_aside(table, used):
-            others = {p: cell for p, cell in line.items() if p not in used}
-            beside = [(cell_at(header.line, p, table.sideways).value, c) for p, c in others.items()]
-            table.rows.append(Row({}, used, row_units(header.line, others), tuple(beside)))
-            table.remarks += [
-                cell
-                for label, cell in beside
-                if is_label(cell.value) and not is_unit_header(label)
-                if states_unit(str(cell.value))
-            ]
+        others = {p: line[p] for p in sorted(line.keys() - positions)}
+        used = {p: cell for p, cell in line.items() if p in positions} if others else line
+        if not used or is_aside(table, used):
+            continue
+        table.rows.append(row := Row({}, used))
+        if others:
+            _set_beside(table, header.line, row, others)
     _check_above(table, header)
     stray = (cell for line in body for cell in line.values() if is_data(cell.value))
     if table.sound and not table.rows and (lost := next(stray, None)):
@@ -147,6 +145,16 @@ def lay_out(table: Table, lines: list[Line], header: Header | None = None) -> No
             if column.required and column.name not in table.heads:
                 first = next(iter(header.line.values()))
                 table.refuse(first, f'there is no "{column.name}" column. Add it.')
+
+
+def _set_beside(table: Table, header: Line, row: Row, others: Line) -> None:
+    row.units = row_units(header, others)
+    row.beside = tuple((cell_at(header, p, table.sideways).value, c) for p, c in others.items())
+    table.remarks += [
+        cell
+        for label, cell in row.beside
+        if is_label(cell.value) and not is_unit_header(label) and states_unit(str(cell.value))
+    ]
 
 
 def _is_plainly(name: str, header: Line) -> bool:
@@ -177,7 +185,9 @@ def _known_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -
         dates = _unheaded_dates(header, body)
         if dates is not None:
             corner = cell_at(header, dates, table.sideways)
-            table.heads[first.name] = Head(dates, first.kind, corner)
+            table.heads[first.name] = Head(
+                dates, first.kind, corner, corner if corner.value else None
+            )
 
 
 def _column(layout: Layout, cell: Cell) -> Column | None:

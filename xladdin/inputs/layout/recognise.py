@@ -49,6 +49,12 @@ _HEADERS = {key for layout in LAYOUTS.values() for key in layout.by_key}
 def recognise(lines: list[Line]) -> str | None:
     """A table's name, with "terms" for any names and values, and "correlation" for any matrix."""
     found = _by_standard_headers(lines)
+    if (
+        found in ("network", "volatility", "swaption")
+        and all(LAYOUTS[found].find(cell.value) for cell in lines[0].values())
+        and len(lines[0]) > 1
+    ):
+        return found
     if found in (None, "calendar", "network", "correlation", "terms") and _are_ratchets(lines):
         return "ratchets"
     unsure = (None, BY_MONTH, "volatility", "calendar", "trades", "correlation", "swaption")

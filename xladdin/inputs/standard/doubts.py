@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from xladdin.inputs.cells.kinds import INTEREST
 from xladdin.inputs.cells.units import Unit, parse_unit
 from xladdin.inputs.cells.words import show
 from xladdin.inputs.layout.table import Table
@@ -18,16 +19,18 @@ def _means(figure: Figure) -> Unit:
     return getattr(figure.value, "means", Unit())
 
 
-def query_unit(figure: Figure) -> None:
+def query_unit(figure: Figure, bases: Mapping[str, Base]) -> None:
     """A unit that is understood, and has no bearing on a figure of this kind."""
     unit, kind = figure.value.means, figure.kind
     if not unit.time and kind.form == "money":
         return
     converted = kind.per == "day" or figure.table.name == "curves" or kind.form == "whole"
+    base = bases.get("money")
+    own_money = unit.money and not (base and unit.money.steps_to(base.measure) is None)
     idle = {
         "a time": unit.time not in ("", "year") and not converted,
         "gas": unit.energy and not kind.is_amount and not unit.percent,
-        "money": unit.money and kind.form != "money" and kind.per != "year",
+        "money": unit.money and kind.form != "money" and not (kind == INTEREST and own_money),
         "a percentage": unit.percent and kind.form == "number",
     }
     for what in (what for what in idle if idle[what]):

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from xladdin.inputs.cells.words import listed
+from xladdin.inputs.cells.words import key, listed
 from xladdin.inputs.gather import Inputs, hubs_named_in
 from xladdin.inputs.hubs import spelling
 from xladdin.inputs.layout.table import Table
-from xladdin.inputs.schema import ADDED_TABLES
+from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.schema import ADDED_TABLES, LAYOUTS
 from xladdin.model.network import STORAGE
 
 
@@ -19,6 +20,17 @@ def users_own_tables(inputs: Inputs) -> list[Table]:
         if table.foreign and not table.sound
         if table.name != "factors" or "factor_correlation" not in inputs.frames
     ]
+
+
+def disown_other_trades(table: Table, terms: Terms) -> None:
+    """A sheet with columns of its own, whose every trade lies beyond the contract, is not ours."""
+    passed_over = set(map(key, LAYOUTS["trades"].passed_over))
+    own = {key(str(header)) for row in table.rows for header, _ in row.beside} - passed_over
+    end, spans = terms["End date"], table.column("Delivery")
+    beyond = end and all(span and span.first > end for span in spans)
+    if own and beyond and table.sound and table.grid.table and table.grid.sheet:
+        table.foreign = True
+        table.refuse(None, "its trades are all for after End date.")
 
 
 def unused_hubs(inputs: Inputs) -> list[str]:

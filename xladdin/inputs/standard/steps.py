@@ -14,8 +14,8 @@ from xladdin.inputs.standard.ends import (
     single_dates,
     start_and_end_to_delivery,
 )
-from xladdin.inputs.standard.labels import note_labels
-from xladdin.inputs.standard.stocks import shares_to_amounts
+from xladdin.inputs.standard.labels import american_seasons, note_labels
+from xladdin.inputs.standard.spare import disown_other_trades
 from xladdin.inputs.standard.trade_dates import pick_trade_date
 from xladdin.inputs.standard.trades import count_from_trade_dates
 from xladdin.inputs.standard.units import convert_units
@@ -29,8 +29,12 @@ def read_tables(inputs: Inputs, terms: Terms) -> None:
     for table in inputs.tables.values():
         if table.name in LAYOUTS:
             read_table(table, around)
+    if "trades" in inputs.tables:
+        disown_other_trades(inputs.tables["trades"], terms)
     convert_units(inputs, terms)
-    shares_to_amounts(inputs, terms)
+    if curves := inputs.tables.get("curves"):
+        unit = f"{terms['Currency']}/{terms['Energy unit']}"
+        american_seasons(inputs.tables.values(), curves.hubs, unit)
     query_sizes(terms, inputs.tables.get("ratchets"))
 
 

@@ -1,10 +1,9 @@
 """Stocks given as a share of Capacity to amounts of gas."""
 
 from xladdin.inputs.cells.words import show
-from xladdin.inputs.gather import Inputs
 from xladdin.inputs.layout.table import Measured
 from xladdin.inputs.resolved_terms import Terms
-from xladdin.inputs.standard.figures import Figure, figures, scaled
+from xladdin.inputs.standard.figures import Figure, scaled
 
 
 def looks_like_share(amount: float, whole: float) -> bool:
@@ -12,10 +11,10 @@ def looks_like_share(amount: float, whole: float) -> bool:
     return 0.01 <= amount <= min(1, whole / 1000)
 
 
-def shares_to_amounts(inputs: Inputs, terms: Terms) -> None:
+def shares_to_amounts(every: list[Figure], terms: Terms) -> None:
     """A 1 may be meant as "all but empty", so it is a share only beside others like 0.9."""
     capacity = terms["Capacity"] or 0.0
-    stocks = [figure for figure in figures(inputs, terms) if figure.kind.stock]
+    stocks = [figure for figure in every if figure.kind.stock]
     bare = [figure for figure in stocks if is_bare_share(figure, capacity)]
     shares = [figure for figure in stocks if isinstance(figure.value, Measured)]
     noted = set()

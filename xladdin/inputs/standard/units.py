@@ -18,7 +18,7 @@ from xladdin.inputs.standard.price_unit import (
     name_units,
     stated,
 )
-from xladdin.inputs.standard.stocks import is_bare_share
+from xladdin.inputs.standard.stocks import is_bare_share, shares_to_amounts
 from xladdin.model.case import Caution
 
 _NOT_SECONDS = re.compile(r"ms|m|mins?|minutes?|h|hrs?|hours?", re.I)
@@ -30,7 +30,6 @@ _OVER_THE_TERM = ("Max cycles", "Max throughput", "Fixed fee")
 
 
 def convert_units(inputs: Inputs, terms: Terms) -> None:
-    """Only shares of Capacity are left `Measured`."""
     for table in inputs.tables.values():
         apply_unit_columns(table)
     every = list(figures(inputs, terms))
@@ -46,11 +45,11 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
     converted, notes = [], dict[tuple[str, object], str]()
     for figure in (f for f in every if isinstance(f.value, Measured) and not _is_share(f)):
         typed = figure.value
-        if fault := _fault(figure, bases, terms):
+        if fault := _fault(figure, bases, _lasts_a_year(figure, inputs, terms)):
             figure.table.refuse(typed.unit, f"{figure.name}: {fault}")
             figure.values[figure.name] = float(typed)
             continue
-        query_unit(figure)
+        query_unit(figure, bases)
         power = _power(figure, bases)
         daily, how = _per_day(figure, typed.means, bases)
         if figure.kind.large and (typed.means.energy or typed.means.each):
@@ -67,13 +66,14 @@ def convert_units(inputs: Inputs, terms: Terms) -> None:
     terms.notes += notes.values()
     if converted:
         _query_bare(bare, converted, bases["energy"].measure.name, terms)
+    shares_to_amounts(every, terms)
 
 
 def _is_share(figure: Figure) -> bool:
     return figure.kind.stock and getattr(figure.value, "means", None) is SHARE_OF_CAPACITY
 
 
-def _fault(figure: Figure, bases: dict[str, Base], terms: Terms) -> str | None:
+def _fault(figure: Figure, bases: dict[str, Base], lasts_a_year: bool) -> str | None:
     text, unit, kind = str(figure.value.unit.value), figure.value.means, figure.kind
     opening, is_amount = f'the unit is "{text}", but this is', kind.form in ("volume", "money")
     if kind.form == "seconds" and _NOT_SECONDS.fullmatch(text):
@@ -90,7 +90,7 @@ def _fault(figure: Figure, bases: dict[str, Base], terms: Terms) -> str | None:
         return f"{opening} {meant}{kind.per and ' per '}{kind.per}, not a time. Convert it."
     if not is_amount and any(parse_unit(split_figure(figure.cell.value)[1])[:2]):
         return f"{opening} no amount of gas or money. Type the figure alone."
-    if unit.time and not _time_fits(figure, unit, terms):
+    if unit.time and not (_time_fits(figure, unit) or (lasts_a_year and unit.time == "year")):
         counted = f"per {kind.per}" if kind.per else f"not per {unit.time}"
         return f"{opening} {counted}. Convert it."
     for what, base in bases.items():
@@ -105,12 +105,20 @@ def _fault(figure: Figure, bases: dict[str, Base], terms: Terms) -> str | None:
     return None
 
 
-def _time_fits(figure: Figure, unit: Unit, terms: Terms) -> bool:
+def _lasts_a_year(figure: Figure, inputs: Inputs, terms: Terms) -> bool:
+    """A fee is for the whole contract. A cap counts from today, or from the ledger's first day."""
+    if figure.name not in _OVER_THE_TERM:
+        return False
+    start, end = terms["Start date"], terms["End date"]
+    past = inputs.tables["ledger"].column("Date") if "ledger" in inputs.tables else []
+    since = start if figure.kind.large else min(past, default=terms["Valuation date"])
+    return not (start and end and since) or (end - max(start, since)).days in (364, 365)
+
+
+def _time_fits(figure: Figure, unit: Unit) -> bool:
     form, per = figure.kind.form, figure.kind.per
     if figure.name in _OVER_THE_TERM:
-        today, start, end = (terms[name] for name in ("Valuation date", "Start date", "End date"))
-        first = start if figure.kind.large else today and start and max(start, today)
-        return unit.time == "year" and (not (first and end) or (end - first).days in (364, 365))
+        return False
     if per == "day" and form == "volume":
         return unit.time in ("day", "hour")
     if per == "day":

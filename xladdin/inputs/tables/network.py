@@ -64,4 +64,4 @@ def _daily(table: Table, rows: list[Row], name: str, days: Dates, notes: list[st
             )
         elif (figures[span] > 0).any():
             notes.append(f"A later {pipeline} row leaves {name} blank, so the earlier one holds.")
-    return np.nan_to_num(figures)
+    return np.where(np.isnan(figures), 0.0, figures)
