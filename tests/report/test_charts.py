@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -128,3 +129,21 @@ def test_the_price_axis_never_cuts_off_a_price(two_hubs, prices, floor):
     case = two_hubs.case
     market = replace(case.market, forwards=np.resize(prices, case.market.forwards.shape))
     assert charts.curves(replace(case, market=market)).value_floor == floor
+
+
+def test_a_date_axis_starts_on_the_first_so_that_each_month_is_labelled_where_it_starts():
+    [sheet] = result_sheets(
+        value(build_case(small_storage({"Start date": "2027-04-18"}))), ["summary"]
+    )
+    curves = sheet.charts[1]
+    assert cells(sheet, curves.categories)[0] == date(2027, 4, 1)
+    assert drawn(sheet, curves)["TTF"][:31] == [None] * 17 + [20] * 13 + [23]
+
+
+def test_uneven_stocks_keep_their_distances_on_the_triggers_chart():
+    rows = {"hub": "TTF", "inventory": [0, 7, 50.0], "inject_below": 20, "withdraw_above": 22}
+    sheet = table_sheet("triggers", pd.DataFrame(rows))
+    assert (sheet.charts[0].kind, cells(sheet, sheet.charts[0].categories)) == (
+        "scatter",
+        [0, 7, 50],
+    )

@@ -14,6 +14,7 @@ from xladdin.studies.result import TABLES
 def altered(result, status="optimal", gap=0.0, **tables):
     return SimpleNamespace(
         case=result.case,
+        asked=result.asked,
         replication=result.replication,
         status=status,
         gap=gap,
@@ -34,7 +35,8 @@ def fill_of(sheet, label):
 def test_every_sheet_is_marked_names_its_inputs_and_has_no_alert_when_all_is_well(two_hubs):
     sheets = result_sheets(two_hubs)
     assert [sheet.name for sheet in sheets] == [
-        *dict.fromkeys(TABLES[name].sheet for name in two_hubs.table_names)
+        "Today",
+        *dict.fromkeys(TABLES[name].sheet for name in two_hubs.table_names),
     ]
     for sheet in sheets:
         assert sheet.cells[0][0] == MARK + sheet.name
@@ -95,3 +97,11 @@ def test_the_hubs_sheet_warns_that_transport_is_not_storage_value(two_hubs):
 def test_a_hubs_name_is_not_respelt_as_a_header():
     sheet = table_sheet("prices", pd.DataFrame(columns=["start", "henry_hub"]))
     assert sheet.cells[HEADER_ROW] == ["Start", "henry_hub"]
+
+
+def test_scenario_values_with_every_column_fits_a_screen_and_keeps_its_cells():
+    columns = [*TABLES["scenarios"].measures]
+    row = {"scenario": "Prices up 10%", **dict.fromkeys(columns, 1e6), "note": "A note. " * 20}
+    sheet = table_sheet("scenarios", pd.DataFrame([row]))
+    assert sum(sheet.widths[: len(row)]) <= 200
+    assert sheet.cells[HEADER_ROW][1] == "Intrinsic"

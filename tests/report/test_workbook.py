@@ -15,6 +15,7 @@ from xladdin.inputs.schema import TABLE_NAMES
 from xladdin.inputs.terms import TERMS
 from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import input_grids, input_pages
+from xladdin.report.sheets import result_sheets
 from xladdin.report.workbook import result_workbook, template_workbook
 from xladdin.report.xlsx import workbook_bytes
 from xladdin.studies.result import value
@@ -133,3 +134,18 @@ def test_the_template_explains_every_term_and_offers_every_choice():
         if rule.showErrorMessage
     }
     assert lists == {term.name: list(term.choices) for term in TERMS if term.choices}
+
+
+def test_the_template_opens_with_a_dozen_tabs_and_no_link_lies_inside_an_if():
+    book = load_workbook(BytesIO(template_workbook(vba_project())))
+    assert sum(sheet.sheet_state == "visible" for sheet in book) <= 12
+    links = [cell.value for cell in book["Start"]["A"] if "HYPERLINK" in str(cell.value)]
+    assert links
+    assert all(formula.startswith("=HYPERLINK(IF(") for formula in links)
+
+
+def test_a_very_long_currency_makes_no_number_format_that_excel_would_refuse():
+    result = value(build_case(small_storage({"Currency": "Thaler " * 35})))
+    formats = {look.number_format for s in result_sheets(result) for _, look in s.styles}
+    assert any("Thaler" in each for each in formats)
+    assert max(map(len, formats)) <= 255

@@ -6,6 +6,7 @@ from tests.support.needs import case_tables
 from tests.support.small_storage import small_storage
 from xladdin.arrays import DAY
 from xladdin.inputs.reader import build_case
+from xladdin.inputs.terms import EXTRA_TABLES
 from xladdin.results import cache
 
 
@@ -124,3 +125,10 @@ def test_equal_inputs_share_a_solve_until_newer_ones_push_it_out(monkeypatch):
     assert value("51") is first
     assert [value(capacity).total for capacity in (52, 53)] == pytest.approx([520, 530])
     assert value(51) is not first
+
+
+def test_extra_tables_can_name_every_costly_table_that_none_brings():
+    specs, case = xladdin.Result.catalogue, build_case(small_storage())
+    brought = {name for each in EXTRA_TABLES for name in specs[each].brings(case)}
+    costly = {name for name, spec in specs.items() if spec.costly and spec.own_sheet}
+    assert costly - brought - set(EXTRA_TABLES) <= {"backtest_days", "backtest_trades"}

@@ -20,7 +20,7 @@ WIDTH = 130
 
 def today_text(today: Today) -> str:
     parts = ["\n".join([today.storage, *(f"WARNING  {warning}" for warning in today.warnings)])]
-    for section in (*today.values, *today.actions):
+    for section in (*today.values, *today.actions, *today.risk):
         table, lines = section.table.copy(), [section.title]
         if section.trades:
             for index in (i for i, header in enumerate(table) if i and header != "Error"):

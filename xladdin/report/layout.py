@@ -27,7 +27,7 @@ _FORMATS |= dict.fromkeys(("Quoted", "Model", "Difference"), "0.0%")
 _FORMATS |= dict.fromkeys(("Gap", "Daily intrinsic gap", "Dynamic bracket"), "0.000%")
 _LISTS_OF_ITEMS = {"Item", "Check"}
 """Under these first headers each row has its own unit, and so its own format."""
-_NARROWEST, _WIDEST = 9, 90
+_NARROWEST, _WRAPPED, _WIDEST = 9, 45, 90
 
 
 def heading(title: str, about: str) -> tuple[list[list[Cell]], Styles]:
@@ -97,6 +97,24 @@ def frame_sheet(
         widths.append(_width(f"{header} ({unit})" if unit else header, column, looks))
         after_figures = figures
     return Sheet(title, [*cells, [*headers], *rows], tuple(styles), tuple(widths), FIRST_ROW)
+
+
+def narrowed(sheet: Sheet, hidden: Sequence[bool]) -> Sheet:
+    """With wrapped headers. Hidden columns keep their cells, for any formula that points there."""
+    styles, widths = list(sheet.styles), []
+    for index, (header, hide) in enumerate(zip(sheet.cells[HEADER_ROW], hidden, strict=True)):
+        head = replace(style_at(sheet, HEADER_ROW, index), number_format="General", wrap=True)
+        styles.append((Area(HEADER_ROW, index, HEADER_ROW, index), head))
+        rows = range(FIRST_ROW, len(sheet.cells))
+        column = [sheet.cells[row][index] for row in rows]
+        looks = [style_at(sheet, row, index) for row in rows]
+        width = _width(max(str(header).split(), key=len), column, looks)
+        if width > _WRAPPED:
+            styles += _runs([replace(look, wrap=True) for look in looks], index)
+        widths.append(0 if hide else min(width, _WRAPPED))
+    about = f"{sheet.cells[ABOUT_ROW][0]}{' Further columns are hidden.' * any(hidden)}"
+    sheet = with_block(sheet, ABOUT_ROW, 0, [[about]])
+    return replace(sheet, styles=tuple(styles), widths=tuple(widths))
 
 
 def style_at(sheet: Sheet, row: int, column: int) -> Style:

@@ -17,6 +17,7 @@ from xladdin.report.layout import (
     frame_rows,
     frame_sheet,
     highlighted,
+    narrowed,
     style_at,
     with_alert,
     with_block,
@@ -64,7 +65,9 @@ def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Shee
     in_units = [unit_name(units, each) for each in spec.measures_of(list(frame.columns))]
     headers = table_headers(name, frame)
     sheet = frame_sheet(spec.sheet, spec.about, as_read(frame, spec), headers, in_units)
-    sheet = _without_details(_with_units_stated(sheet, units), frame, spec.details)
+    if spec.details and sum(sheet.widths) > SCREEN_WIDTH:
+        sheet = narrowed(sheet, frame.columns.isin(spec.details).tolist())
+    sheet = _with_units_stated(sheet, units)
     if name == "checks":
         sheet = _with_verdicts(sheet, frame)
     elif name == "hubs":
@@ -122,15 +125,6 @@ def _result_sheet(result: Result, name: str, progress: Listener | None) -> Sheet
 def _with_units_stated(sheet: Sheet, units: Units) -> Sheet:
     about = f"{sheet.cells[ABOUT_ROW][0]} {units_sentence(units)}".strip()
     return with_block(sheet, ABOUT_ROW, 0, [[about]])
-
-
-def _without_details(sheet: Sheet, frame: pd.DataFrame, details: Sequence[str]) -> Sheet:
-    """Hidden, they keep their cells for any formula that points at them."""
-    if sum(sheet.widths) <= SCREEN_WIDTH or not frame.columns.isin(details).any():
-        return sheet
-    widths = tuple(0 if c in details else w for c, w in zip(frame, sheet.widths, strict=True))
-    about = f"{sheet.cells[ABOUT_ROW][0]} Further columns are hidden."
-    return replace(with_block(sheet, ABOUT_ROW, 0, [[about]]), widths=widths)
 
 
 def _is_shown(result: Result, name: str) -> bool:

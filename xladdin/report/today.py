@@ -20,15 +20,19 @@ _MOST_WARNING_LINES = 4
 
 
 def today_sheet(today: Today, about: str) -> Sheet:
+    """The risk goes under the shorter side."""
     cells, styles = heading(TODAY, about)
     figures = max(_FIGURES, *(len(section.table.columns) - 1 for section in today.actions))
     widths = (_LABEL, *[_FIGURE] * _FIGURES, _GUTTER, _LABEL, *[_FIGURE] * figures)
     page = Page(Sheet(TODAY, cells, tuple(styles), widths))
     top = _warnings(page, today.warnings) + 1
-    for left, sections in ((0, today.values), (_FIGURES + 2, today.actions)):
-        row = top
+    free = {0: top, _FIGURES + 2: top}
+    for left, sections in zip(
+        (*free, None), (today.values, today.actions, today.risk), strict=True
+    ):
+        side = min(free, key=free.__getitem__) if left is None else left
         for section in sections:
-            row = _section(page, section, row, left) + 1
+            free[side] = _section(page, section, free[side], side) + 1
     return page.sheet
 
 

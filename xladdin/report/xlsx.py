@@ -148,7 +148,7 @@ def _properties(style: Style) -> dict[str, object]:
 def _set_up_view(worksheet: Worksheet, page: Page) -> None:
     worksheet.hide_gridlines(2)
     for column, width in enumerate(page.sheet.widths):
-        worksheet.set_column(column, column, width)
+        worksheet.set_column(column, column, width or None, None, {"hidden": not width})
     for row, height in (_wrapped_heights(page) | page.heights).items():
         worksheet.set_row(row, height)
     if page.sheet.frozen_rows:
@@ -166,7 +166,7 @@ def _wrapped_heights(page: Page) -> dict[int, float]:
     wrapped = {place for area, style in sheet.styles if style.wrap for place in _places(area)}
     for row, column in sorted(wrapped - merged):
         for text in sheet.cells[row][column : column + 1] if row < len(sheet.cells) else ():
-            if isinstance(text, str):
+            if isinstance(text, str) and column_width(sheet, column):
                 needed = len(textwrap.wrap(text, int(column_width(sheet, column) * _TEXT_FIT)))
                 lines[row] = max(lines.get(row, 1), needed)
     return {row: _LINE_POINTS * count for row, count in lines.items() if count > 1}

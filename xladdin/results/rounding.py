@@ -29,7 +29,8 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
     """By column: the standard error of each cell, or NaN."""
     if list(frame.columns) == ["item", "value"]:
         return {"value": _errors_of_items(frame)}
-    stated = {f"{name}_error": (name,) for name in frame}
+    stated: dict[str, tuple[str, ...]] = {f"{name}_error": (name,) for name in frame}
+    stated["marked_change_error"] = "marked_change", "marked_with_trades_change"
     if spec and spec.estimates:
         stated[next((name for name in stated if name in frame), "error")] = spec.estimates
     errors = {}

@@ -83,13 +83,16 @@ def nomination_lines(summary: pd.DataFrame, units: Units) -> tuple[str, ...]:
         if name == NOMINATION and where:
             days.append(f"For {where}: {figure}.")
         elif name.startswith(TRIGGERS) and isinstance(figure, float):
-            lead = f"If the curve moves with spot, at {where}" if MOVING in name else f"At {where}"
+            lead = f"At {where}{MOVING} with spot" if MOVING in name else f"At {where}"
             words = f"{name.removesuffix(MOVING).lower()} {figure:.5g}"
             triggers.setdefault(lead, []).append(words)
     days += [f"{text}." for item, text in summary.to_numpy() if item == COMPULSORY]
     unit = unit_name(units, "price")
-    lines = [f"{lead}: {', '.join(parts)} {unit}".strip() + "." for lead, parts in triggers.items()]
-    fixed = sum(line.startswith("At ") for line in lines)
+    fixed = sum(MOVING not in lead for lead in triggers)
+    lines = [
+        f"{lead}: {', '.join(parts)} {unit * (MOVING not in lead)}".strip() + "."
+        for lead, parts in triggers.items()
+    ]
     lines[fixed:fixed] = [f"These hold {figures[HOLD_FOR]}."] if HOLD_FOR in figures else []
     return (*days, *lines)
 

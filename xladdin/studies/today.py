@@ -38,8 +38,9 @@ class Today:
     storage: str
     warnings: tuple[str, ...]
     values: tuple[Section, ...]
-    """What the storage is worth, has earned and may lose."""
+    """What the storage is worth, and has earned."""
     actions: tuple[Section, ...]
+    risk: tuple[Section, ...]
 
 
 def today(result: Valuation, progress: Listener | None = None) -> Today:
@@ -69,12 +70,11 @@ def today(result: Valuation, progress: Listener | None = None) -> Today:
         actions.insert(
             0, Section(title, lines=nomination_lines(result.table("summary", progress), case.units))
         )
-    if can_measure_risk(case):
-        actions += unless_refused(_at_risk, "Value at risk")
+    risk = tuple(unless_refused(_at_risk, "Value at risk")) if can_measure_risk(case) else ()
     storage = (
         f"Storage at {', '.join(case.market.hubs)}, {day_text(days[0])} to {day_text(days[-1])}"
     )
-    return Today(storage, tuple(warnings), tuple(values), tuple(actions))
+    return Today(storage, tuple(warnings), tuple(values), tuple(actions), risk)
 
 
 def _shown(table: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def _marked(result: Valuation, progress: Listener | None) -> Section:
     if case.ledger or case.trades:
         names[TOTAL] = "Profit to date" if case.ledger else "With open trades"
     rows = pnl[pnl["item"].isin(names)].replace({"item": names})
-    title = f"Carried at {(case.settings.mark or 'Replication').lower()}"
+    title = f"Mark: {case.settings.mark or 'Replication'}"
     return Section(title, _shown(rows, {"item": "", "value": "Value", "error": "Error"}))
 
 
@@ -162,6 +162,6 @@ def _at_risk(result: Valuation, progress: Listener | None) -> Section:
     table = as_read(result.table("value_at_risk", progress), result.catalogue["value_at_risk"])
     table["level"] = [f"{level:.0%}" for level in table["level"]]
     headers = {"level": "", "storage": "Storage alone"}
-    headers |= {"net": "With trades"} if result.case.trades else {}
+    headers |= {"net": "Net of trades"} if result.case.trades else {}
     headers |= {"net_error": "Error"}
     return Section("Value at risk, one day", _shown(table, headers), (risk_note(result),))
