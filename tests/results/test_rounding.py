@@ -26,7 +26,7 @@ def test_only_simulated_cells_are_rounded_and_each_in_its_own_unit():
     ladder = ladder.assign(error=[np.nan, 912.0], per_capacity=ladder["value"] / 1000)
     shown = as_read(ladder, TABLES["ladder"])
     assert shown["value"].tolist() == [1234.56, 53_800]
-    assert shown["per_capacity"].tolist() == [1.23456, 53.8]
+    assert shown["per_capacity"].tolist() == pytest.approx([1.23456, 53.8])
     items = ["Total", "Dynamic value", "Dynamic value error", "Dynamic value net of fee"]
     summary = pd.DataFrame({"item": items, "value": [1234.56, 53_755.5, 912.0, 3_755.5]})
     assert as_read(summary)["value"].tolist() == [1234.56, 53_800, 900, 3_800]

@@ -188,6 +188,10 @@ def _style(label: object, values: Sequence[Cell]) -> Style:
     if not any(isinstance(value, int | float) for value in values):
         return Style(wrap=any(len(str(value)) > _WIDEST for value in values))
     digits = theme.PRICE_DIGITS if str(label).removesuffix(" moving") in _PRICE_COLUMNS else 4
+    if len(values) == 1 and label not in _PRICE_COLUMNS:  # No zeros after a rounded figure.
+        digits = min(
+            digits, len(f"{values[0]:e}".strip("-").partition("e")[0].rstrip("0")) - 1 or 1
+        )
     return Style(_FORMATS.get(label) or theme.number_format(values, digits))
 
 

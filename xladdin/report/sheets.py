@@ -28,6 +28,7 @@ from xladdin.report.summary import summary_sheet
 from xladdin.report.today import today_sheet
 from xladdin.report.trace import trace_sheet
 from xladdin.results.rounding import as_read
+from xladdin.results.spec import TableSpec
 from xladdin.results.units import NO_UNITS, Measure, unit_name, units_sentence
 from xladdin.studies.result import TABLES, Result
 from xladdin.studies.today import today
@@ -65,9 +66,7 @@ def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Shee
     in_units = [unit_name(units, each) for each in spec.measures_of(list(frame.columns))]
     headers = table_headers(name, frame)
     sheet = frame_sheet(spec.sheet, spec.about, as_read(frame, spec), headers, in_units)
-    if spec.details and sum(sheet.widths) > SCREEN_WIDTH:
-        sheet = narrowed(sheet, frame.columns.isin(spec.details).tolist())
-    sheet = _with_units_stated(sheet, units)
+    sheet = _with_units_stated(_fitted(sheet, frame, spec), units)
     if name == "checks":
         sheet = _with_verdicts(sheet, frame)
     elif name == "hubs":
@@ -87,12 +86,27 @@ def table_sheet(name: str, frame: pd.DataFrame, units: Units = NO_UNITS) -> Shee
 
 
 def plain_sheet(
-    title: str, about: str, frame: pd.DataFrame, units: Units, measures: Mapping[str, Measure]
+    title: str,
+    about: str,
+    frame: pd.DataFrame,
+    units: Units,
+    measures: Mapping[str, Measure],
+    spec: TableSpec | None = None,
 ) -> Sheet:
-    """A table with its units, and nothing more."""
+    """A table with its units. `spec` is that of a result table with the same kind of columns."""
     in_units = [unit_name(units, measures.get(column)) for column in frame.columns]
-    sheet = frame_sheet(title, about, as_read(frame), [*map(column_title, frame.columns)], in_units)
-    return _with_units_stated(sheet, units)
+    headers = [*map(column_title, frame.columns)]
+    sheet = frame_sheet(title, about, as_read(frame, spec), headers, in_units)
+    return _with_units_stated(_fitted(sheet, frame, spec), units)
+
+
+def _fitted(sheet: Sheet, frame: pd.DataFrame, spec: TableSpec | None) -> Sheet:
+    """Too wide for a screen, it hides its details, and any column that the mark's repeats."""
+    if not (spec and spec.details and sum(sheet.widths) > SCREEN_WIDTH):
+        return sheet
+    marked = [frame[name] for name in frame if str(name).startswith("marked")]
+    repeats = [c for c in frame if "marked" not in str(c) and any(map(frame[c].equals, marked))]
+    return narrowed(sheet, frame.columns.isin([*spec.details, *repeats]).tolist())
 
 
 def table_headers(name: str, frame: pd.DataFrame) -> list[str]:

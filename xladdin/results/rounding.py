@@ -14,6 +14,12 @@ ERROR = " error"
 """After a simulated figure's name in a list of items: its standard error."""
 ROUGHLY = 0.005
 """Percentiles have no error of their own, and are shown to this share of the column's largest."""
+_BUILT_ON = {
+    "marked_change": ("marked_with_trades_change",),
+    "storage_delta": ("net_delta", "flatten"),
+    "dynamic_delta": ("dynamic_flatten",),
+}
+"""Columns that add something exact to a simulated one, and so have its error."""
 
 
 def as_read(frame: pd.DataFrame, spec: TableSpec | None = None) -> pd.DataFrame:
@@ -29,10 +35,8 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
     """By column: the standard error of each cell, or NaN."""
     if list(frame.columns) == ["item", "value"]:
         return {"value": _errors_of_items(frame)}
-    stated: dict[str, tuple[str, ...]] = {f"{name}_error": (name,) for name in frame}
-    stated["marked_change_error"] = "marked_change", "marked_with_trades_change"
-    if spec and spec.estimates:
-        stated[next((name for name in stated if name in frame), "error")] = spec.estimates
+    stated = {f"{name}_error": (name, *_BUILT_ON.get(str(name), ())) for name in frame}
+    stated["error"] = spec.estimates if spec else ()
     errors = {}
     for source, names in stated.items():
         if source in frame and names:

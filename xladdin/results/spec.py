@@ -56,7 +56,7 @@ class TableSpec:
     follows_mark: bool = False
     """Its figures come from the mark, and so are simulated if that is."""
     estimates: tuple[str, ...] = ()
-    """Simulated columns whose standard error is in `error`, or in the one column NAME_error."""
+    """Simulated columns whose standard error is in `error`. Others have NAME_error."""
     readers: tuple[Reader, ...] = ("Risk",)
     """Who is shown its sheet, by the term Sheets. Whoever asks for a costly table is shown it."""
     details: tuple[str, ...] = ()

@@ -90,7 +90,11 @@ def _marked(result: Valuation, progress: Listener | None) -> Section:
         names[TOTAL] = "Profit to date" if case.ledger else "With open trades"
     rows = pnl[pnl["item"].isin(names)].replace({"item": names})
     title = f"Mark: {case.settings.mark or 'Replication'}"
-    return Section(title, _shown(rows, {"item": "", "value": "Value", "error": "Error"}))
+    lines: tuple[str, ...] = ()
+    if case.ledger and (opening := case.ledger.past.contract.initial_inventory):
+        stock = volume_text(opening, case.units.energy_unit)
+        lines = (f"The {stock} in store before the ledger are counted at no cost.",)
+    return Section(title, _shown(rows, {"item": "", "value": "Value", "error": "Error"}), lines)
 
 
 def _ladder(result: Valuation, progress: Listener | None) -> Section:
@@ -118,8 +122,9 @@ def _since_last_run(result: Valuation, progress: Listener | None) -> Section:
         rows.append(pd.DataFrame([{"step": "All else", "change": rest["change"].sum(), **errors}]))
     table = as_read(pd.concat(rows, ignore_index=True), result.catalogue["explain"])
     table = table.replace({"error": {0.0: np.nan}})
-    what = "Profit" if result.case.ledger else "Change"
-    lines = () if result.case.ledger else ("This is not profit: that needs a ledger.",)
+    is_profit = result.case.ledger and not any("not profit" in str(n) for n in explain["note"])
+    what = "Profit" if is_profit else "Change"
+    lines = () if is_profit else ("This is not profit: that needs one ledger, kept throughout.",)
     headers = {"step": "", "change": "Change", "error": "Error"}
     return Section(f"{what} since last run", _shown(table, headers), lines)
 
@@ -131,11 +136,7 @@ def _trades(result: Valuation, progress: Listener | None) -> Section:
     error = table.get("storage_delta_error", pd.Series(0.0, table.index))
     in_lots = "lots_per_day" in table
     size = "lots_per_day" if in_lots else "flatten"
-    table = table.assign(
-        flatten_error=error,
-        flatten_per_day_error=error / (table["flatten"] / table["flatten_per_day"]),
-    )
-    table = as_read(table)
+    table = as_read(table.assign(flatten_error=error))
     table = table[table[size].abs() > (0 if in_lots else 1e-6 * case.contract.capacity)]
     if table.empty:
         return Section(title, lines=("Nothing: the position is flat.",))
