@@ -83,13 +83,11 @@ def _flows(
     result: Valuation, progress: Listener | None
 ) -> list[tuple[np.datetime64, dict[Path, float]]]:
     """For the days that are due, and at least one: the routes that flow, and their volumes."""
-    case, run = result.case, result.nominator.next_day(progress)
+    case, flows = result.case, result.nominator.next_day(progress).flows
     days, paths = case.contract.days[: max(len(days_due(case)), 1)], route_paths(case)
-    first = np.array([[run.nomination.get(" > ".join(path), 0.0) for path in paths]])
-    flows = getattr(run, "flows", first)
     return [
         (day, {path: flow for path, flow in zip(paths, daily.tolist(), strict=True) if flow})
-        for day, daily in zip(days, flows[: len(days)], strict=False)
+        for day, daily in zip(days, flows[: len(days)], strict=True)
     ]
 
 

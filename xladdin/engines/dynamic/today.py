@@ -25,11 +25,6 @@ def nominations(policy: Policy) -> Floats:
     return np.array(days)
 
 
-def nomination(values: ValueFunction) -> dict[str, float]:
-    volumes = zip(values.storage.routes.names, nominations(Policy(values))[0].tolist(), strict=True)
-    return {route: volume for route, volume in volumes if volume}
-
-
 def triggers(values: ValueFunction) -> pd.DataFrame:
     """With the later forwards held still, and with them moving as the model expects.
 
