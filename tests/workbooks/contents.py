@@ -7,7 +7,8 @@ from zipfile import ZipFile
 
 from openpyxl import load_workbook
 
-HEADING_ROWS = 5
+from tests.workbooks.noise import HEADING_ROWS, is_number, simulation_noise
+
 PORTFOLIO = {"Schedule", "Options", "Intrinsic"}
 FOLLOWS_PORTFOLIO = PORTFOLIO | {
     "Inventory",
@@ -19,11 +20,6 @@ FOLLOWS_PORTFOLIO = PORTFOLIO | {
     "Checks",
     "Trace",
 }
-FOLLOWS_PATHS = {
-    *("Summary", "Dynamic", "Rolling", "Position", "Triggers", "Dynamic inventory"),
-    *("Dynamic hedges", "Outcomes", "Checks", "Scenario values"),
-}
-DYNAMIC_VALUE, ITS_ERROR = ("Dynamic", "value", 7, 2), ("Dynamic", "value", 7, 3)
 NOISY_WIDTHS = {"Audit", "Checks", "Hubs", "Limits"}
 TOLERANCE = 1e-5
 
@@ -32,12 +28,13 @@ def differences(saved, fresh):
     """The keys at which two `contents` differ.
 
     Another processor may find another portfolio of the same value. Only when it has are the
-    figures that follow from the portfolio let off; their headings and charts never are.
+    figures that follow from the portfolio let off; their headings and charts never are. It also
+    tips close decisions of a policy, so each simulated figure has a tolerance of its own.
     """
     keys = sorted(saved.keys() | fresh.keys(), key=str)
     found = [key for key in keys if not _agree(saved.get(key), fresh.get(key))]
-    if _rounds_differently(saved, fresh):
-        found = [key for key in found if not _follows_paths(key)]
+    noise = simulation_noise(saved)
+    found = [key for key in found if not _within(saved, fresh, key, noise)]
     if any(key[0] in PORTFOLIO and key[1] == "value" and key[2] > HEADING_ROWS for key in found):
         return [key for key in found if not _follows_portfolio(key, saved)]
     return found
@@ -130,16 +127,25 @@ def _agree(one, other):
     return one == other
 
 
-def _rounds_differently(saved, fresh):
-    """Another processor tips close decisions, which moves the value by a part of its error."""
-    if DYNAMIC_VALUE not in saved.keys() & fresh.keys():
+def _within(saved, fresh, key, noise):
+    """A simulated figure within its own tolerance, or the format that its digits give it."""
+    sheet, aspect, *place = key
+    if aspect == "widths":
+        return any(name == sheet for name, *_ in noise)
+    one, other = (each.get((sheet, "value", *place)) for each in (saved, fresh))
+    most = noise.get((sheet, *place))
+    if most is None or aspect not in ("value", "look") or one == other:
         return False
-    return 1e-6 < abs(saved[DYNAMIC_VALUE] - fresh[DYNAMIC_VALUE]) < saved[ITS_ERROR]
+    if isinstance(one, str) and isinstance(other, str):
+        (words, figures), (also, others) = map(_words_and_figures, (one, other))
+        pairs = zip(figures, others, strict=False)
+        return words == also and all(math.isclose(a, b, rel_tol=most) for a, b in pairs)
+    return all(map(is_number, (one, other))) and abs(one - other) <= most
 
 
-def _follows_paths(key):
-    sheet, aspect, row, _ = key
-    return sheet in FOLLOWS_PATHS and (row > HEADING_ROWS or aspect == "widths")
+def _words_and_figures(text):
+    figure = r"\d+(?:,\d{3})*(?:\.\d+)?"
+    return re.sub(figure, "#", text), [float(x.replace(",", "")) for x in re.findall(figure, text)]
 
 
 def _follows_portfolio(key, saved):

@@ -3,7 +3,8 @@ from functools import cache
 import pytest
 
 from tests.support.needs import ROOT
-from tests.workbooks.contents import DYNAMIC_VALUE, ITS_ERROR, contents, differences
+from tests.workbooks.contents import contents, differences
+from tests.workbooks.noise import HEADING_ROWS, is_number, simulation_noise
 from workbooks.source.catalogue import WORKBOOKS, build
 
 FOLDER = ROOT / "workbooks"
@@ -55,9 +56,24 @@ def test_a_hedge_may_differ_only_when_the_schedule_does():
     assert differences(saved, fresh | ANOTHER_SCHEDULE) == []
 
 
-def test_simulated_figures_may_differ_only_within_the_error_of_the_value():
-    saved, key = committed("henry_hub.xlsm"), ("Outcomes", "value", 6, 2)
-    fresh, error = saved | {key: saved[key] * 1.001}, saved[ITS_ERROR]
-    assert differences(saved, fresh) == [key]
-    assert differences(saved, fresh | {DYNAMIC_VALUE: saved[DYNAMIC_VALUE] + error / 2}) == []
-    assert key in differences(saved, fresh | {DYNAMIC_VALUE: saved[DYNAMIC_VALUE] + 2 * error})
+def test_a_simulated_figure_may_move_within_its_own_error_and_no_further():
+    saved, value, error = committed("henry_hub.xlsm"), *(("Dynamic", "value", 7, c) for c in (2, 3))
+    assert differences(saved, saved | {value: saved[value] + saved[error]}) == []
+    assert differences(saved, saved | {value: saved[value] + 2 * saved[error]}) == [value]
+
+
+def test_figures_multiplied_by_ten_are_seen_though_the_dynamic_value_has_moved():
+    """All but those so small that their own tolerance covers it."""
+    saved, value = committed("henry_hub.xlsm"), ("Dynamic", "value", 7, 2)
+    noise = simulation_noise(saved)
+    sheets = {sheet for sheet, *_ in noise}
+    wrong = {
+        key: 10 * cell
+        for key, cell in saved.items()
+        if key[0] in sheets and key[1] == "value" and key[2] > HEADING_ROWS
+        if is_number(cell) and abs(cell) > 1e-5 and key != value
+    }
+    seen = differences(saved, saved | wrong | {value: saved[value] * (1 + 1e-5)})
+    assert len(seen) > 0.95 * len(wrong) > 500
+    unseen = wrong.keys() - set(seen)
+    assert [key for key in unseen if 9 * abs(saved[key]) > noise[key[0], *key[2:]]] == []

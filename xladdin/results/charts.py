@@ -129,7 +129,8 @@ def triggers(frame: pd.DataFrame) -> list[Plot]:
 
 
 def outcomes(frame: pd.DataFrame) -> list[Plot]:
-    lines = _lines(frame[["unhedged", "hedged"]], ("Unhedged", "Hedged"), (ORANGE, NAVY))
+    names = "Unhedged", "Hedged once", "Hedged at each Rebalance"
+    lines = _lines(frame[["unhedged", "hedged", "rehedged"]], names, (ORANGE, GREY, NAVY))
     labels = [f"P{percentile:g}" for percentile in frame["percentile"]]
     return [Plot("column", "The policy's cash, by percentile", labels, lines, measure="money")]
 

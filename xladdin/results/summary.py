@@ -37,6 +37,8 @@ def summary(result: Valuation, progress: Listener | None) -> pd.DataFrame:
     """Sheets pick the first fourteen rows by position, so further ones always come after them."""
     replication, case = result.replication, result.case
     ladder = result.table("ladder", progress).set_index("item")
+    if "value_at_risk" in result.asked:
+        result.table("position", progress)  # Its note needs the deltas.
     rows = [
         ("Intrinsic", result.intrinsic),
         ("Time value", result.time_value),
