@@ -5,9 +5,7 @@ import pytest
 
 import xladdin
 from tests.support.needs import CASES
-from xladdin.checks.dynamic import Dynamic, _bracket
 from xladdin.engines.prices.model import PriceModel, Stream
-from xladdin.estimate import Estimate
 
 QUICK = {"Extra tables": "dynamic", "Paths": 100}
 CAUSES = {"factors": "two price models", "one_hub": "five-day rule", "two_hubs": "passing through"}
@@ -41,12 +39,10 @@ def test_a_storage_worth_nothing_passes_with_tolerances_that_are_not_0():
 
 
 def test_a_wide_bracket_under_a_cap_does_not_advise_more_paths():
-    case = xladdin.load(CASES / "desk" / "cap_paths_do_not_help.json")
-    value, bound = Estimate(np.full(500, 808_046.0)), Estimate(np.full(500, 826_395.0))
-    check = _bracket(case, Dynamic(None, 599_200, value, bound, value), 0)
-    assert check.result == "warning"
-    assert "cap on throughput" in check.detail
-    assert "Paths" not in check.detail
+    row = checks("cap_paths_do_not_help", QUICK, "dynamic_checks").loc["Dynamic bracket"]
+    assert row["result"] == "warning"
+    assert "cap on throughput" in row["detail"]
+    assert "Paths" not in row["detail"]
 
 
 def test_jumps_planted_in_the_paths_fail_the_bare_cash(monkeypatch):

@@ -13,6 +13,7 @@ from xladdin.inputs.cells.grid import Grid, Percentage
 from xladdin.inputs.reader import build_case, named_grids, read_case
 from xladdin.inputs.terms import TERMS
 from xladdin.studies.edits import edits_to_save, with_saved_edits
+from xladdin.studies.result import cached_value
 from xladdin.studies.shocks import shocked
 
 HEADERS = ["Scenario", "Term", "Set to", "Relative term shift"]
@@ -149,6 +150,8 @@ def test_an_edit_takes_the_place_of_an_override_and_comes_before_the_price_shift
         ([["Interest rate", 5]], "C2", "If you mean 5%"),
         ([["Granularity", "Hourly"]], "C2", "is not a choice"),
         ([["End date", "soon"]], "C2", "End date: "),
+        ([["Capacity", "#N/A"]], "C2", "the cell shows #N/A"),
+        ([["Capacity", None, "more"]], "D2", "is not a number"),
         ([["Capacity"]], "C2", "needs a Set to"),
         ([[None, 5]], "C2", "needs a Term"),
         ([["Capacity", 5, 0.1]], "D2", "but not both"),
@@ -186,6 +189,15 @@ def test_an_edit_that_moves_nothing_says_why(row, why):
     found = row_under(tables, row)
     assert found.change == 0
     assert why in found.note
+
+
+def test_a_share_and_its_amount_do_not_share_their_greeks():
+    def capacity_greek(stock):
+        rows = [["2027-04-30", "2027-04-30", "10%"], ["2027-06-30", "2027-06-30", stock]]
+        tables = small_storage() | {"calendar": [["Start", "End", "Min inventory"], *rows]}
+        return cached_value(build_case(tables)).greeks.change[0]
+
+    assert (capacity_greek(50), capacity_greek("50%")) == pytest.approx((10, 10 - 0.5 * 30))
 
 
 def test_a_snapshot_keeps_the_edits_that_its_own_amounts_could_not_give(tmp_path):

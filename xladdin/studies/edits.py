@@ -87,14 +87,15 @@ def edits_to_save(case: Case, tables: Collection[str]) -> dict[str, CleanTables]
     """
     scenarios = [*(case.scenarios if "scenarios" in tables else ())]
     scenarios += ONE_PERCENT_MORE if "greeks" in tables else ()
-    saved = {}
+    saved: dict[str, CleanTables] = {}
     for edits in filter(None, (_edits(case, scenario.shocks) for scenario in scenarios)):
         key, true, from_snapshot = json.dumps(edits, sort_keys=True), None, None
         with suppress(InputError):
-            true = _read_again(case, key).tables
+            true = _read_again(case, key)
             from_snapshot = _read_again(build_case(case.tables), key).tables
-        if true and true != from_snapshot:
-            saved[key] = {n: rows for n, rows in true.items() if rows != case.tables.get(n)}
+        if true and true.tables != from_snapshot:
+            changed = {n: rows for n, rows in true.tables.items() if rows != case.tables.get(n)}
+            saved[key] = changed | {"notes": [[n] for n in true.notes if n not in case.notes]}
     return saved
 
 
@@ -108,8 +109,9 @@ def with_saved_edits(case: Case, saved: dict[str, CleanTables]) -> Case:
 @lru_cache(maxsize=64)
 def _read_again(case: Case, key: str) -> Case:
     assert case.typed
-    if key in case.typed.saved_edits:
-        return build_case({**case.tables, **case.typed.saved_edits[key]})
+    if saved := case.typed.saved_edits.get(key):
+        notes = tuple(str(note) for row in saved.get("notes", ()) for note in row)
+        return replace(build_case({**case.tables, **saved}), notes=notes)
     edits = json.loads(key)
     terms = set(map(find_term, edits))
     kept = {name: x for name, x in case.typed.overrides.items() if find_term(name) not in terms}

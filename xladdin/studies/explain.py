@@ -5,10 +5,8 @@ by construction. A cause that cannot move the mark costs no valuation.
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
 from itertools import pairwise
 from pathlib import Path
 
@@ -19,29 +17,27 @@ from xladdin.estimate import Estimate
 from xladdin.inputs.files.load import load
 from xladdin.model.case import Case
 from xladdin.model.content import content_digest
-from xladdin.model.wording import day_text, estimate_text, volume_text
+from xladdin.model.wording import day_text, estimate_text
 from xladdin.progress import Listener
 from xladdin.results import charts
 from xladdin.results.cache import cached
-from xladdin.results.catalogue import is_simulated
 from xladdin.results.desk.pnl import profit_items
 from xladdin.results.engines import SIMULATING, Method
-from xladdin.results.marks import Mark, Proof, mark_name, revalued
+from xladdin.results.marks import Mark, Proof, revalued
 from xladdin.results.spec import TableSpec
 from xladdin.results.units import measured
 from xladdin.results.valuation import Valuation
 from xladdin.studies.causes import (
     CORRELATION,
-    DAYS_PASSED,
     INVENTORY,
     NEW_TRADES,
     SETTINGS,
     TERMS,
-    TIME,
     VOLATILITY,
     Change,
     explains_profit,
 )
+from xladdin.studies.explain_notes import left_out, remarks, step_name
 from xladdin.studies.figures import difference, gap_warning, named
 from xladdin.studies.snapshot import saved_total
 
@@ -128,7 +124,7 @@ def explanation(before: End, after: End, progress: Listener | None = None) -> pd
         for end in ends
     )
     first, last = _headline("Before", before, start), _headline("After", after, finish)
-    last = replace(last, note=f"{last.note} {_left_out(*ends)}".strip())
+    last = replace(last, note=f"{last.note} {left_out(*ends)}".strip())
     steps = [first]
     if first.reached is not start:
         steps.append(CauseApplied("Before not reproduced", start, _not_reproduced(before)))
@@ -167,26 +163,6 @@ def _not_reproduced(end: End) -> str:
     return f"The inputs in {end.source} no longer give its saved total. Run xladdin verify on it."
 
 
-def _left_out(before: Valuation, after: Valuation) -> str:
-    """What the cases hold or ask for that the explained figure does not see."""
-    cases = before.case, after.case
-    if any(case.settings.mark for case in cases):
-        return ""
-    missing = []
-    if is_simulated(before.asked | after.asked):
-        missing.append("the dynamic and rolling values")
-    if any(case.market.spot or case.market.factors for case in cases):
-        missing.append("the spot terms and factors")
-    if not explains_profit(*cases) and (missing or any(case.trades for case in cases)):
-        missing += ["any trades", "the cash for gas that flowed"]
-    if not missing:
-        return ""
-    return (
-        f"With no Mark the storage counts at replication's total. Left out: {'; '.join(missing)}. "
-        "Set Mark to explain the profit at the value that you carry."
-    )
-
-
 def _row(step: CauseApplied, previous: CauseApplied | None = None) -> dict[str, object]:
     now, change, error, note = step.reached, None, None, step.note
     if previous:
@@ -215,7 +191,7 @@ def _steps(
     while remaining := [cause for cause in change.causes() if cause not in applied]:
         obstacle = ""
         for group in _groups(remaining):
-            name = _joined(group)
+            name = step_name(group)
             try:
                 moved = change.case_with([*applied, *group])
                 cash = change.cash_and_trades(moved, [*applied, *group])
@@ -225,7 +201,7 @@ def _steps(
                 break
             except (InfeasibleError, InputError) as error:
                 obstacle = obstacle or f"{group[0]} cannot be changed alone. {_reason(error)}"
-        note = _remarks(change, group)
+        note = remarks(change, group)
         same = new_mark.essence() == mark.essence()
         if same and math.isclose(reached.value, standing.value, rel_tol=1e-12):
             if group in ([VOLATILITY], [CORRELATION]) and _model(case) != _model(moved):
@@ -265,65 +241,6 @@ def _model(case: Case) -> str:
 def _reason(error: InfeasibleError | InputError) -> str:
     text = error.problems[0].message if isinstance(error, InputError) else str(error)
     return text[0].upper() + text[1:]
-
-
-def _joined(causes: list[str]) -> str:
-    """ "Time, inventory and terms". A hub's name keeps its capitals."""
-    first, *rest = causes
-    names = [first, *(name if name.endswith(" curve") else name.lower() for name in rest)]
-    return f"{', '.join(names[:-1])} and {names[-1]}" if rest else first
-
-
-def _remarks(change: Change, group: list[str]) -> str:
-    earlier, later = change.earlier.contract, change.later.contract
-    gone = len(earlier.days) - len(change.days_left) if {TIME, DAYS_PASSED} & {*group} else 0
-    remarks = [f"{gone} gas {'day has' if gone == 1 else 'days have'} passed."] if gone else []
-    stock = "Stock from {} to {}".format(
-        *(volume_text(contract.initial_inventory) for contract in (earlier, later))
-    )
-    restocked = INVENTORY in group or (DAYS_PASSED in group and change.stock_moves_with_time)
-    if restocked and earlier.initial_inventory != later.initial_inventory:
-        unpaid = "" if change.later.ledger else "; the cash for that gas is in neither total"
-        remarks.append(f"{stock}{unpaid}.")
-    if DAYS_PASSED in group and gone and not change.later.ledger:
-        remarks.append("With no ledger, those days' gas and trades drop out: this is not profit.")
-    old_opening, new_opening = map(_cash_opens, (change.earlier, change.later))
-    if DAYS_PASSED in group and change.later.ledger and old_opening != new_opening:
-        days = f"{day_text(old_opening)} and from {day_text(new_opening)}"
-        remarks.append(f"The two Totals count cash from {days}: this is not profit.")
-    if TERMS in group and change.terms_come_first:
-        remarks.append("A hub or some gas days have gone, so this comes before the curves.")
-    if len(group) == 1 < len(change.curves) and group[0] in change.curves.values():
-        remarks.append("One hub moved alone also moves the basis: read the curves together.")
-    if NEW_TRADES in group:
-        remarks += _trade_remarks(change)
-    old_mark, new_mark = mark_name(change.earlier), mark_name(change.later)
-    if SETTINGS in group and old_mark != new_mark:
-        remarks.append(f"Mark went from {old_mark} to {new_mark}.")
-    return " ".join(remarks)
-
-
-def _cash_opens(case: Case) -> date:
-    first: date = (case.ledger or case.contract).days[0].item()
-    return first
-
-
-def _trade_remarks(change: Change) -> list[str]:
-    """Trades are compared on the days that both cases count."""
-    opening = max(
-        (case.ledger.days[0] if case.ledger else case.market.valuation_date).item()
-        for case in (change.earlier, change.later)
-    )
-    old, new = (
-        Counter(
-            replace(trade, hub=trade.hub.casefold(), first=max(trade.first, opening))
-            for trade in case.trades
-            if trade.last >= opening
-        )
-        for case in (change.earlier, change.later)
-    )
-    counts = {"added": (new - old).total(), "removed or amended": (old - new).total()}
-    return [f"Trades {how}: {count}." for how, count in counts.items() if count]
 
 
 EXPLAIN_TABLE = TableSpec(

@@ -1,10 +1,11 @@
 """The scenarios table to named sets of shocks."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from xladdin.inputs.cells.dates import is_morning
+from xladdin.inputs.cells.grid import filled_items
 from xladdin.inputs.cells.units import parse_unit, split_figure
 from xladdin.inputs.cells.words import key, show
 from xladdin.inputs.hubs import respell
@@ -13,9 +14,10 @@ from xladdin.inputs.layout.headers import stated_unit
 from xladdin.inputs.layout.pairs import unknown_term
 from xladdin.inputs.layout.table import Cell, Measured, Row, Table, clean_value
 from xladdin.inputs.resolved_terms import Terms
+from xladdin.inputs.schema import find_table
 from xladdin.inputs.standard.stocks import looks_like_share
 from xladdin.inputs.terms import Term, find_term
-from xladdin.model.case import BASE, Case, Scenario, Shock
+from xladdin.model.case import BASE, Case, Scenario, Shock, Typed
 
 BLANK = "blank"
 """Under Set to, it empties the term."""
@@ -56,14 +58,25 @@ def read_scenarios(table: Table) -> tuple[Scenario, ...]:
 
 
 def typed_digest(case: Case, scenarios: Sequence[Scenario] | None = None) -> str:
-    """Of the inputs as typed, if a scenario edits a term: the fingerprint then does not tell all.
+    """Of what an edited term depends on and the fingerprint does not tell, or "" if nothing.
 
-    It takes 80% of Capacity for the amount that it comes to, though only one follows an edit.
+    The fingerprint takes 80% of Capacity for the amount that it comes to, though only the share
+    follows an edit. Any case may be asked for its greeks, which edit Capacity.
     """
     shocks = (shock for scenario in scenarios or case.scenarios for shock in scenario.shocks)
-    if not (case.typed and any(shock.term for shock in shocks)):
-        return ""
-    return hashlib.sha256(repr(case.typed).encode()).hexdigest()
+    if case.typed and any(shock.term for shock in shocks):
+        return hashlib.sha256(repr(case.typed).encode()).hexdigest()
+    if case.typed and any("share of Capacity" in note for note in case.notes):
+        return repr(sorted(_possible_shares(case.typed)))
+    return ""
+
+
+def _possible_shares(typed: Typed) -> Iterator[str]:
+    with_stocks = (None, "terms", "settings", "calendar", "ledger")
+    for grid in (grid for grid in typed.grids if find_table(grid.table or "") in with_stocks):
+        for cell in (cell for _, row in filled_items(grid.cells) for _, cell in filled_items(row)):
+            if "%" in str(cell) or (isinstance(cell, float) and 0 < cell <= 1):
+                yield str(cell)
 
 
 def _tidy_edits(table: Table, around: Surroundings, terms: Terms | None) -> None:
@@ -92,15 +105,18 @@ def _edited_term(table: Table, row: Row) -> Term | None:
     given = [name for name in (SET_TO, RELATIVE) if name in row.values]
     placed = [name for name in ("Hub", "Start", "End") if name in row.values]
     term = find_term(label)
+    filled = {name for name, head in table.heads.items() if head.position in row.line}
+    if (label is None and not given) or (filled - row.values.keys()) & {TERM, SET_TO, RELATIVE}:
+        return None  # A cell that could not be read has its message already.
     if label is None:
-        fault = given and (given[0], f"{given[0]} needs a Term in its row, such as Capacity.")
+        fault = given[0], f"{given[0]} needs a Term in its row, such as Capacity."
     elif term is None:
         fault = TERM, unknown_term(label).replace("Start a remark with #.", "Check its spelling.")
     elif len(given) == 2:
         fault = RELATIVE, f"give {term.name} a {SET_TO} or a {RELATIVE}, but not both."
     elif not given:
         message = f'{term.name} needs a {SET_TO} or a {RELATIVE}. To empty it, set it to "{BLANK}".'
-        fault = table.sound and (SET_TO if SET_TO in table.heads else TERM, message)
+        fault = SET_TO if SET_TO in table.heads else TERM, message
     elif placed:
         message = f"{term.name} holds for every hub and day, so its row can have no {placed[0]}."
         fault = placed[0], f"{message} Give any other shift a row of its own."
@@ -108,8 +124,7 @@ def _edited_term(table: Table, row: Row) -> Term | None:
         fault = RELATIVE, f"{term.name} is not a number, so it cannot be shifted. Use {SET_TO}."
     else:
         return term
-    if fault:
-        table.refuse(table.cell(row, fault[0]), fault[1])
+    table.refuse(table.cell(row, fault[0]), fault[1])
     return None
 
 

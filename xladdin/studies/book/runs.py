@@ -64,8 +64,10 @@ class Outcome:
     @classmethod
     def restored(cls, saved: dict[str, Any]) -> "Outcome":
         """From its fields as JSON holds them."""
+        fields: dict[str, Any]
         fields = {name: tuple(x) if isinstance(x, list) else x for name, x in saved.items()}
-        return cls(**fields | {"figures": Figures(**saved["figures"])})
+        fields["figures"] = Figures(**saved["figures"])
+        return cls(**fields)
 
 
 def perform(run: Run) -> Outcome:
