@@ -147,8 +147,6 @@ def test_the_dynamic_value_lies_between_its_bounds_within_its_error(changes, exp
     assert dict(results[results != "pass"]) == expected
 
 
-def test_a_wide_bracket_says_what_to_raise():
-    table = dynamic_checks(storage({"Paths": 500}), dynamic(bound=1100))
-    assert (
-        table["detail"].iloc[-1].endswith("1,100. To narrow that, raise Paths from 500 to 2,000.")
-    )
+def test_a_wide_bracket_says_which_end_to_use():
+    detail = dynamic_checks(storage({"Paths": 500}), dynamic(bound=1100))["detail"].iloc[-1]
+    assert detail.endswith("1,000 and 1,100. Use the low end, which a policy earns.")

@@ -18,8 +18,6 @@ GRID_LOSS = 0.001
 """The share of the daily intrinsic that a policy may lose by working on a grid of stocks."""
 LARGEST_GRID_LOSS = 0.01
 """Up to this much more, the value is a poor floor but still a true one, so it only warns."""
-FINEST_PATHS = 32_000
-"""Beyond this many, more Paths make neither the fit nor the grids any finer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,14 +119,13 @@ def _below_bound(dynamic: Dynamic, slack: float) -> Check:
 
 
 def _bracket(case: Case, dynamic: Dynamic, slack: float) -> Check:
+    """It does not advise more Paths: under a cap or stepped ratchets they leave it as wide."""
     value, bound = dynamic.value.value, dynamic.bound.value
     width = relative_gap(value, bound) if bound - value > slack else 0.0
     low, high = (volume_text(rounded(x.value, x.error)) for x in (dynamic.value, dynamic.bound))
     detail = f"The full value lies between {low} and {high}."
-    paths = case.settings.paths or 2 * len(dynamic.value.samples)
-    capped = case.contract.max_throughput < case.contract.injection_rate.sum()
-    if width > WIDEST_BRACKET and capped:
-        detail += " A cap on throughput loosens the bound. The low end is what a policy earns."
-    elif width > WIDEST_BRACKET and paths < FINEST_PATHS:
-        detail += f" To narrow that, raise Paths from {paths:,} to {4 * paths:,}."
+    if width > WIDEST_BRACKET:
+        detail += " Use the low end, which a policy earns."
+        if case.contract.max_throughput < case.contract.injection_rate.sum():
+            detail += " A cap on throughput loosens the bound."
     return Check("Dynamic bracket", width, WIDEST_BRACKET, "share of the bound", detail, True)

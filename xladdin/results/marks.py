@@ -150,7 +150,7 @@ class DynamicMark(Mark):
         return self.engines.dynamic_value(progress)
 
     def deltas(self, progress: Listener | None = None) -> pd.DataFrame:
-        return self.engines.dynamic(progress).hedges()
+        return self.engines.dynamic(progress).hedges(progress)
 
     def proof(self) -> Proof:
         """The upper bound is too costly to ask of each revaluation."""
