@@ -99,8 +99,8 @@ _MULTIPLES = {
     **dict.fromkeys(("bn", "billion", "mrd"), 9),
 }
 _TIMES = _by_word(
-    second="s sec second",
-    minute="min minute",
+    second="sec second",
+    minute="minute",
     hour="h hr hrs hour hours std stunde uur heure ora hora",
     day="d day tag gastag dag j jour giorno dia día",
     week="week wk woche",
@@ -140,6 +140,8 @@ _RESPELT = [
             r"\bas per\b|\bact(?:ual)?/365\b|\b(?:dd|mm|yy(?:yy)?)(?:[-./](?:d+|m+|y+)){1,2}\b",
             "dated",
         ),
+        (r"\bn/a\b|\bpro[ -]rata\b", "dated"),
+        (r"[,;] per\b", " and per"),
         (r"\b(?:pro|je|par|each|every)\b|(?<=\w )an?(?= (?:hour|day|week|month|year))", "per"),
         (r"(?<=%) of (?:the )?(?:capacity|wgv|msq|agv|working gas(?: volume)?|mdiq|mdwq)", ""),
     )
@@ -150,7 +152,7 @@ _LIKE_ENERGY = re.compile(
     r"(?:wh|joule|therm|thm|th|dth|btu|cf|ft3|m3|[tb]oe|bbl|ton|tonne|barrel|gallon|litre|liter)s?"
     r"|[kmgt]cal|[kmgt]?calories?|[ke]j|[km]t|kg|(?:mm?|[kbt])s?cm|scm"
 )
-_LIKE_MONEY = re.compile(r"[km]?(?:nok|sek|nzd|jpy|cny|ron|bgn|uah|rub|inr|krw|sgd|brl|mxn)")
+_LIKE_MONEY = re.compile(r"[kmM]?(?:NOK|SEK|NZD|JPY|CNY|RON|BGN|UAH|RUB|INR|KRW|SGD|BRL|MXN)")
 _ODD = re.compile(r"bps?|‰|mille|permille|promille|ppm|halflife|halbwertszeit|[x\xd7]\d+")
 _IN_A_UNIT = {
     *("in", "/", "per", "%", "days", "date", "fraction", *_MULTIPLES, "h", "hr", "hour", "std"),
@@ -160,7 +162,7 @@ _HARMLESS = re.compile(
     r"in|of|the|at|on|for|and|or|to|a|x|1|\xd7|/|per|dated?|number|units?|amount|quantity|volume"
     r"|energy|money|currency|price|rate|value|gas|storage|working|firm|interruptible|guaranteed"
     r"|contract(?:ed|ual)?|booked|nominal|technical|approx|optional|required|input|hhv|gcv|hs"
-    r"|incl(?:uded|usive)?|injected|withdrawn|continuous|implied|atm|thermal|ttf|nbp"
+    r"|incl(?:uded|usive)?|injected|withdrawn|continuous|implied|atm|thermal|tariff|ttf|nbp"
 )
 _DURATION = re.compile(
     r"(?:(?:\D* )?in |\D*(?:number|no\.?) of |(?:fill|empty|cycle)\w* |calendar |gas )?"
@@ -193,6 +195,8 @@ def parse_unit(text: str) -> Unit:
         if not what and not _HARMLESS.fullmatch(word):
             rest.append(typed[at - 1])
     fields: dict[str, Any] = {what: found[what] for what in found if what in Unit._fields}
+    if len(rest) > 1 and _is_guessed(fields.get("energy")):  # The KG of "EWE GmbH & Co. KG".
+        rest.append(fields.pop("energy").name)
     return Unit(**fields, percent="%" in words, each="unit" in found, rest=tuple(rest), whole=whole)
 
 
@@ -203,14 +207,16 @@ def _meaning(
     before, word, after = words[at - 1 : at + 2]
     divides, unknown = before in ("/", "per"), Measure(typed, word, 0)
     if word in _TIMES and (
-        divides or (before in _ENERGY and word in _SHORT_TIMES) or words[1:-1] == [_TIMES[word]]
+        divides
+        or (before in _ENERGY and word in _SHORT_TIMES)
+        or words[1:-1] in (["hour"], ["day"])
     ):
         return "time", _TIMES[word]
     if word in _ENERGY or _LIKE_ENERGY.fullmatch(word):
         return "energy", _multiplied(_ENERGY.get(word, unknown), before, after)
     if word in _MONEY:
         return "money", _multiplied(_MONEY[word], before, after)
-    if word == "kr" or _LIKE_MONEY.fullmatch(word) or unicodedata.category(word[0]) == "Sc":
+    if word == "kr" or _LIKE_MONEY.fullmatch(typed) or unicodedata.category(word[0]) == "Sc":
         return "money", Measure(typed, word if word == "kr" else word.upper(), 2)
     if word in _MULTIPLES:
         if _is_measure(after) or _is_measure(before):
@@ -228,8 +234,12 @@ def _meaning(
     if after == "/" and words[at + 2] in _TIMES and "energy" not in found and len(word) > 1:
         return "energy", unknown
     if after == "/" and words[at + 2] in _ENERGY and "money" not in found:
-        return "money", unknown
+        return "money", Measure(typed, word.upper(), 2)
     return "", ""
+
+
+def _is_guessed(measure: Measure | None) -> bool:
+    return measure is not None and measure.family not in {m.family for m in _ENERGY.values()}
 
 
 def _is_measure(word: str) -> bool:
@@ -264,9 +274,10 @@ def is_unit(text: str) -> bool:
 
 
 def states_unit(text: str) -> bool:
-    """True also of "MWh/h (max.)" and "ktoe", and not of a remark such as "was 60 GWh"."""
+    """True also of "MWh/h (max.)" and "ktoe", and not of "was 60 GWh" or "paid monthly"."""
     unit = parse_unit(text)
-    remark = len(unit.rest) > 3 or _REFERS.search(text)
+    others = [word for word in unit.rest if key(word) != "max"]
+    remark = len(others) > (3 if unit.energy or unit.money else 0) or _REFERS.search(text)
     return is_unit(text) or (unit.says_something and not remark)
 
 
