@@ -14,7 +14,7 @@ WORKBOOK = FOLDER / "two_hubs.xlsm"
 IMAGES = FOLDER.parent / "docs" / "images"
 
 DOTS_PER_INCH = 96
-CROPS = {"Start": (40, 40, 720, 460), "Terms": (40, 40, 1040, 192), "Summary": (40, 40, 930, 704)}
+CROPS = {"Start": (40, 40, 720, 460), "Terms": (40, 40, 1040, 192), "Today": (40, 40, 1040, 400)}
 """Left, top, width and height on the sheet's printed page, in pixels."""
 
 

@@ -177,7 +177,7 @@ VALUATION_TABLES = {
     "outcomes": TableSpec(
         "Outcomes",
         "What is at risk",
-        "The dynamic policy's cash by percentile: bare, hedged once today, and hedged at each Rebalance.",
+        "The policy's cash by percentile: bare, hedged once today, and hedged at each Rebalance.",
         lambda result, progress: result.engines.dynamic().outcomes(progress),
         costly=True,
         engine="dynamic",

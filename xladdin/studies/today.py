@@ -62,9 +62,9 @@ def today(result: Valuation, progress: Listener | None = None) -> Today:
             warnings.append(f"{title} is left out. {' '.join(str(error).split())}")
 
     values = [_marked(result, progress), _ladder(result, progress)]
+    actions = [_trades(result, progress)]
     if case.settings.compare_with:
         values += unless_refused(_since_last_run, "The change since the last run")
-    actions = [_trades(result, progress)]
     if in_operation(case):
         title = f"To nominate, by {result.nominator.nominated_by}"
         actions.insert(
