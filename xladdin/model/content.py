@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from functools import cache
 
 import numpy as np
 
@@ -15,9 +16,14 @@ def content_digest(item: object) -> str:
     return hashlib.sha256(b"|".join(_leaves(item))).hexdigest()
 
 
+@cache
+def _compared(kind: type) -> tuple[str, ...]:
+    return tuple(f.name for f in fields(kind) if f.compare) if is_dataclass(kind) else ()
+
+
 def _leaves(item: object) -> Iterator[bytes]:
-    if is_dataclass(item):
-        item = tuple(getattr(item, field.name) for field in fields(item) if field.compare)
+    if names := _compared(type(item)):
+        item = tuple(getattr(item, name) for name in names)
     if isinstance(item, tuple):
         yield b"%d" % len(item)
         for part in item:
