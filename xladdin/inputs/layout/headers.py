@@ -1,6 +1,7 @@
 """Finds a table's header, columns and rows among titles, notes and blanks."""
 
 import re
+from functools import lru_cache
 
 from xladdin.inputs.cells.labels import is_delivery
 from xladdin.inputs.cells.units import is_unit, parse_unit, states_unit
@@ -214,7 +215,7 @@ def add_head(table: Table, name: str, head: Head) -> None:
 def _other_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -> None:
     """Sorts the remaining columns into hubs, notes and mistakes."""
     inside = {head.position for head in table.heads.values()}
-    if not inside:
+    if not inside or all(line.keys() <= inside for line in body):
         return
     columns: dict[int, list[Cell]] = {}
     for line in body:
@@ -303,11 +304,14 @@ def is_hub_name(name: str) -> bool:
 
 
 def stated_unit(label: Cell) -> Cell | None:
-    text = str(label.value)
-    unit = text if is_unit(text) else split_units(text)[1]
-    if not unit and re.search(r"fill|füllstand", text, re.I) and find_term(text):
-        unit = "%"
-    return label._replace(value=unit) if unit else None
+    return label._replace(value=unit) if (unit := _unit_in(str(label.value))) else None
+
+
+@lru_cache(maxsize=4096)
+def _unit_in(label: str) -> str:
+    unit = label if is_unit(label) else split_units(label)[1]
+    is_fill = re.search(r"fill|füllstand", label, re.I) and find_term(label)
+    return unit or ("%" if is_fill else "")
 
 
 def _check_above(table: Table, header: Header) -> None:
