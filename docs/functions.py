@@ -1,9 +1,10 @@
 """`python docs/functions.py > docs/functions.md` makes the reference from the declarations."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterator
 
-from xladdin.addin.declarations import FUNCTIONS, Argument, Function
+from xladdin.addin.declarations import FUNCTIONS, Function
 from xladdin.excel.reference import ERRORS, EXTRA, table_help
 
 
@@ -31,16 +32,18 @@ def _section(function: Function) -> Iterator[str]:
     yield f"## {function.name}"
     yield f"`{function.signature}`"
     yield _wrapped(f"{function.help} {function.remarks}")
-    yield _table(
-        ("Argument", "Meaning"), {f"`{a.name}`": _help(a, function) for a in function.arguments}
-    )
+    yield _table(("Argument", "Meaning"), _arguments(function))
     yield f"```\n{function.example}\n```"
 
 
-def _help(argument: Argument, function: Function) -> str:
-    """An argument that several functions take is described at the first."""
-    first = next(each for each in FUNCTIONS if argument in each.arguments)
-    return argument.help if first is function else f"As in {first.name}."
+def _arguments(function: Function) -> dict[str, str]:
+    """One that several functions take is described at the first."""
+    names = defaultdict[str, list[str]](list)
+    for argument in function.arguments:
+        first = next(each for each in FUNCTIONS if argument in each.arguments)
+        meaning = argument.help if first is function else f"As in {first.name}."
+        names[meaning].append(f"`{argument.name}`")
+    return {", ".join(named): meaning for meaning, named in names.items()}
 
 
 def _table(headers: tuple[str, str], rows: dict[str, str]) -> str:

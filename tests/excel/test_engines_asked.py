@@ -40,7 +40,7 @@ def test_a_simulated_figure_runs_no_replication(no_replication, what):
 def test_a_simulation_that_time_limit_cut_short_must_be_asked_for_as_such(function, what):
     terms = SPOT | {"Paths": 50_000, "Time limit": 1e-6}
     tables = small_storage(terms | ({"Mark": "Dynamic"} if "marked" in what else {})).values()
-    with pytest.raises(NotAvailableError, match=rf'after [\d,]+ paths.*"{what} so far"'):
+    with pytest.raises(NotAvailableError, match=f'all its paths.*"{what} so far"'):
         evaluate(function, what, *tables)
     assert evaluate(function, f"{what} so far", *tables)
 

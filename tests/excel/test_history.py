@@ -6,10 +6,12 @@ from functools import partial
 
 import pytest
 
+from tests.calibration.simulated import rows_of, spot_prices
 from tests.support.input_workbook import write_inputs
 from tests.support.small_storage import small_storage
 from xladdin.errors import CancelledError
 from xladdin.excel import tasks
+from xladdin.excel.functions import evaluate
 from xladdin.progress import Progress
 from xladdin.studies.backtest import running
 
@@ -103,3 +105,11 @@ def test_a_backtest_shows_its_year_and_can_be_cancelled(opened, monkeypatch):
     book.app.run("VALUE_STORAGE")
     assert book.messages == []
     assert stopped.wait(10)
+
+
+def test_calibrate_lays_the_tables_to_paste_one_below_another():
+    rows = evaluate("CALIBRATE", history := rows_of(TTF=spot_prices(years=3)), "to paste")
+    terms = evaluate("CALIBRATE", history, "terms")
+    top = [row[0] for row in rows].index("terms") + 1
+    assert [row[:2] for row in rows[top : top + len(terms)]] == terms
+    assert len({len(row) for row in rows}) == 1

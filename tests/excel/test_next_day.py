@@ -176,7 +176,9 @@ def test_no_formula_is_overwritten(desk):
 )
 def test_rows_go_into_the_ledger_as_it_is_laid_out(desk, typed, expected):
     desk = desk(ledger=typed)
+    desk.excel.do('Sheets("Ledger").Visible = xlSheetHidden')
     desk.next_day()
+    assert desk.excel.evaluate("ActiveSheet.Name & ActiveSheet.Visible") == "Ledger-1"
     assert desk.rows("Ledger")[-len(expected) :] == expected
 
 

@@ -6,12 +6,15 @@ interpreter and its model of a workbook play Excel's part.
 
 import os
 import signal
+import time
+from math import exp, sqrt
 from pathlib import Path
+from statistics import NormalDist
 from unittest import mock
 
 import pytest
 from pyopenvba import ExcelFile
-from pyopenvba.interpreter._values import VBAErrorValue
+from pyopenvba.interpreter._values import VBAErrorValue, error
 
 from tests.support.vba_host import Recorder, addin_in_interpreter, give_disk
 from tests.windows.link import Link
@@ -45,8 +48,14 @@ def session():
             return excel.evaluate("XLPyCommand()")
 
         def call_udf(module, entry, given):
-            excel.entries.append(entry)
-            return link.call_udf(command(), module, entry, given)
+            excel.entries += [entry] * (entry != "wait")
+            excel.before_call(entry)
+            line, began = command(), time.perf_counter()
+            reply = link.call_udf(line, module, entry, given)
+            excel.calls.append((time.perf_counter() - began, entry))
+            return reply
+
+        excel.calls = []
 
         give_disk(
             excel, Path.home(), {str(DESK.config): DESK.config.read_bytes(), str(PYTHON): b""}
@@ -65,6 +74,7 @@ def excel(session):
     session.app.dialogs.clear()
     session.entries.clear()
     session.meanwhile = lambda: None
+    session.before_call = lambda entry: None
     session.do('Sheets("Desk").Activate')
     return session
 
@@ -76,6 +86,29 @@ def set_term(excel, sheet, term, value):
 
 def summary(excel):
     return {row[0]: row[1] for row in excel.evaluate('Sheets("Summary").Range("A1:B40").Value2')}
+
+
+def finished_runs(excel, engine):
+    """How many runs of the engine have given a result, once no thread is at work."""
+    working = "[t for t in __import__('threading').enumerate() if '_run' in t.name]"
+    excel.ask_python(f"len([t.join(120) for t in {working}])")
+    assert excel.ask_python(f"len({working})") == 0
+    kept = "__import__('importlib').import_module('xladdin.results.cache')._results._work.values()"
+    return excel.ask_python(f"sum({engine!r} in r.answer.engines._answers._work for r in {kept})")
+
+
+def dynamic(excel, what, end, paths):
+    """The formula for a store that holds one day's flow, on a flat curve."""
+    terms = {
+        **{"Valuation date": "2026-03-31", "Start date": "2027-04-01", "End date": end},
+        **{"Capacity": 10, "Injection rate": 10, "Withdrawal rate": 10, "Max final inventory": 0},
+        **{"Spot volatility": 1, "Spot mean reversion": 100, "Paths": paths},
+    }
+    rows = [*terms.items(), ("Delivery", "TTF"), ("Sum-27", 20), ("Win-27", 20)]
+    excel.do(
+        *(f'Range("K{n}:L{n}").Value = Array("{a}", "{b}")' for n, (a, b) in enumerate(rows, 1))
+    )
+    return f'STORAGE_VALUE("{what}", Range("K1:L10"), Range("K11:L13"))'
 
 
 def kill_python(excel):
@@ -111,6 +144,37 @@ def test_text_crosses_both_ways_whatever_the_code_page(excel):
     assert '"Łódź"' in excel.evaluate('XLADDIN_ERROR(Range("H9"))')
 
 
+def test_a_dynamic_value_comes_by_polling(excel):
+    """Over two days it can only buy and then sell. It buys when the price is expected to rise, so
+    it is an option to exchange one day's price for the next day's mean (Margrabe)."""
+    before = len(excel.calls)
+    value = excel.evaluate(dynamic(excel, "dynamic", "2027-04-02", 20_000))
+    polls = [entry for _, entry in excel.calls[before:]].count("wait")
+    noise = excel.evaluate(dynamic(excel, "dynamic error", "2027-04-02", 20_000))
+    deviation = (1 - exp(-100 / 365)) / sqrt(2 * 100)
+    by_hand = 10 * 20 * (2 * NormalDist().cdf(deviation / 2) - 1)
+    assert polls > 0
+    assert 0 < noise < 0.02 * by_hand
+    assert value == pytest.approx(by_hand, abs=4 * noise + 1e-3 * by_hand)  # A fitted policy.
+    print(f"\nPolled: a dynamic value of {value:.3f} +/- {noise:.3f} ({by_hand:.3f} by hand)")
+
+
+def test_esc_stops_a_dynamic_value_in_the_middle(excel):
+    def escape_once_under_way(entry):
+        if entry == "wait" and "%" in str(excel.app.application.vba_get("StatusBar")):
+            raise error(18)
+
+    formula = dynamic(excel, "dynamic", "2028-03-31", 50_000)
+    before = finished_runs(excel, "dynamic")
+    excel.before_call = escape_once_under_way
+    assert excel.evaluate(formula) == VBAErrorValue(2042)
+    assert excel.entries == ["STORAGE_VALUE", "stop"]
+    assert finished_runs(excel, "dynamic") == before
+    assert excel.evaluate("Application.StatusBar") is False
+    excel.ask_python("__import__('time').sleep(2)")  # The next formula is another recalculation's.
+    print("\nPolled: Esc stopped another in the middle")
+
+
 def test_formulas_value_the_two_hub_workbook(excel):
     total = excel.evaluate(f'STORAGE_VALUE("total", {TABLES})')
     assert total == pytest.approx(TOTAL, abs=0.01)
@@ -134,15 +198,18 @@ def test_the_macro_values_the_two_hub_workbook(excel):
 
 def test_cancel_ends_the_thread_of_a_run_before_it_has_a_result(excel):
     set_term(excel, "Settings", "Granularity", '"Daily"')
-    solved = "len(__import__('importlib').import_module('xladdin.results.cache')._results)"
-    before = excel.ask_python(solved)
+    before = finished_runs(excel, "replication")
     excel.meanwhile = lambda: excel.app.run("XladdinCancel")
     excel.app.run("VALUE_STORAGE")
-    assert excel.entries == ["choose", "start", "poll", "cancel"]
+    assert excel.entries == ["choose", "choose", "start", "poll", "cancel"]
     assert "STALE: the last valuation was cancelled." in summary(excel)
-    runs = "[t for t in __import__('threading').enumerate() if '_run' in t.name]"
-    excel.ask_python(f"len([t.join(120) for t in {runs}])")
-    assert (excel.ask_python(f"len({runs})"), excel.ask_python(solved)) == (0, before)
+    assert finished_runs(excel, "replication") == before
+    (start_up, _), *later = excel.calls
+    seconds, entry = max(later)
+    print(
+        f"\nPolled: Python started in {start_up:.1f} s, and the longest of {len(later):,} later "
+        f"calls took {seconds:.2f} s ({entry})"
+    )
 
 
 def test_a_python_that_dies_in_a_run_is_reported_and_replaced(excel):

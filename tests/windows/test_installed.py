@@ -175,10 +175,12 @@ def test_setup_installs_every_file_and_points_excel_at_the_private_python(wine, 
     assert wine.apps_entry()["DisplayVersion"] == __version__
 
 
-def test_the_addin_values_the_two_hub_workbook_over_com(run_tests, record_property):
-    lines = [line for line in run_tests(*OVER_COM) if "Over COM" in line]
-    assert [line.split()[-1] for line in lines] == [f"{TOTAL:,.2f}"] * 2
-    record_property(SHOWN, "\n".join(lines))
+def test_the_addin_values_polls_and_cancels_over_com(run_tests, record_property):
+    lines = run_tests(*OVER_COM)
+    totals, polled = ([line for line in lines if word in line] for word in ("Over COM", "Polled"))
+    assert [line.split()[-1] for line in totals] == [f"{TOTAL:,.2f}"] * 2
+    assert len(polled) == 3
+    record_property(SHOWN, "\n".join([*totals, *polled]))
 
 
 def test_value_reads_the_example_workbook(wine, xladdin, record_property):

@@ -62,6 +62,26 @@ _BY_HAND = {
         "End xladdin's python.exe in Task Manager, then press Ctrl+Alt+F9. The verdict is PASS "
         "again within seconds."
     ),
+    "A slow formula": (
+        "On Settings set Paths to 200000. In an empty cell here, enter {slow}. The status bar "
+        "shows its progress, and then the cell shows a number. No dialog appears."
+    ),
+    "Esc in a formula": (
+        "Copy that cell to two more. On Settings set Seed to 2, and press Esc once. All three show "
+        "#N/A within a second or two, with no dialog. Clear them, Paths and Seed."
+    ),
+    "Next day": (
+        "Save a copy of this workbook. On its Terms set Valuation date to 2 Apr 2027. Press Next "
+        "day and answer Yes. The date is 5 Apr, and three rows are selected on a new sheet, Ledger."
+    ),
+    "Links on Start": (
+        "Press New storage. On its Start sheet, click a result that is not there yet. No message "
+        "about an invalid reference appears."
+    ),
+    "Page set-up": (
+        "Delete Summary and press Value storage. Writing takes a few seconds at most, and Print "
+        "Preview shows Summary in landscape, one page wide."
+    ),
     "A second press": (
         "Open two_hubs.xlsm and set Granularity to Daily. Press Value storage on the ribbon, press "
         "it again during the run, then press Cancel. A message says that xladdin is still working, "
@@ -162,6 +182,13 @@ def _storage_checks(tables: str) -> list[Check]:
             f'STORAGE_VALUE("total",{tables})',
             total,
             "300 of that option",
+            1e-4,
+        ),
+        Check(
+            "STORAGE_VALUE, marked value",
+            f'STORAGE_VALUE("marked value",{tables})',
+            total,
+            "The same total, as Mark is blank",
             1e-4,
         ),
         Check(
@@ -286,17 +313,17 @@ def pages() -> list[Page]:
     bad = Formula("=KIRK_SPREAD(22,20,0,-0.3,0.4,0,1)", NOT_RUN)
     page.put(faulty_row, 1, [[bad], [Formula(f"=XLADDIN_ERROR({faulty})", NOT_RUN)]], theme.NOTE)
     page.put(faulty_row + 2, 0, [["A precedent", Formula("=2*11", NOT_RUN)]], theme.NOTE)
-    _by_hand(page, faulty_row + 4)
+    _by_hand(page, faulty_row + 4, whole_columns(inputs))
     return [page, *inputs, _history()]
 
 
-def _by_hand(page: Page, top: int) -> None:
+def _by_hand(page: Page, top: int, tables: str) -> None:
     note = (
         "These are not in the verdict. Do them once it is PASS, and report any that goes otherwise."
     )
     for row, (what, step) in enumerate(_BY_HAND.items(), section(page, top, "By hand", note)):
         page.put(row, 0, [[what]], Style())
-        text = step.format(first=FIRST_ROW + 1)
+        text = step.format(first=FIRST_ROW + 1, slow=f'=STORAGE_VALUE("dynamic",{tables})')
         page.merged.append(page.put(row, 1, [[text, None, None, None, None]], Style(wrap=True)))
         page.heights[row] = 32
 

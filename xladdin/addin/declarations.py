@@ -203,17 +203,18 @@ FUNCTIONS = (
             Argument(
                 "what",
                 "word",
-                '"fit" (used if left out), "largest moves", a term such as "spot volatility", or a '
-                'table to paste: "terms", "factors", "factor correlation", "volatility" or '
-                '"hub correlation".',
+                '"fit" (used if left out), "to paste" (the tables that go together), "largest '
+                'moves", a term such as "spot volatility", or one table: "terms", "volatility", '
+                '"correlation", "hub correlation", "factors" or "factor correlation".',
                 optional=True,
             ),
             Argument("first_day", "dates", "The first trade date to use.", optional=True),
             Argument("last_day", "dates", "The last trade date to use.", optional=True),
         ),
         '=CALIBRATE(Spot!A:B, "spot volatility", DATE(2016,1,1))',
-        '"fit" is every figure with its standard error, and below them the notes, which say what '
-        'was skipped. Add " without largest moves" to a term or a table for that fit, as in '
+        "Give spot prices and curves together: spot alone overstates the value. "
+        '"fit" is every figure with its standard error, and below them the notes. '
+        'Add " without largest moves" to a term or a table for that fit, as in '
         '"terms without largest moves". Spot terms are #N/A when the history shows no clear mean '
         "reversion. Dates come as numbers, so give their columns a date format.",
         solves=True,

@@ -15,6 +15,7 @@ from xladdin.calibration.tables import (
     TRIMMED,
     fit_table,
     input_tables,
+    to_paste,
 )
 from xladdin.errors import InputError, Problem
 from xladdin.excel.cases import case_from
@@ -80,9 +81,11 @@ def _answer(calibration: fit.Calibration, what: str) -> list[list[Cell]]:
         return [[*FIT_HEADERS], *frame_rows(fit_table(calibration)), *below]
     if key(what) == key("largest moves"):
         return [[*MOVE_HEADERS], *frame_rows(calibration.largest_moves)]
+    if key(what) == key("to paste"):
+        return _to_paste(calibration)
     name = key(what).removesuffix(key(TRIMMED))
     if name not in map(key, _CHOICES):
-        hint = suggest(what, ("fit", "largest moves", *_CHOICES))
+        hint = suggest(what, ("fit", "to paste", "largest moves", *_CHOICES))
         raise InputError(Problem("what", f'there is no figure or table "{what}". {hint}'))
     tables = input_tables(calibration.plain if name == key(what) else calibration.trimmed)
     answers = {key(table): rows for table, rows in tables.items()}
@@ -91,6 +94,15 @@ def _answer(calibration: fit.Calibration, what: str) -> list[list[Cell]]:
         reasons = " ".join(calibration.warnings) or '"fit" shows all that it does give.'
         raise NotAvailableError(f'This history gives no "{what}". {reasons}')
     return [[*row] for row in answers[name]]
+
+
+def _to_paste(calibration: fit.Calibration) -> list[list[Cell]]:
+    offer = to_paste(calibration)
+    rows: list[list[Cell]] = [[line] for line in textwrap.wrap(offer.why, _NOTE_WIDTH)]
+    for name, table in offer.tables.items():
+        rows += [[None], [name], *([*row] for row in table)]
+    width = max(map(len, rows))
+    return [[*row, *[None] * (width - len(row))] for row in rows]
 
 
 def _day(name: str, days: Dates | None, default: date) -> date:

@@ -5,7 +5,7 @@ must not reach a cell. Its module is imported on the work's own thread, as that 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -32,7 +32,21 @@ _COMMANDS = {
     "help": "xladdin.excel.buttons:show_help",
     "diagnostics": "xladdin.excel.buttons:diagnostics",
 }
-_imported = cache(resolve_name)
+_FEW_CELLS = 40
+"""An option on so few is priced within the call, as a thread would add half as much again."""
+
+_loaded: dict[str, Callable[..., object]] = {}
+
+
+def _imported(path: str) -> Callable[..., object]:
+    if path not in _loaded:
+        _loaded[path] = resolve_name(path)
+    return _loaded[path]
+
+
+def _cell_count(packs: Sequence[Any]) -> int:
+    sent = (wire.as_rows(pack[1]) for pack in packs if pack and len(pack) > 1)
+    return sum(len(rows) * len(rows[0]) for rows in sent)
 
 
 def _register(name: str, run: Callable[..., object]) -> None:
@@ -53,13 +67,22 @@ def _register(name: str, run: Callable[..., object]) -> None:
     globals()[name] = entry
 
 
-def _formula(function: Function, origin: Sequence[Any] | None, *request: object) -> object:
+def _formula(
+    function: Function,
+    origin: Sequence[Any] | None,
+    wizard_owner: int,
+    fixed: Sequence[Any],
+    more: Sequence[Any],
+) -> object:
     caller = wire.Place(*origin) if origin else None
 
-    def work(progress: Listener) -> object:
-        return _imported(_FORMULA)(function, caller, progress, *request)
+    def work(progress: Listener | None) -> object:
+        return _imported(_FORMULA)(function, caller, progress, wizard_owner, fixed, more)
 
     ended = partial(failures.note, caller, function.name)
+    is_option = not function.solves and function.arguments[-1].kind != "tables"
+    if is_option and _FORMULA in _loaded and _cell_count(fixed) <= _FEW_CELLS:
+        return waiting.told(ended, partial(work, None))
     return waiting.begin(work, ended, solves=function.solves)
 
 

@@ -30,7 +30,7 @@ def evaluate(name: str, *arguments: object) -> Rows:
 def called_from_cell(
     function: Function,
     caller: Place | None,
-    progress: Listener,
+    progress: Listener | None,
     wizard_owner: int,
     fixed: Sequence[Any],
     more: Sequence[Any],

@@ -96,8 +96,9 @@ class Proposal:
         for edit in edits:
             orders.put(edit.grid.sheet, edit.address, edit.value)
         orders.add("stale", MOVED_ON)
-        first, *rest = self.ledger or self.terms["Valuation date"]
-        return orders.add("show", first.grid.sheet, f"{first.address}:{[first, *rest][-1].address}")
+        for table in filter(None, (*self.terms.values(), self.ledger)):
+            orders.add("show", table[0].grid.sheet, f"{table[0].address}:{table[-1].address}")
+        return orders
 
     def _lines(self, rows_shown: int, is_valued: bool) -> Iterator[str]:
         today = day_text(self.case.market.valuation_date)
@@ -137,8 +138,8 @@ def propose(
     rows = cast(list[LedgerRow], proposed)
     named = file or _unused_name(found, case.market.valuation_date)
     terms = {
-        "Valuation date": term_edits(grids, "Valuation date", tomorrow),
         "Compare with": term_edits(grids, "Compare with", str(named)),
+        "Valuation date": term_edits(grids, "Valuation date", tomorrow),
     }
     sheet = None
     if rows and not any(grid.table == "ledger" for grid in grids):

@@ -120,7 +120,7 @@ def _refuse_unsound(
     dynamic one is given only if the independent checks of its run pass."""
     if name in _TRUE_WHENEVER_STOPPED:
         return
-    if not so_far and (stopped := _how_stopped(result, engine, progress)):
+    if not so_far and (stopped := _how_stopped(result, engine, name, progress)):
         raise NotAvailableError(
             f'Time limit stopped {stopped}. Raise Time limit, or ask for "{name}{SO_FAR}".'
         )
@@ -130,7 +130,7 @@ def _refuse_unsound(
             raise SolverError(f'The check "{failed.check}" failed. {failed.detail}')
 
 
-def _how_stopped(result: Result, engine: Engine, progress: Listener | None) -> str:
+def _how_stopped(result: Result, engine: Engine, name: str, progress: Listener | None) -> str:
     """Empty if the engine finished."""
     engines = result.engines
     if not result.case.settings.time_limit or engine == "daily":
@@ -139,8 +139,12 @@ def _how_stopped(result: Result, engine: Engine, progress: Listener | None) -> s
         run = engines.replication(progress)
         figures = f"the solve at a total of {run.total:,.8g}, with a bound of {run.bound:,.8g}"
         return figures if run.status == "time limit" else ""
-    value = engines.rolling(progress) if engine == "rolling" else engines.dynamic_value(progress)
-    return f"the simulation after {2 * len(value.samples):,} paths" if value.cut_short else ""
+    if engine == "rolling":
+        cut_short = engines.rolling(progress).cut_short
+    else:
+        dynamic = engines.dynamic(progress)  # Its tables have paths of their own.
+        cut_short = dynamic.value.cut_short if name in FIGURES else dynamic.cut_short
+    return "the simulation before it had all its paths" if cut_short else ""
 
 
 def _folder(caller: Place | None) -> str:

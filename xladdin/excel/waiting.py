@@ -58,12 +58,16 @@ def wait(ticket: str) -> object:
     if not call.job.wait(PATIENCE):
         return f"{WAITING}{ticket}{call.job.status()}"
     del _calls[ticket]
+    return told(call.ended, call.job.result)
+
+
+def told(ended: Callable[[Exception | None], None], work: Callable[[], object]) -> object:
     try:
-        answer = call.job.result()
+        answer = work()
     except Exception as error:
-        call.ended(error)
+        ended(error)
         raise
-    call.ended(None)
+    ended(None)
     return answer
 
 

@@ -209,10 +209,11 @@ Private Sub WarnUnless(ByVal area As Range, ByVal expected As String, ByVal colo
     warning.Font.Color = colour
 End Sub
 
-' A hidden sheet cannot be shown, which is no failure.
+' In a protected workbook a hidden sheet cannot be shown, which is no failure.
 Private Sub ShowCell(ByVal sheetName As String, ByVal address As String)
     On Error Resume Next
     target.Activate
+    If target.Worksheets(sheetName).Visible = xlSheetHidden Then target.Worksheets(sheetName).Visible = xlSheetVisible
     target.Worksheets(sheetName).Activate
     target.Worksheets(sheetName).Range(address).Select
 End Sub
