@@ -40,7 +40,9 @@ def book_sheets(book: Book) -> list[Sheet]:
         by_storage = profit.storage_pnl(book)
         sheets.append(table_sheet("pnl", profit.pnl(book), units))
         sheets.append(
-            _sheet("Profit by storage", "The rows behind Profit and loss.", by_storage, units)
+            _sheet(
+                "Profit by storage", "The rows behind Profit and loss.", by_storage, units, "pnl"
+            )
         )
     if (at_risk := profit.value_at_risk(book)[0]) is not None:
         sheets.append(table_sheet("value_at_risk", at_risk, units))
@@ -58,8 +60,9 @@ def book_sheets(book: Book) -> list[Sheet]:
     return sheets
 
 
-def _sheet(title: str, about: str, frame: pd.DataFrame, units: Units) -> Sheet:
-    return plain_sheet(title, about, frame, units, _MEASURES)
+def _sheet(title: str, about: str, frame: pd.DataFrame, units: Units, like: str = "") -> Sheet:
+    """`like` names the result table whose rounding and hidden columns it shares."""
+    return plain_sheet(title, about, frame, units, _MEASURES, TABLES.get(like))
 
 
 def is_book(path: Path) -> bool:
@@ -93,8 +96,9 @@ def _storages(book: Book) -> Sheet:
 def _scenario_sheets(book: Book) -> list[Sheet]:
     summed, values = totals.scenario_totals(book), totals.scenario_values(book)
     about = "The book under each scenario. A change compares the same storages before and after."
-    first = with_statuses(_sheet("Scenario totals", about, summed, book.units), summed)
-    second = _sheet("Scenario values", "A full revaluation of each storage.", values, book.units)
+    first = with_statuses(_sheet("Scenario totals", about, summed, book.units, "scenarios"), summed)
+    about = "A full revaluation of each storage."
+    second = _sheet("Scenario values", about, values, book.units, "scenarios")
     about = "The scenarios as they were read, and how many storages each row applies to."
     return [
         with_plots(first, _changes(summed.iloc[1:]), below=True, units=book.units),
