@@ -26,7 +26,7 @@ _IMPLIED = {
     "fraction": "fraction share decimal",
     "seconds": "s sec second seconds",
     "whole": "month",
-    "day": "day month year tenor maturity strip future Datum Gastag Monat",
+    "day": "day month year future",
     "text": "name hub code file path sheet",
 }
 """The words that go without saying for each form of figure."""

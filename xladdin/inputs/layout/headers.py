@@ -26,6 +26,7 @@ from xladdin.inputs.layout.asides import (
     row_units,
     take_body,
 )
+from xladdin.inputs.layout.price_headers import heading
 from xladdin.inputs.layout.table import (
     Cell,
     Head,
@@ -186,9 +187,8 @@ def _known_heads(table: Table, layout: Layout, header: Line, body: list[Line]) -
         dates = _unheaded_dates(header, body)
         if dates is not None:
             corner = cell_at(header, dates, table.sideways)
-            table.heads[first.name] = Head(
-                dates, first.kind, corner, corner if corner.value else None
-            )
+            known = not corner.value or heading(str(corner.value)).role == "Delivery"
+            table.heads[first.name] = Head(dates, first.kind, corner, None if known else corner)
 
 
 def _column(layout: Layout, cell: Cell) -> Column | None:
