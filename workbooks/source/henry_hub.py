@@ -1,30 +1,33 @@
-"""A salt cavern at Henry Hub in mid-season. Only the history of spot prices is real."""
+"""A salt cavern at Henry Hub in mid-season, with a ledger and a backtest. No price is real."""
 
-import csv
-from collections.abc import Sequence
+from collections import defaultdict
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
-from workbooks.source.live import figures, live
-from workbooks.source.storages import CASES, storage_pages
-from xladdin.excel.functions import evaluate
-from xladdin.inputs.terms import EXTRA_TABLES
+from workbooks.source.history import MadeUpMarket
+from workbooks.source.live import figures
+from workbooks.source.storages import storage_pages
 from xladdin.report import theme
 from xladdin.report.page import Page
-from xladdin.report.sheet import Cell, Formula, Style
-from xladdin.report.start import when_live
+from xladdin.results.plot import ORANGE
 
-_SINCE = "2016-08-18"
-_SPOT_TERMS = ("Spot volatility", "Spot mean reversion")
+Quotes = dict[date, dict[str | date, float]]
+"""By trade date: the spot price, and then each month's."""
+
+_MARKET = MadeUpMarket()
+_SINCE, _TODAY, _END = date(2018, 12, 19), date(2026, 12, 18), date(2027, 3, 31)
+_LEDGER_OPENS, _HEDGED_ON = date(2026, 12, 1), date(2026, 11, 20)
+_MONTHS = 6
+_SHEET = "Past prices"
 _TERMS: dict[str, object] = {
-    "Valuation date": "2026-12-18",
+    "Valuation date": _TODAY,
     "Start date": "2026-04-01",
-    "End date": "2027-03-31",
+    "End date": _END,
     "Capacity": 1_000_000,
     "Injection rate": 25_000,
     "Withdrawal rate": 40_000,
-    "Initial inventory": 720_000,
+    "Initial inventory": 850_000,
     "Max final inventory": 0,
     "Injection cost": 0.02,
     "Withdrawal cost": 0.02,
@@ -32,74 +35,82 @@ _TERMS: dict[str, object] = {
     "Fuel in kind": "Yes",
     "Fixed fee": 420_000,
     "Bid-ask": 0.01,
+    "Forward bid-ask": 0.002,
     "Interest rate": 0.04,
     "Settlement day": 25,
-    "Correlation decay": 1.0,
+    **_MARKET.terms(),
     "Currency": "USD",
     "Energy unit": "MMBtu",
     "Lot size": 2_500,
-    "Extra tables": ", ".join(name for name in EXTRA_TABLES if name not in ("hubs", "explain")),
+    "Mark": "Dynamic",
+    "Sheets": "Trader",
+    "History": _SHEET,
+    "Extra tables": "scenarios, triggers, value_at_risk, backtest",
 }
-_TABLES: dict[str, Any] = {
-    "curves": [
-        ["Delivery", "Henry Hub"],
-        *(["Dec-26", 4.05], ["Jan-27", 4.32], ["Feb-27", 4.18], ["Mar-27", 3.74]),
-    ],
-    "volatility": [
-        ["Month", "Henry Hub"],
-        *(["Dec-26", 0.7], ["Jan-27", 0.72], ["Feb-27", 0.68], ["Mar-27", 0.6]),
-    ],
-    "ratchets": [["Fill", "Injection", "Withdrawal"], [0, 1, 0.5], [0.4, 1, 1], [1, 0.6, 1]],
-    "trades": [
-        ["Delivery", "Daily volume", "Price"],
-        *(["Jan-27", -10_000, 4.55], ["Feb-27", -7_500, 4.41], ["Q1-27", -2_500, 4.02]),
-    ],
-    "scenarios": [
-        ["Scenario", "Start", "End", "Price shift", "Relative price shift"],
-        ["Prices up 10%", None, None, None, 0.1],
-        ["Cold January", "2027-01-01", "2027-01-31", 1.5, None],
-    ],
-}
+_RATCHETS = [["Fill", "Injection", "Withdrawal"], [0, 1, 0.5], [0.4, 1, 1], [1, 0.6, 1]]
+_SCENARIOS = [
+    ["Scenario", "Start", "End", "Price shift", "Relative price shift"],
+    ["Prices up 10%", None, None, None, 0.1],
+    ["Cold January", "2027-01-01", "2027-01-31", 1.5, None],
+]
+_SOLD_A_DAY = {date(2026, 12, 1): 5_000, date(2027, 1, 1): 12_500, date(2027, 2, 1): 7_500}
 
 
 def pages() -> list[Page]:
-    history = _history()
-    fitted = {term: evaluate("CALIBRATE", history, term.lower())[0][0] for term in _SPOT_TERMS}
-    terms = _TERMS | {term: float(f"{figure:.3g}") for term, figure in fitted.items()}
+    quotes: Quotes = defaultdict(dict)
+    for day, delivery, price in _MARKET.history(_SINCE, _TODAY, _MONTHS)[1:]:
+        quotes[day][delivery] = round(price, 3)
+    tables = {
+        "terms": [[*row] for row in _TERMS.items()],
+        "curves": _curve(quotes[_TODAY]),
+        "volatility": _MARKET.volatility_table(_TODAY, _END),
+        "ratchets": _RATCHETS,
+        "trades": _trades(quotes[_HEDGED_ON]),
+        "ledger": _ledger(quotes),
+        "scenarios": _SCENARIOS,
+    }
     return storage_pages(
         "Henry Hub storage in mid-season",
-        "With trades, and spot terms fitted on the Spot sheet. Contract and quotes are made up.",
-        _TABLES | {"terms": [[*row] for row in terms.items()]},
-        terms,
-        lambda inputs: _history_page(history),
+        "With trades, a ledger and a backtest. The contract and every price, past or present, are"
+        " made up.",
+        tables,
+        _TERMS,
+        history=[_history_page(quotes)],
     )
 
 
-def _history() -> list[list[Cell]]:
-    with (CASES / "henry_hub_spot_daily.csv").open(encoding="utf-8", newline="") as file:
-        _, *rows = csv.reader(file)
-    history: list[list[Cell]] = [["Date", "Henry Hub"]]
-    recent = (row for row in rows if row[1] and row[0] >= _SINCE)
-    return history + [[date.fromisoformat(day), float(price)] for day, price in recent]
+def _curve(today: dict[str | date, float]) -> list[list[Any]]:
+    """The rest of this month is marked at the spot price."""
+    months = [(_TODAY if isinstance(m, str) else m, price) for m, price in today.items()]
+    return [["Delivery", "Henry Hub"], *([f"{m:%Y-%m}", p] for m, p in months if m <= _END)]
 
 
-def _history_page(history: Sequence[Sequence[Cell]]) -> Page:
+def _trades(curve: dict[str | date, float]) -> list[list[Any]]:
+    rows = [[f"{month:%Y-%m}", -sold, curve[month]] for month, sold in _SOLD_A_DAY.items()]
+    return [["Delivery", "Daily volume", "Price"], *rows]
+
+
+def _ledger(quotes: Quotes) -> list[list[Any]]:
+    """A desk that withdrew when the spot price was above the next month's, and otherwise bought."""
+    rows: list[list[Any]] = [["Date", "Flow", "Price"]]
+    for number in range((_TODAY - _LEDGER_OPENS).days + 1):
+        day = _LEDGER_OPENS + timedelta(number)
+        spot, next_month, *_ = quotes[max(dealt for dealt in quotes if dealt < day)].values()
+        rows.append([day, -20_000 if spot > next_month else 5_000, spot])
+    return rows
+
+
+def _history_page(quotes: Quotes) -> Page:
     notes = [
-        "Daily spot prices in USD/MMBtu, from the US Energy Information Administration.",
-        "Terms holds the fit to every move. A few winter spikes drive it, so compare the other.",
+        "Simulated from the price model in Terms, so its backtest says nothing of the real market.",
+        "Put your own prices in their place. M1 is the nearest month that still trades.",
     ]
-    page = Page.titled("Spot", "Henry Hub spot prices", notes, (14, 12, 3, 22, 14, 23))
+    title = "Made-up past prices, in USD/MMBtu"
+    page = Page.titled(_SHEET, title, notes, (14, *[10] * (_MONTHS + 1)))
     top = len(notes) + 2
-    page.sheet = replace(page.sheet, frozen_rows=top + 1)
-    page.put(top, 0, history[:1], theme.NUMBER_HEADER)
-    page.put(top + 1, 0, [row[:1] for row in history[1:]], figures(theme.DATE))
-    last = page.put(top + 1, 1, [row[1:] for row in history[1:]], figures("0.00"))
-    prices = replace(last, top=top, left=0)
-    page.put(top, 3, [["CALIBRATE gives"]], theme.HEADER)
-    page.put(top, 4, [["Every move", "Without largest moves"]], theme.NUMBER_HEADER)
-    for row, term in enumerate(_SPOT_TERMS, top + 1):
-        page.put(row, 3, [[f"Fitted {term.lower()}"]], Style())
-        for column, which in enumerate(("", " without largest moves"), 4):
-            fit = live(page, row, "CALIBRATE", prices, term.lower() + which)
-            page.put(row, column, [[Formula(when_live(fit.text[1:]), fit.value)]], figures("0.00"))
+    page.tab, page.sheet = ORANGE, replace(page.sheet, frozen_rows=top + 1)
+    headers = ["Trade date", "Spot", *(f"M{place + 1}" for place in range(_MONTHS))]
+    page.put(top, 0, [[*headers]], theme.NUMBER_HEADER)
+    page.put(top + 1, 0, [[day] for day in quotes], figures(theme.DATE))
+    page.put(top + 1, 1, [[*prices.values()] for prices in quotes.values()], figures("0.000"))
     return page

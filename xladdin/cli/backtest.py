@@ -52,7 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
         check_writable(journal.path, inputs=inputs)
     case = load(arguments.case, overrides(arguments.set))
     if arguments.history or arguments.sheet:
-        history = read_history(history_grids(inputs[-1], arguments.sheet), TradeDates())
+        grids = history_grids(inputs[-1], arguments.sheet)
+        history = read_history(grids, TradeDates(), hindsight=False)
     else:
         history = history_of(case)
     try:

@@ -26,6 +26,9 @@ from xladdin.engines.replication.solver.solvers import open_session
 
 NO_GAIN = 1e-4
 """In the solver's units: about a ten-millionth of the price of one fast day's gas."""
+TIE_BREAK = 1e-5
+"""Quotes are in ticks, so two months often tie. Then the plan that buys earlier and sells later is
+taken, by this much a month in the solver's units, and the solver's own choice decides nothing."""
 INTEGER_STEPS = 40
 """Of the search among ratchet segments and directions, which starts from the schedule held."""
 
@@ -93,10 +96,12 @@ class Replanner:
         def gains(x: Floats | None) -> bool:
             return x is not None and value @ (x - held) > NO_GAIN
 
-        linear = self._within(self._linear, value, free[self._month], held)
+        tilted = value.copy()
+        tilted[:legs] += TIE_BREAK * self._month * self._exposure.sum(axis=1)
+        linear = self._within(self._linear, tilted, free[self._month], held)
         x = self._solve(linear, self._choices.all_open())
         if x is not None and gains(x) and self._nearest_choices(x)[1].any():
-            integer = self._within(self._integer, value, free[self._month], held)
+            integer = self._within(self._integer, tilted, free[self._month], held)
             x = self._solve(linear, self._best_choices(integer, held))
         if x is None or not gains(x):
             return False

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from xladdin.errors import InputError, Problem, XladdinError
 from xladdin.inputs.history.reader import History
@@ -13,9 +14,11 @@ from xladdin.model.wording import day_text
 from xladdin.progress import Listener, Progress
 from xladdin.results.cache import Answers
 from xladdin.studies.backtest.moving import first_year, years_later
-from xladdin.studies.backtest.years import STRATEGIES, BacktestYear, YearOutcome, run_year
+from xladdin.studies.backtest.years import STRATEGIES, BacktestYear, YearOutcome
 from xladdin.studies.workers.journal import Journal
-from xladdin.studies.workers.local import Executor
+
+if TYPE_CHECKING:
+    from xladdin.studies.workers.local import Executor
 
 _kept = Answers(size=4)
 
@@ -50,7 +53,7 @@ def backtest_of(case: Case, progress: Listener | None = None) -> Backtest:
 def run_backtest(
     case: Case,
     history: History,
-    workers: Executor[BacktestYear, YearOutcome] | None = None,
+    workers: "Executor[BacktestYear, YearOutcome] | None" = None,
     journal: Journal | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
     first: int | None = None,
@@ -113,10 +116,17 @@ def _years(case: Case, history: History, first: int | None, last: int | None) ->
     )
 
 
+def _run_year(work: BacktestYear, progress: Listener | None) -> YearOutcome:
+    # Imported here, so that no other valuation waits for the simulating engines to load.
+    from xladdin.studies.backtest.strategies import run_year
+
+    return run_year(work, progress)
+
+
 def _on_a_worker(work: BacktestYear) -> YearOutcome:
     """Never raises, which would be taken for the worker's death."""
     try:
-        return run_year(work)
+        return _run_year(work, None)
     except Exception as error:
         return _failure(work, XladdinError(f"This is a fault in xladdin ({error!r})."))
 
@@ -136,4 +146,4 @@ def _in_turn(
             stage = f"Backtest of {years[done].year}, {done + 1} of {len(years)}: {latest.stage}"
             progress(replace(latest, stage=stage))
 
-        yield position, run_year(work, relay if progress else None)
+        yield position, _run_year(work, relay if progress else None)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from xladdin.model.case import Case
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
 from xladdin.results.plot import GREY, NAVY, ORANGE, TEAL, Line, Plot, hub_colour
@@ -176,6 +177,16 @@ def _year_charts(run: pd.DataFrame) -> list[Plot]:
     ]
 
 
+def _companions(case: Case) -> tuple[str, ...]:
+    """The ladder's rung needs the case's own dynamic value, if it can have one."""
+    from xladdin.engines.dynamic.size import MOST_HUBS
+
+    market, shown = case.market, ("backtest_summary", "backtest_year", "backtest_notes")
+    modelled = market.volatility or market.factors or (market.spot and len(market.hubs) == 1)
+    simulated = len(market.hubs) <= MOST_HUBS and (market.forwards > market.price_floor).all()
+    return (*shown, "dynamic") if modelled and simulated else shown
+
+
 TABLES_OF_A_RUN: dict[str, Callable[[Backtest], pd.DataFrame]] = {}
 """For the command, which has a backtest in hand and no valuation."""
 BACKTEST_TABLES: dict[str, TableSpec] = {}
@@ -198,6 +209,7 @@ _declare(
     "What each strategy was forecast to earn in each past year, and what it earned.",
     measures=measured(money="forecast earned unhedged hedge_cost"),
     charts=_forecast_charts,
+    brings=_companions,
 )
 _declare(
     "backtest_summary",
