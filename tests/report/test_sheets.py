@@ -14,7 +14,7 @@ from xladdin.studies.result import TABLES
 def altered(result, status="optimal", gap=0.0, **tables):
     return SimpleNamespace(
         case=result.case,
-        asked=result.asked,
+        named=result.named,
         replication=result.replication,
         status=status,
         gap=gap,

@@ -56,6 +56,8 @@ def _of_a_sheet(sheet, cells):
             yield (row, column), NO_ERROR * largest[column] + ("lots" in header[column])
         elif sheet == "Checks" and named:
             yield (row, column), abs(cells[row, 4])
+        elif sheet == "Backtest year" and header.get(column) == "flow":
+            yield (row, column), largest[column]  # One close decision, the other way.
         elif sheet in ALL_SIMULATED or (column >= chart_data and (has_errors or sheet in ROWS_OF)):
             yield (row, column), NO_ERROR * largest[column]
         elif sheet == "Today" and is_number(cell):

@@ -7,6 +7,7 @@ from typing import Any
 
 from workbooks.source.formulas import formulas_page
 from xladdin.excel.functions import evaluate
+from xladdin.inputs.files.past_prices import with_history
 from xladdin.inputs.reader import build_case, read_case
 from xladdin.report.inputs import input_grids, input_pages
 from xladdin.report.page import Page
@@ -84,11 +85,12 @@ def storage_pages(
     tables: dict[str, Any],
     terms: dict[str, object],
     more: Callable[[Sequence[Page]], Page] | None = None,
+    history: Sequence[Page] = (),
 ) -> list[Page]:
     clean = build_case(tables, USUAL | terms).tables
     inputs = for_a_trader(input_pages(clean, empty_too=True), clean)
-    result = cached_value(read_case(input_grids(inputs)))
-    today, summary, *results = result_pages(result, inputs)
+    result = cached_value(with_history(read_case(input_grids(inputs)), input_grids(history)))
+    today, summary, *results = result_pages(result, [*inputs, *history])
     answers = {
         what: evaluate("STORAGE_VALUE", what, *input_grids(inputs))[0][0] for what in FIGURES
     }
@@ -97,4 +99,4 @@ def storage_pages(
     start = start_page(
         title, about, inputs, answers, status_line(result), present, result.case.units.currency
     )
-    return [start, today, summary, *inputs, *extra, *results]
+    return [start, today, summary, *inputs, *history, *extra, *results]

@@ -143,7 +143,7 @@ def _with_units_stated(sheet: Sheet, units: Units) -> Sheet:
 
 def _is_shown(result: Result, name: str) -> bool:
     reader, spec = result.case.settings.sheets, TABLES[name]
-    if reader == "All" or reader in spec.readers or name in result.asked:
+    if reader == "All" or reader in spec.readers or name in result.named:
         return True
     return name == "checks" and bool((result.table("checks")["result"] != "pass").any())
 

@@ -35,9 +35,9 @@ class Valuation:
         self.case = case
         self.engines = engines or Engines(case)
         """The engines' own results. They are not part of the public interface."""
-        named = {*case.settings.extra_tables, *asked}
+        self.named = named = frozenset((*case.settings.extra_tables, *asked))
         specs = (self.catalogue[name] for name in named & self.catalogue.keys())
-        self.asked = frozenset(named.union(*(spec.brings(case) for spec in specs)) - {*left_out})
+        self.asked = named.union(*(spec.brings(case) for spec in specs)) - {*left_out}
         """The costly tables that belong to this valuation, and so show in its summary."""
         self.mark: Mark = MARKS[case.settings.mark or "Replication"](self.engines)
         self._tables = Answers()
@@ -49,7 +49,7 @@ class Valuation:
 
     def asking_for(self, names: Iterable[str]) -> Self:
         """This valuation as if Extra tables named these too. No engine runs a second time."""
-        return type(self)(self.case, self.engines, (*self.asked, *names))
+        return type(self)(self.case, self.engines, (*self.named, *names))
 
     def wants(self, engine: Engine) -> bool:
         """Whether the mark, or a table that was asked for, comes from this engine."""

@@ -122,8 +122,8 @@ def query_words(table: Table, name: str, kind: Kind, unit: Cell, hubs: Sequence[
     if words:
         table.caution(
             unit,
-            f"{name} is read as if {show(unit.value)} did not say {show(' '.join(words))}, which "
-            "is not understood. If that matters, convert the input. If not, delete it.",
+            f"{show(' '.join(words))} beside {name} is not understood, so it has no effect. "
+            "If it matters, convert the input. If not, delete it.",
         )
 
 

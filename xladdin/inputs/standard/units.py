@@ -79,7 +79,7 @@ def _fault(figure: Figure, bases: dict[str, Base], lasts_a_year: bool) -> str | 
     if kind.form == "seconds" and _NOT_SECONDS.fullmatch(text):
         return f"{opening} in seconds. Convert it."
     if unit.odd:
-        return f'"{unit.odd}" in "{text}" cannot be applied. Convert the figure, and drop that.'
+        return f'the unit is "{text}", which cannot be applied. Convert the figure, and drop that.'
     if is_amount and unit.percent:
         return f"{opening} an amount. Convert it."
     if kind.form == "volume" and ((unit.whole and unit.money) or unit.each or _LOTS.search(text)):
