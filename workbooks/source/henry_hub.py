@@ -45,14 +45,9 @@ _TERMS: dict[str, object] = {
     "Mark": "Dynamic",
     "Sheets": "Trader",
     "History": _SHEET,
-    "Extra tables": "scenarios, triggers, value_at_risk, backtest",
+    "Extra tables": "value_at_risk, backtest",
 }
 _RATCHETS = [["Fill", "Injection", "Withdrawal"], [0, 1, 0.5], [0.4, 1, 1], [1, 0.6, 1]]
-_SCENARIOS = [
-    ["Scenario", "Start", "End", "Price shift", "Relative price shift"],
-    ["Prices up 10%", None, None, None, 0.1],
-    ["Cold January", "2027-01-01", "2027-01-31", 1.5, None],
-]
 _SOLD_A_DAY = {date(2026, 12, 1): 5_000, date(2027, 1, 1): 12_500, date(2027, 2, 1): 7_500}
 
 
@@ -67,7 +62,6 @@ def pages() -> list[Page]:
         "ratchets": _RATCHETS,
         "trades": _trades(quotes[_HEDGED_ON]),
         "ledger": _ledger(quotes),
-        "scenarios": _SCENARIOS,
     }
     return storage_pages(
         "Henry Hub storage in mid-season",

@@ -18,7 +18,8 @@ from xladdin.studies.backtest.moving import from_day, valued_on
 from xladdin.studies.backtest.past import PastPrices
 
 LARGEST_MISFIT = 10 * TICK
-"""Beyond it the policy sees another curve than the market's, and is fitted again each month."""
+"""Beyond it a few factors show the policy another curve than the market's, so it is fitted again
+at the start of each month."""
 DELTA_PAIRS = 100
 
 
@@ -61,7 +62,7 @@ class _Operator:
 
     @property
     def misfits(self) -> bool:
-        return self.filter.misfit > LARGEST_MISFIT
+        return not self.model.drivers.quoted and self.filter.misfit > LARGEST_MISFIT
 
     def see_curve(self, date: int, next_day: int) -> None:
         """Spot gas is dealt a day or more ahead, so the filter may be past this date already."""
@@ -90,43 +91,39 @@ class _Operator:
         blotter.to_come[place] = self._discount * storage + hedges
 
     def hedge(self, trading: Bools, lasting: Bools) -> Floats:
-        """The volumes to hold [month, hub]. `trading` months are quoted on or after this date.
+        """The volumes to hold [month, hub], in the months still `trading`: minus their deltas.
 
-        Where each month has a driver, its delta is the slope in that driver. A few factors cannot
-        tell the months apart, so there it is the delta that simulation gave at the fit. Whatever
-        moves the whole position after that, above all the month in delivery, is hedged with the
-        least variance: in the nearest month that will still trade tomorrow, or under factors in all.
+        What then still moves the whole position, above all the month in delivery, is hedged with
+        the least variance in months `lasting` beyond today: the nearest, or under factors all.
         """
         model, blotter, months, day = self.model, self.blotter, self._months, self.filter.day
-        gradient = (
-            self._discount * self.policy.gradient(day, self.filter.state[None], self.position)[0]
-        )
-        slopes = self.filter.months()[1]
-        discount = blotter.discount(self.past.term.start + self.first + day if day >= 0 else -1)[
-            months
-        ]
+        state, slopes = self.filter.state[None], self.filter.months()[1]
+        gradient = self._discount * self.policy.gradient(day, state, self.position)[0]
         live = (self.filter.days_left() > 0)[:, None]
         trading, proxies = trading[months] & live, lasting[months] & live
-
         if count := model.drivers.quoted:
             own = slopes.reshape(count, -1).diagonal().reshape(trading.shape)
             deltas = gradient[:count].reshape(own.shape) / np.where(trading, own, np.inf)
             proxies &= proxies.cumsum(axis=0) == 1
         else:
             deltas = self._simulated_deltas
-        exposure = np.where(trading, -deltas, blotter.held[months] * discount)
-        if proxies.any():
-            root = matrix_root(model.step_covariance(day + 1 if day >= 0 else 0))
+
+        priced = self.past.term.start + self.first + day if day >= 0 else -1
+        discount = blotter.discount(after=priced)[months]
+        exposure = blotter.held[months] * discount
+        exposure[trading] = -np.clip(deltas, self._least, self._most)[trading]
+        if proxies.any() and model.is_random:
+            root = matrix_root(model.step_covariance(max(day + 1, 0)))
             left = gradient + np.tensordot(exposure, slopes)
             exposure[proxies] -= left @ root @ np.linalg.pinv(slopes[proxies] @ root, FAINT)
         wanted = blotter.held.copy()
-        exposure = np.clip(exposure, -self._most, -self._least)
         np.divide(exposure, discount, out=wanted[months], where=trading)
         return wanted
 
     @cached_property
     def _simulated_deltas(self) -> Floats:
-        """[month, hub]: the exposure of the policy's mean flows, as they looked when it was fitted."""
+        """[month, hub]. A few factors cannot tell the months apart, so the policy's slopes cannot
+        either. These are the exposures of its mean flows, as they looked when it was fitted."""
         flows, position = np.zeros(self.blotter.flows.shape), self.policy.opening(2 * DELTA_PAIRS)
         for day, prices in enumerate(self.model.paths(DELTA_PAIRS, Stream.POLICY)):
             nominated, position = self.policy.nominate(day, prices, position)

@@ -216,6 +216,7 @@ _declare(
     summary,
     "Means over the years. The share is of the forecast over intrinsic. Worst is less intrinsic.",
     measures=measured(money="forecast earned error worst"),
+    readers=("Trader", "Risk"),
 )
 _declare(
     "backtest_year",
@@ -223,6 +224,7 @@ _declare(
     "The latest year. Profit is the cash so far, plus the value of the storage and its hedges.",
     measures=measured(money="profit", energy="inventory", flow="flow", price="spot"),
     charts=_year_charts,
+    readers=("Trader", "Risk"),
 )
 _declare("backtest_notes", notes, "What could not be run, and what was made of the history.")
 _declare(
