@@ -14,7 +14,6 @@ from typing import Any, TypeVar
 
 import xladdin
 from benchmarks.cases import ROOT, Tables, repeated
-from xladdin.engines.dynamic.effort import USUAL_PATHS
 from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
 from xladdin.engines.prices.model import PriceModel
 from xladdin.estimate import Estimate
@@ -25,6 +24,7 @@ Answer = TypeVar("Answer")
 MADE_UP = ROOT / "tests" / "cases" / "dynamic"
 PEERS = ROOT.parent / "shared" / "peers" / "dynamic"
 EQUAL_ERROR = 0.001
+USUAL_PATHS = 1000
 
 
 def measure(repeats: int) -> Iterator[Row]:

@@ -7,7 +7,7 @@ Bachelier's formula.
 """
 
 import math
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
@@ -95,10 +95,9 @@ class Basis:
         table[count : self.size - self.hinges] *= table[0]
         return table
 
-    def gradient(
-        self, weights: Singles, table: Singles, mean: Floats, covariance: Floats | None
-    ) -> Floats:
-        """[path, driver]: of weights . table in the mean, where the table is `expected` there."""
+    def gradient(self, weights: Singles, mean: Floats, covariance: Floats | None) -> Floats:
+        """[path, driver]: of weights[path, function] . `expected`, in the mean."""
+        weights, table = np.ascontiguousarray(weights.T), self.expected(mean, covariance)
         (count, middle), hinges = self._ends, self.size - self.hinges
         prices, components, _, moneyness, _ = self._moments(mean, covariance)
         slope = np.empty((len(self._rows), len(mean)))
@@ -181,11 +180,10 @@ def _strips(model: PriceModel, day: int) -> Floats:
     After a year they are of quarters.
     """
     loadings = model.loadings(day)
-    months = model.days[day:].astype("datetime64[M]")
-    firsts = np.flatnonzero(months[1:] != months[:-1]) + 1
-    starts = [0, *firsts[:12], *firsts[12::3]]
-    strips = [loadings[a:b].mean(axis=0) for a, b in pairwise([*starts, len(months)])]
-    return np.array([loadings[0], *strips])
+    firsts = np.flatnonzero(np.diff(model.month[day:])) + 1
+    starts = np.r_[0, firsts[:12], firsts[12::3]]
+    days = np.diff(starts, append=len(loadings))[:, None, None]
+    return np.concatenate([loadings[:1], np.add.reduceat(loadings, starts) / days])
 
 
 def _spreads(strips: Floats) -> Floats:
@@ -197,7 +195,7 @@ def _spreads(strips: Floats) -> Floats:
 
     def against(front: Floats, month: int, runs: tuple[tuple[int, int], ...]) -> list[Floats]:
         later = (months[month + first : month + last + 1] for first, last in runs)
-        return [front - run.mean(axis=0) for run in later if len(run)]
+        return [front - sum(run) / len(run) for run in later if len(run)]
 
     rows += against(spot, 0, AGAINST_PROMPT) + against(months[0], 0, AGAINST_PROMPT)
     for month in range(1, min(len(months), NEAR_MONTHS + 1)):
@@ -221,10 +219,10 @@ def _standardised(rows: Floats, covariance: Floats) -> Floats:
 def _distinct(rows: Floats, covariance: Floats) -> Floats:
     """Standardised, without those that all but repeat an earlier one."""
     rows = _standardised(rows, covariance)
-    correlation = np.abs(rows @ covariance @ rows.T)
+    alike = (np.abs(rows @ covariance @ rows.T) > ALIKE).tolist()
     kept: list[int] = []
     for row in range(len(rows)):
-        if not (correlation[row, kept] > ALIKE).any():
+        if not any(alike[row][other] for other in kept):
             kept.append(row)
     return rows[kept]
 

@@ -21,7 +21,7 @@ from xladdin.engines.dynamic.grid import Singles, StockGrid, stock_grids
 from xladdin.engines.dynamic.simulation import operate
 from xladdin.engines.dynamic.step import cached_steps
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.values import Revealed, ValueFunction
+from xladdin.engines.dynamic.values import COLUMNS, Revealed, ValueFunction
 from xladdin.engines.prices.model import Stream
 from xladdin.engines.workers import Workers
 
@@ -59,7 +59,7 @@ def dual_bound(
 
     step, closing = cached_steps(rounding, np.float64), grids[-1]
     best = np.zeros((len(closing), paths))
-    for run in reversed(list(values.runs(paths))):
+    for run in reversed(list(values.runs(COLUMNS / paths))):
         before = prices[run[0] - 1].state if run[0] else 0 * prices[0].state
         days = values.reveal(run, before, prices[run.start : run.stop])
         for news, (levels, cash) in reversed(
@@ -112,4 +112,4 @@ def _priced_cap(values: ValueFunction, block: PathBlock, workers: Workers) -> Pr
 
 def _martingale_increments(values: ValueFunction, news: Revealed) -> Singles:
     """[position, path]: the value function less its forecast."""
-    return values.coefficients[news.day] @ (news.realised - news.forecast)
+    return values.coefficients[news.day] @ news.innovation()

@@ -8,18 +8,21 @@ control variate. A factors table has no such drivers, and takes more paths inste
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.blocks import PathBlock, Sampling, pair_means
-from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.simulation import operate
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.workers import Workers
 
 SAMPLING = Sampling("Simulating the deltas", 250, 250, least_paths=1000, most_paths=10_000)
 """With Paths blank, the deltas are made as exact as `most_paths` would be with no control."""
+CONTROL_DAYS = 4
+"""The control steps this many days at a time. Daily steps cost twice as much a path. They gain
+nothing on a seasonal storage, and a fast one is exact enough on the least paths without them."""
 FAN_BLOCKS = 20
 """The stock's percentiles come from no more blocks, so that memory does not grow beyond them."""
 
@@ -43,7 +46,7 @@ class _Sums:
     """[month, hub, 3, 3]: over the pairs, the products of 1, the delta and its control."""
     stock: Floats
     """[gas day]: over the paths."""
-    fan: Singles
+    fan: Floats
     """[gas day, path]."""
 
 
@@ -64,18 +67,30 @@ def exposure(values: ValueFunction, paths: int | None, workers: Workers) -> Expo
 
 
 def path_deltas(values: ValueFunction, block: PathBlock, workers: Workers) -> tuple[Floats, ...]:
-    """The delta and its control [month, hub, path], and the closing stock [gas day, path]."""
+    """The delta and its control [month, hub, path], and the closing stock [gas day, path].
+
+    Over a few days, the control is the gradient of their first day's V, at its opening position
+    and their last day's state, less what that gradient was expected to be before they began.
+    """
     model, paths = values.model, 2 * block.pairs
     delta, control = np.zeros((2, model.month[-1] + 1, len(model.hubs), paths))
-    stocks = []
-    for news, opening, flows, closing, _ in workers.counted(
-        operate(values, block, workers), block.pairs
-    ):
-        day, state = news.day, news.prices.state
-        delta[model.month[day]] += (flows @ values.storage.weight[day] * model.growth(day, state)).T
+    days = workers.counted(operate(values, block, workers), block.pairs)
+    stocks, known, before = [], -model.lead, np.zeros((paths, model.size))
+    for run in values.runs(CONTROL_DAYS):
+        for news, opening, flows, closing, _ in islice(days, len(run)):
+            day, state = news.day, news.prices.state
+            sold = flows @ values.storage.weight[day]
+            delta[model.month[day]] += (sold * model.growth(day, state)).T
+            stocks.append(closing.stock)
+            if day == run[0]:
+                weights = values.weights(day, opening)
         if quoted := model.drivers.quoted:
-            control += values.gradient_increment(news, opening).T[:quoted].reshape(control.shape)
-        stocks.append(closing.stock)
+            basis, (kept, added) = values.bases[day], model.transition(known, day)
+            rise = basis.gradient(weights, state, None) - basis.gradient(
+                weights, before * kept, added
+            )
+            control += rise.T[:quoted].reshape(control.shape)
+            known, before = day, state
     return delta, control, np.array(stocks)
 
 
@@ -83,7 +98,7 @@ def _sums(values: ValueFunction, workers: Workers, block: PathBlock) -> _Sums:
     delta, control, stock = path_deltas(values, block, workers)
     figures = pair_means(np.stack([np.ones(delta.shape), delta, control], axis=2))
     fan = stock if block.number < FAN_BLOCKS else stock[:, :0]
-    return _Sums(figures @ figures.mT, stock.sum(axis=1), fan.astype(np.float32))
+    return _Sums(figures @ figures.mT, stock.sum(axis=1), fan.copy())
 
 
 def _controlled(blocks: list[_Sums]) -> tuple[Floats, Floats, Floats, int]:

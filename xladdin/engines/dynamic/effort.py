@@ -1,11 +1,16 @@
-"""How finely the problem is resolved. More Paths buy a finer fit too, so a narrower bracket."""
+"""How finely the problem is resolved. More Paths buy a finer fit too, so a narrower bracket.
+
+The figures and their powers are empirical. Each was lowered on the reference cases, on common
+random numbers, for as long as that cost a one-year storage less than 0.1% of its value. The powers
+of the term then keep a day's work about level from a few days to five years.
+"""
 
 from dataclasses import dataclass
 
 from xladdin.model.case import Case
 
 YEAR = 365
-USUAL_PATHS = 1000
+USUAL_PATHS = 200
 
 
 @dataclass(frozen=True)
@@ -24,26 +29,25 @@ class Effort:
     """Under a cap on throughput, the amounts of it left at which values are kept."""
 
     @classmethod
-    def of(cls, case: Case, capped: bool) -> "Effort":
-        return cls.for_paths(case.settings.paths, len(case.contract.days), capped)
-
-    @classmethod
-    def for_paths(cls, paths: int | None, days: int = YEAR, capped: bool = False) -> "Effort":
+    def of(cls, case: Case, capped: bool, paths: int | None = None) -> "Effort":
         """No part of the work grows faster than the paths, or than the days.
 
         A short term can afford finer grids, but less so if a cap on throughput gives them a second
-        dimension. A long term has more functions, so fewer points to each. Its years average out
-        the gap to the bound, so that needs fewer paths. Under a cap that gap is noisier.
+        dimension. Ratchets need them. A long term's years average out the gap to the bound, so
+        that needs fewer paths. Under a cap that gap is noisier.
         """
-        ratio = (paths or USUAL_PATHS) / USUAL_PATHS
-        scale = min(ratio, 32) ** 0.2
+        ratio = (paths or case.settings.paths or USUAL_PATHS) / USUAL_PATHS
+        scale, days = min(max(ratio, 1), 160) ** 0.2, len(case.contract.days)
         short, long = min(max(YEAR / days, 1), 16), max(days / YEAR, 1)
+        fineness = 9 * scale * short ** (0.4 if capped else 1)
+        if case.contract.ratchets and not capped:
+            fineness *= 2 / short**0.15
         return cls(
-            hinges=round(180 * scale),
-            points_per_function=7 * scale / long**0.27,
-            fit_fineness=scale * (11 * short**0.35 if capped else 18 * short**0.85),
-            bound_fineness=75 * scale * short**0.6,
-            bound_blocks=max(round(2 * ratio**0.6), 1),
-            bound_pairs=round((32 if capped else 22) / long**0.6),
-            throughput_nodes=round(12 * scale * short**0.15),
+            hinges=round(180 * min(ratio, 1) ** 0.6 * scale**0.6),
+            points_per_function=4.5 * scale,
+            fit_fineness=fineness,
+            bound_fineness=75 * scale**0.6 * short**0.6,
+            bound_blocks=max(round(ratio**0.5), 1),
+            bound_pairs=round((32 if capped else 20) / long**0.6),
+            throughput_nodes=round(12 * scale**0.6 * short**0.15),
         )

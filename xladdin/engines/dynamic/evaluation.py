@@ -11,13 +11,13 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.blocks import PathBlock, Sampling, excess_error
 from xladdin.engines.dynamic.bound import bound_grids, dual_bound
-from xladdin.engines.dynamic.effort import Effort
+from xladdin.engines.dynamic.effort import USUAL_PATHS, Effort
 from xladdin.engines.dynamic.simulation import Simulated, simulate
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.workers import Workers
 from xladdin.estimate import Estimate
 
-SAMPLING = Sampling("Simulating the daily policy", 100, 200, least_paths=200, most_paths=16_200)
+SAMPLING = Sampling("Simulating the daily policy", 100, 200, USUAL_PATHS, most_paths=16_200)
 SMALL_ERROR = 0.0025
 """As a share of the value."""
 

@@ -51,13 +51,9 @@ class Policy:
         values, model, ahead = self.values, self.values.model, max(day + 1, 0)
         if ahead == len(values.bases):
             return np.zeros(state.shape)
-        kept = model.decay ** (ahead - day)
-        covariance = model.step_covariance(ahead)
-        if day < 0:
-            covariance = covariance - model.covariance(day) * np.outer(kept, kept)
-        basis, mean = values.bases[ahead], state * kept
-        table = basis.expected(mean, covariance)
-        return kept * basis.gradient(values.weights(ahead, closing), table, mean, covariance)
+        kept, covariance = model.transition(day, ahead)
+        weights = values.weights(ahead, closing)
+        return kept * values.bases[ahead].gradient(weights, state * kept, covariance)
 
 
 def decide(

@@ -1,7 +1,9 @@
 """The fitted value of the storage, as a function of the day, the position and the prices."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import groupby, islice
 from typing import NamedTuple
 
@@ -25,12 +27,11 @@ class Revealed(NamedTuple):
     """What a gas day's prices bring. Tables are [function of the day's basis, path]."""
 
     day: int
-    before: Floats
-    """The state of the gas day before, or else of the valuation date, which is zero."""
     prices: DayPrices
     forecast: Singles
-    """The basis as it was expected from that state."""
-    realised: Singles
+    """The basis as it was expected the gas day before, or else on the valuation date."""
+    innovation: Callable[[], Singles]
+    """Gives the basis at the day's state, less that forecast."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +61,12 @@ class ValueFunction:
         return cap.terms(grid, at) if cap else grid.terms(at.stock)
 
     def weights(self, day: int, at: Position) -> Singles:
-        """[function, path]: the coefficients at each path's opening position."""
-        coefficients = self.coefficients[day]
+        """[path, function]: the coefficients at each path's opening position."""
         first, *others = (
-            coefficients[row] * w.astype(np.float32)[:, None] for row, w in self.terms(day, at)
+            self.coefficients[day][row] * weight.astype(np.float32)[:, None]
+            for row, weight in self.terms(day, at)
         )
-        return np.ascontiguousarray(sum(others, first).T)
+        return sum(others, first)
 
     def forecast(self, day: int, before: Floats) -> Singles:
         """[function, path]: the day's basis as expected from the state of the gas day before."""
@@ -86,44 +87,37 @@ class ValueFunction:
 
     def martingale_increment(self, news: Revealed, at: Position) -> Floats:
         """[path]: V less its forecast, at each path's opening position. It has a mean of zero."""
-        increment: Floats = np.einsum(
-            "fp,fp->p", self.weights(news.day, at), news.realised - news.forecast
-        )
+        increment: Floats = np.einsum("pf,fp->p", self.weights(news.day, at), news.innovation())
         return increment
 
-    def gradient_increment(self, news: Revealed, at: Position) -> Floats:
-        """[path, driver]: the same for V's gradient in the state, so with a mean of zero too."""
-        model, basis, weights = self.model, self.bases[news.day], self.weights(news.day, at)
-        ahead = news.before * model.decay, model.step_covariance(news.day)
-        found = basis.gradient(weights, news.realised, news.prices.state, None)
-        return found - basis.gradient(weights, news.forecast, *ahead)
-
-    def runs(self, paths: int) -> Iterator[range]:
+    def runs(self, longest: float) -> Iterator[range]:
         """The gas days, a few at a time that share a basis."""
         for _, days in groupby(range(len(self.bases)), self.bases.__getitem__):
             span = list(days)
-            for run in np.array_split(span, min(-(-len(span) * paths // COLUMNS), len(span))):
+            for run in np.array_split(span, math.ceil(len(span) / max(longest, 1))):
                 yield range(run[0], run[-1] + 1)
 
     def reveal(self, run: range, before: Floats, prices: Sequence[DayPrices]) -> list[Revealed]:
         """For one of the `runs`, from the state of the day before it."""
         model, basis, paths = self.model, self.bases[run[0]], len(before)
-        states = [before, *(each.state for each in prices)]
-        stacked = np.hstack([state.T for state in states]).T
+        states = np.hstack([before.T, *(each.state.T for each in prices)]).T
         steps = np.array([model.step_covariance(day) for day in run])
-        forecast, realised = (
-            table.reshape(basis.size, len(run), paths).swapaxes(0, 1)
-            for table in (
-                basis.expected(stacked[:-paths] * model.decay, steps),
-                basis.at(stacked[paths:]),
-            )
-        )
-        return list(map(Revealed, run, states, prices, forecast, realised))
+        forecast = basis.expected(states[:-paths] * model.decay, steps)
+        innovations = cache(lambda: basis.at(states[paths:]) - forecast)
+
+        def innovation(columns: slice) -> Singles:
+            return innovations()[:, columns]
+
+        columns = [slice(k * paths, (k + 1) * paths) for k in range(len(run))]
+        return [
+            Revealed(day, its_prices, forecast[:, its], partial(innovation, its))
+            for day, its_prices, its in zip(run, prices, columns, strict=True)
+        ]
 
     def revealed(self, prices: Iterable[DayPrices], paths: int) -> Iterator[Revealed]:
         """Each gas day in turn."""
         prices, before = iter(prices), np.zeros((paths, self.model.size))
-        for run in self.runs(paths):
+        for run in self.runs(COLUMNS / paths):
             days = self.reveal(run, before, list(islice(prices, len(run))))
             before = days[-1].prices.state
             yield from days

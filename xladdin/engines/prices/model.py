@@ -186,6 +186,11 @@ class PriceModel:
         volatility = self.drivers.volatility[self.lead + day - 1]
         return self._unit_step * np.outer(volatility, volatility)
 
+    def transition(self, start: int, end: int) -> tuple[Floats, Floats]:
+        """What is left of each driver from one day to a later one, and the covariance added."""
+        kept = self.decay ** (end - start)
+        return kept, self.covariance(end) - self.covariance(start) * np.outer(kept, kept)
+
     def month_variance(self, month: np.datetime64, expiry: np.datetime64) -> Floats:
         """[hub]: the lognormal variance at `expiry` of the mean forward of a month's gas days.
 

@@ -36,7 +36,7 @@ MOST_CAPPED_PATHS = 448
 SMALL_ERROR = 0.005
 """As a share of the value."""
 CONTROL_PATHS = 100
-"""The control variate is fitted as the dynamic value would be for this many Paths."""
+"""The control variate is fitted as the dynamic value would be for this many Paths, with no cap."""
 
 
 def rolling_intrinsic(
@@ -59,7 +59,8 @@ def rolling_intrinsic(
         numbers = sum(map(len, planner.grids)) / 2 + 20 * daily.flows.size
         refuse_beyond_memory(case, 32 * SAMPLING.later_pairs * numbers)
         if len(model.hubs) <= MOST_HUBS:
-            values = fit_values(model, planner.storage, Effort.for_paths(CONTROL_PATHS), workers)
+            effort = Effort.of(case, capped=False, paths=CONTROL_PATHS)
+            values = fit_values(model, planner.storage, effort, workers)
         blocks = sampling.run(
             partial(_block, daily, model, planner, values, workers),
             paths,
