@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.calibration import with_noise, with_spikes
 from tests.calibration.simulated import history_of
 from tests.support.needs import peer_file
 from workbooks.source.history import MadeUpMarket
@@ -61,22 +62,6 @@ def time_value(case):
 @cache
 def true_time_value(market):
     return time_value(true_case(market))
-
-
-def with_noise(history):
-    draw = np.random.default_rng(1).standard_normal
-    spot = {hub: each * np.exp(0.02 * draw(len(each))) for hub, each in history.spot.items()}
-    prices = history.forwards["price"] * np.exp(0.003 * draw(len(history.forwards)))
-    return replace(history, spot=spot, forwards=history.forwards.assign(price=prices))
-
-
-def with_spikes(history):
-    """The spot price trebles for a day, twice a year."""
-    spot = {
-        hub: each * np.where(np.arange(len(each)) % 130 == 60, 3, 1)
-        for hub, each in history.spot.items()
-    }
-    return replace(history, spot=spot)
 
 
 @pytest.mark.parametrize(
@@ -165,6 +150,15 @@ def test_spot_prices_on_other_days_than_the_curves_are_fitted_alone_with_a_warni
     history = replace(history, spot=spot, forwards=history.between(date(2026, 1, 1)).forwards)
     assert "alone will overstate" in calibrate(history).warnings[0]
     assert fitted_market(true_case(USUAL), history).spot is None
+
+
+def test_a_hub_quoted_weekly_is_fitted_but_its_spot_cannot_be_told_from_noise():
+    history = made_up(TWO_HUBS)
+    forwards = history.forwards
+    kept = (forwards["hub"] == "TTF") | (pd.to_datetime(forwards["day"]).dt.day_of_week == 4)
+    market = fitted_market(true_case(TWO_HUBS), replace(history, forwards=forwards[kept]))
+    assert market.volatility.hub_correlation[0, 1] == pytest.approx(0.95, abs=0.015)
+    assert market.spot is None
 
 
 def test_a_term_beyond_the_quoted_months_and_a_price_floor():

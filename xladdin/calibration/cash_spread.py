@@ -77,9 +77,10 @@ class CashSpread:
 
     @property
     def can_be_fitted(self) -> bool:
-        """Three terms need changes over three lengths of time."""
+        """Three terms need three lengths of time, and only a day's changes show the noise."""
         sizes, counts = self._sums.sum(axis=(0, 2)).T
-        return np.count_nonzero((counts >= FEWEST_MOVES) & (sizes > 0)) >= 3
+        seen = (counts >= FEWEST_MOVES) & (sizes > 0)
+        return bool(seen[1] and seen.sum() >= 3)
 
     def fit(self, walk: float, daily: CurveMoves, errors: bool) -> Floats:
         """[sample, (volatility, reversion, noise)], given the volatility of W."""

@@ -48,7 +48,7 @@ class CurveFit:
     correlation: Floats | None
     """[month, month]. None, as the decay is NaN, if no two months were ever quoted together."""
     decay: Floats
-    """[2]: the one figure nearest to the ordinary correlations, of squared moves, in all seasons."""
+    """[2]: one figure for all seasons, from the ordinary correlations, of squared moves."""
     hub_correlation: Floats
     """[2, hub, hub]. NaN for two hubs that were never quoted together."""
     cash: CashFit | None

@@ -20,9 +20,9 @@ from xladdin.model.wording import MONTHS, day_text
 
 _OVERSTATES = (
     "Spot terms from spot prices alone will overstate a storage's time value, as they count moves "
-    "that the forward curve has too. On Henry Hub from 2010 to 2024 they did so by about half "
-    "without the largest moves, and made it over twice as much with them. Give the forward "
-    "curves of the same days as well."
+    "that the forward curve has too. On Henry Hub from 2011 to 2024, those offered to paste did so "
+    "by about 35% to 60%, and those fitted to every move gave two to three times as much. Give "
+    "each day's forward curve as well."
 )
 _OFTEN_REPEATED = 0.2
 _WIDE_BASIS = 1.5

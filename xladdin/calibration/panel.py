@@ -52,13 +52,17 @@ class Panel:
 
     @classmethod
     def of(cls, forwards: pd.DataFrame) -> "Panel":
+        """A day is left out if a hub with earlier and later prices has none on it."""
         hub, hubs = pd.factorize(forwards["hub"])
         day, month = (_dates(forwards[name]) for name in ("day", "month"))
         place = (month.astype("datetime64[M]") - day.astype("datetime64[M]")).astype(int) - 1
         days, row = np.unique(day, return_inverse=True)
         logs = np.full((len(hubs), len(days), place.max() + 1), np.nan)
         logs[hub, row, place] = np.log(forwards["price"].to_numpy(float))
-        return cls(tuple(hubs), days, logs)
+        quoted = ~np.isnan(logs).all(axis=2)
+        so_far = quoted.cumsum(axis=1)
+        shared = (quoted | (so_far == 0) | (so_far == so_far[:, -1:])).all(axis=0)
+        return cls(tuple(hubs), days[shared], logs[:, shared])
 
     @property
     def blocks(self) -> Ints:
