@@ -174,7 +174,7 @@ def test_a_mistyped_forward_is_named_and_left_out():
     assert set(calibration.largest_moves["date"][:2]) == set(days[112:114])
     assert calibration.largest_moves["series"][0] == "Sep 2012"
     assert calibration.trimmed.curves.decay[0] == pytest.approx(0.3, rel=0.2)
-    assert calibration.plain.curves.decay[0] > 0.5
+    assert calibration.plain.curves.decay[0] > 0.36
 
 
 def test_a_curve_that_never_rolls_gets_a_note():

@@ -9,11 +9,10 @@ the month in delivery against the next, which the correlations already pay for. 
 prices taken at different hours, and nobody can deal on it. Over h days X and W give a change that
 grows with h, each in its own way, and the noise gives one that does not.
 
-A slow X also moves the front month against the next, and it may not do so by more than was seen.
-The model has no jumps, and a bad tick looks like one: so the largest changes are `capped`.
+A slow X takes the front month with it, against the month after. It may not do so by more than the
+history did. The model has no jumps, and a bad tick looks like one: so the largest changes are
+`capped`.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,7 @@ from scipy.special import exprel
 from xladdin.arrays import DAY, MONTH, Dates, Floats
 from xladdin.calibration.jackknife import BLOCKS, samples
 from xladdin.calibration.moves import DEVIATION_PER_SIZE, FEWEST_MOVES, capped
-from xladdin.calibration.panel import CurveMoves, Panel, spans_none
+from xladdin.calibration.panel import Panel, spans_none
 from xladdin.model.market import DAYS_PER_YEAR, SpotFactor
 
 REVERSIONS = (12.0, 365.0)
@@ -36,77 +35,103 @@ _MONTH_END = 3 * DAY
 """A spot price as late as this in a month may be for gas days of the next."""
 
 
-@dataclass(frozen=True, eq=False)
-class FrontSpread:
-    """How much the nearest two months have moved against each other, and how much later pairs."""
-
-    variance: float
-    later: float
-    """Both are variances a year."""
-    left: Floats
-    """For each move, the years from its gas day to the nearer month."""
-
-    @classmethod
-    def by_sample(cls, daily: CurveMoves) -> "list[FrontSpread | None]":
-        sizes = np.abs(np.diff(daily.size)) / np.sqrt(daily.years)[:, None]
-        places = np.flatnonzero((sizes > 0).sum(axis=(0, 1)) >= FEWEST_MOVES)
-        if not len(places):
-            return [None] * (BLOCKS + 1)
-        sizes, sums = sizes[..., places], np.zeros((BLOCKS, len(places), 2))
-        np.add.at(sums, daily.block, np.dstack([np.nansum(sizes, 0), (sizes >= 0).sum(0)]))
-        total, count = np.moveaxis(samples(sums), -1, 0)
-        variances = np.maximum(DEVIATION_PER_SIZE * total / np.maximum(count, 1), 1e-9) ** 2
-        left = daily.years_left[(sizes[..., 0] >= 0).any(axis=0), places[0]]
-        return [cls(front, float(np.median(later or [0])), left) for front, *later in variances]
-
-    def excess(self, spot: SpotFactor) -> float:
-        """How far this factor would overstate the spread's volatility, weighted as a miss."""
-        model = min(self.later, self.variance) + factor_variance(spot, self.left, 1).mean()
-        return float(np.sqrt(len(self.left)) * np.log(max(model / self.variance, 1)) / 2)
-
-
 class CashSpread:
-    """The sizes of its changes, by the days that they took and the days then left to the month."""
+    """Its changes y, and the changes f of the front month against the next on the same days."""
 
     def __init__(self, panel: Panel, spot: dict[str, pd.Series], left_out: Dates) -> None:
-        self._sums = np.zeros((BLOCKS, _LONGEST + 1, 31 * _PLACES + 1, 2))
+        self._sums = np.zeros((BLOCKS, _LONGEST + 1, 31 * _PLACES + 1, 5))
+        """[block, days taken, days then left to the month]: of 1, |y|, and where f is known, of
+        1, |f| and f sign(y)."""
         for hub, prices in spot.items():
             logs = np.log(prices.reindex(pd.DatetimeIndex(panel.days)).to_numpy(float))
-            front = panel.logs[panel.hubs.index(hub), :, :_PLACES]
-            self._add(panel, logs[:, None] - front, left_out)
+            curve = panel.logs[panel.hubs.index(hub), :, : _PLACES + 1]
+            curve = np.pad(curve, ((0, 0), (0, 1)), constant_values=np.nan)
+            self._add(panel, (logs[:, None] - curve)[:, :_PLACES], -np.diff(curve), left_out)
 
     @property
     def can_be_fitted(self) -> bool:
         """Three terms need three lengths of time, and only a day's changes show the noise."""
-        sizes, counts = self._sums.sum(axis=(0, 2)).T
+        counts, sizes, *_ = self._sums.sum(axis=(0, 2)).T
         seen = (counts >= FEWEST_MOVES) & (sizes > 0)
         return bool(seen[1] and seen.sum() >= 3)
 
-    def fit(self, walk: float, daily: CurveMoves, errors: bool) -> Floats:
+    def fit(self, walk: float, errors: bool) -> Floats:
         """[sample, (volatility, reversion, noise)], given the volatility of W."""
-        whole, *others = zip(samples(self._sums), FrontSpread.by_sample(daily), strict=True)
+        whole, *others = (_Changes(sums, walk) for sums in samples(self._sums))
         starts = [np.array([0.5, np.log(reversion), 1e-4]) for reversion in (25, 150)]
-        best = min((_fit(*whole, walk, start) for start in starts), key=lambda fit: fit[1])[0]
-        points = np.array([best, *(_fit(*sample, walk, best)[0] for sample in others if errors)])
+        best = min(map(whole.fit, starts), key=lambda fit: fit[1])[0]
+        points = np.array([best, *(sample.fit(best)[0] for sample in others if errors)])
         return np.c_[np.sqrt(points[:, 0]), np.exp(points[:, 1]), np.sqrt(points[:, 2])]
 
     def sizes(self, terms: Floats, walk: float) -> pd.DataFrame:
-        """Columns history and fit: the mean absolute change, by the days that it took."""
-        days, seen, fitted, _ = _mean_sizes(self._sums.sum(axis=0), *terms, walk)
-        return pd.DataFrame({"history": seen, "fit": fitted}, days)
+        """Columns history and fit: the mean of |y|, by the days that it took."""
+        changes = _Changes(self._sums.sum(axis=0), walk)
+        return pd.DataFrame(
+            {"history": changes.size, "fit": changes.model(*terms)[0]}, changes.days
+        )
 
-    def _add(self, panel: Panel, spread: Floats, left_out: Dates) -> None:
+    def _add(self, panel: Panel, cash: Floats, front: Floats, left_out: Dates) -> None:
+        """Both spreads are [day, place]."""
         days, months = panel.days, panel.days.astype("datetime64[M]")
         for lag in range(1, _LONGEST + 1):
-            change, start, end = spread[lag:] - spread[:-lag], days[:-lag], days[lag:]
-            place = np.isnan(change).argmin(axis=1)
-            size = np.abs(change[np.arange(len(change)), place])
+            start, end = days[:-lag], days[lag:]
+            place = np.isnan(cash[lag:] - cash[:-lag]).argmin(axis=1)
+            y, f = (
+                (each[lag:] - each[:-lag])[np.arange(len(end)), place] for each in (cash, front)
+            )
             took = (end - start) // DAY
             left = ((months[lag:] + (place + 1) * MONTH).astype("datetime64[D]") - end) // DAY
             kept = (end + _MONTH_END).astype("datetime64[M]") == months[:-lag]
-            kept &= ~np.isnan(size) & (took <= _LONGEST) & spans_none(left_out, start, end)
+            kept &= ~np.isnan(y) & (took <= _LONGEST) & spans_none(left_out, start, end)
+            known = ~np.isnan(f[kept])
+            y, f = capped(y[kept]), capped(np.nan_to_num(f[kept]))
             cells = (panel.blocks[lag:][kept], took[kept], left[kept])
-            np.add.at(self._sums, cells, np.c_[capped(size[kept]), np.ones(kept.sum())])
+            np.add.at(
+                self._sums, cells, np.c_[np.ones(len(y)), abs(y), known, abs(f), f * np.sign(y)]
+            )
+
+
+class _Changes:
+    """One sample's means, by the days taken. Changes over h days overlap, so h count as one."""
+
+    def __init__(self, sums: Floats, walk: float) -> None:
+        self.walk, self.days = walk, np.flatnonzero(sums[..., 1].sum(axis=1))
+        count, size, paired, front, along = sums[self.days].sum(axis=1).T
+        self.size, self.weight = size / count, np.sqrt(count / self.days)
+        self.by_days_left = sums[self.days, :, 0] / count[:, None]
+        scale = DEVIATION_PER_SIZE**2 * self.size / np.maximum(paired, 1)
+        self.covariance = scale * along
+        self.precision = np.sqrt(paired / self.days) / np.where(front > 0, scale * front, np.inf)
+        """One over the standard error of the covariance of y and f."""
+
+    def fit(self, start: Floats) -> tuple[Floats, float]:
+        """Searches volatility^2, log reversion and noise^2, and gives the squared misses too."""
+        bounds = [0, np.log(REVERSIONS[0]), 0], [np.inf, np.log(REVERSIONS[1]), np.inf]
+        found = least_squares(self._misses, start, bounds=bounds, x_scale=[1, 1, 1e-3])
+        return found.x, found.cost
+
+    def model(self, volatility: float, reversion: float, noise: float) -> tuple[Floats, Floats]:
+        """The mean of |y|, and the covariance of y and f."""
+        years = self.days[:, None] / DAYS_PER_YEAR
+        left = (np.arange(self.by_days_left.shape[1]) - 1) / DAYS_PER_YEAR
+        loadings = _loading(reversion, left + np.array([years, np.zeros_like(years)]))
+
+        def covariance(a: Floats, b: Floats) -> Floats:
+            """Of the changes in a X and in b X. Each weight is given before and after."""
+            remembered = np.exp(-reversion * years) * (a[0] * b[1] + a[1] * b[0])
+            return volatility**2 / (2 * reversion) * (a[0] * b[0] + a[1] * b[1] - remembered)
+
+        cash, front = 1 - loadings, -np.expm1(-reversion / 12) * loadings
+        variance = covariance(cash, cash) + self.walk**2 * years + 2 * noise**2
+        size = np.vecdot(self.by_days_left, np.sqrt(variance)) / DEVIATION_PER_SIZE
+        return size, np.vecdot(self.by_days_left, covariance(cash, front))
+
+    def _misses(self, point: Floats) -> Floats:
+        """In about standard errors. Noise shifts every covariance alike, so a day's is the base."""
+        size, covariance = self.model(np.sqrt(point[0]), np.exp(point[1]), np.sqrt(point[2]))
+        excess = covariance - self.covariance
+        excess = (excess - excess[0]) @ self.precision / np.sqrt(len(excess))
+        return np.append(np.log(size / self.size) * self.weight, max(excess, 0))
 
 
 def factor_variance(spot: SpotFactor, left: Floats, apart: int) -> Floats:
@@ -121,37 +146,3 @@ def factor_variance(spot: SpotFactor, left: Floats, apart: int) -> Floats:
 def _loading(reversion: float, years: Floats) -> Floats:
     """The spot factor's share in the price of a month that starts this long after its gas day."""
     return np.exp(-reversion * years) * exprel(-reversion / 12)
-
-
-def _fit(
-    sums: Floats, front: FrontSpread | None, walk: float, start: Floats
-) -> tuple[Floats, float]:
-    """Searches volatility^2, log reversion and noise^2, for the least relative misses.
-
-    Changes over h days overlap, so h of them count as one.
-    """
-
-    def misses(point: Floats) -> Floats:
-        terms = np.sqrt(point[0]), np.exp(point[1]), np.sqrt(point[2])
-        days, seen, fitted, counts = _mean_sizes(sums, *terms, walk)
-        excess = front.excess(SpotFactor(*terms[:2])) if front else 0.0
-        return np.append(np.log(fitted / seen) * np.sqrt(counts / days), excess)
-
-    bounds = [0, np.log(REVERSIONS[0]), 0], [np.inf, np.log(REVERSIONS[1]), np.inf]
-    found = least_squares(misses, start, bounds=bounds, x_scale=[1, 1, 1e-3])
-    return found.x, found.cost
-
-
-def _mean_sizes(
-    sums: Floats, volatility: float, reversion: float, noise: float, walk: float
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The days taken; and for each the history's mean size, the model's, and the count."""
-    days = np.flatnonzero(sums[..., 0].sum(axis=1))
-    sizes, counts = np.moveaxis(sums[days], -1, 0)
-    years, left = days[:, None] / DAYS_PER_YEAR, (np.arange(sums.shape[1]) - 1) / DAYS_PER_YEAR
-    before, after = 1 - _loading(reversion, left + years), 1 - _loading(reversion, left)
-    factor = before**2 + after**2 - 2 * before * after * np.exp(-reversion * years)
-    variance = volatility**2 / (2 * reversion) * factor + walk**2 * years + 2 * noise**2
-    fitted = (counts * np.sqrt(variance)).sum(axis=1) / DEVIATION_PER_SIZE
-    count = counts.sum(axis=1)
-    return days.astype(float), sizes.sum(axis=1) / count, fitted / count, count

@@ -78,7 +78,7 @@ def fit_curves(
     if spread.can_be_fitted:
         walks = np.sqrt([variances.to_expiry(hub, 1, months[:12], today, None)[0] for hub in hubs])
         walk = float(np.nan_to_num(walks).mean())
-        terms = spread.fit(walk, variances.horizons[0], errors)
+        terms = spread.fit(walk, errors)
         stacked = with_error(terms) if errors else np.array([terms[0], np.full(3, np.nan)])
         cash = CashFit(stacked[:, 0].round(6), stacked[:, 1], spread.sizes(terms[0], walk))
 

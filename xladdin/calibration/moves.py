@@ -63,5 +63,5 @@ def in_deviations(scaled: Floats) -> Floats:
 
 
 def capped(sizes: Floats) -> Floats:
-    """Absolute sizes, with each of the largest counted as `LARGE` deviations and no more."""
+    """The same, with each of the largest counted as `LARGE` deviations and no more."""
     return sizes * LARGE / np.maximum(in_deviations(sizes), LARGE)
