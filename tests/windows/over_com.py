@@ -20,6 +20,7 @@ from tests.support.vba_host import Recorder, addin_in_interpreter, give_disk
 from tests.windows.link import Link
 from tests.windows.reference import TOTAL
 from xladdin.addin import build
+from xladdin.excel.waiting import SAME_RECALCULATION
 from xladdin.install.footprint import configured_interpreter
 from xladdin.install.windows import this_desk
 
@@ -156,7 +157,7 @@ def test_a_dynamic_value_comes_by_polling(excel):
     assert polls > 0
     assert 0 < noise < 0.02 * by_hand
     assert value == pytest.approx(by_hand, abs=4 * noise + 1e-3 * by_hand)  # A fitted policy.
-    print(f"\nPolled: a dynamic value of {value:.3f} +/- {noise:.3f} ({by_hand:.3f} by hand)")
+    print(f"\nPolled: a dynamic value of {value:.4f} +/- {noise:.4f} ({by_hand:.4f} by hand)")
 
 
 def test_esc_stops_a_dynamic_value_in_the_middle(excel):
@@ -171,7 +172,7 @@ def test_esc_stops_a_dynamic_value_in_the_middle(excel):
     assert excel.entries == ["STORAGE_VALUE", "stop"]
     assert finished_runs(excel, "dynamic") == before
     assert excel.evaluate("Application.StatusBar") is False
-    excel.ask_python("__import__('time').sleep(2)")  # The next formula is another recalculation's.
+    time.sleep(SAME_RECALCULATION)  # The next test's formula must not be stopped too.
     print("\nPolled: Esc stopped another in the middle")
 
 

@@ -100,7 +100,8 @@ def _to_paste(calibration: fit.Calibration) -> list[list[Cell]]:
     offer = to_paste(calibration)
     rows: list[list[Cell]] = [[line] for line in textwrap.wrap(offer.why, _NOTE_WIDTH)]
     for name, table in offer.tables.items():
-        rows += [[None], [name], *([*row] for row in table)]
+        rows += [[None], [name]]
+        rows += [[*row] for row in table]
     width = max(map(len, rows))
     return [[*row, *[None] * (width - len(row))] for row in rows]
 

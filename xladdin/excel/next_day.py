@@ -136,7 +136,7 @@ def propose(
     case, grids = result.case, [each.grid for each in found.tables]
     tomorrow, proposed = next_morning(result, progress)
     rows = cast(list[LedgerRow], proposed)
-    named = file or _unused_name(found, case.market.valuation_date)
+    named = file or _unused_name(found, str(case.market.valuation_date))
     terms = {
         "Compare with": term_edits(grids, "Compare with", str(named)),
         "Valuation date": term_edits(grids, "Valuation date", tomorrow),
@@ -155,7 +155,7 @@ def propose(
     return Proposal(case, found, tomorrow, rows, saved, snapshot, terms, ledger, sheet)
 
 
-def _unused_name(found: Found, today: date) -> Path:
+def _unused_name(found: Found, today: str) -> Path:
     """From the workbook's folder, so that the two can be moved together."""
     stem = f"{Path(found.book).stem} {today}"
     names = (Path(SNAPSHOTS, f"{stem}{f' ({n})' * (n > 1)}.json") for n in count(1))
