@@ -9,6 +9,7 @@ import pytest
 from tests.calibration.simulated import rows_of, spot_prices
 from tests.support.input_workbook import write_inputs
 from tests.support.small_storage import small_storage
+from xladdin.addin import wire
 from xladdin.errors import CancelledError
 from xladdin.excel import tasks
 from xladdin.excel.functions import evaluate
@@ -52,6 +53,14 @@ def test_the_macro_and_a_formula_take_the_sheets_cells_as_they_are_now(opened, s
     assert written(book) == by_formula(book, ranges) == pytest.approx(BY_HAND)
     book.do(f'Sheets("{sheet}").Range("C4").Value = 24.99')
     assert written(book) == by_formula(book, ranges) == pytest.approx([18, 19.6])
+
+
+def test_a_sheet_too_large_for_one_call_is_sent_in_pieces(request, monkeypatch):
+    monkeypatch.setattr(wire, "PIECE_CELLS", 3)
+    monkeypatch.setattr(wire, "MOST_CELLS", 8)
+    book = request.getfixturevalue("opened")("value_at_risk", **{"Past prices": PAST})
+    assert written(book) == pytest.approx(BY_HAND)
+    assert "piece" in book.entries
 
 
 def test_a_file_is_found_beside_the_workbook_and_read_again_when_it_changes(opened, tmp_path):

@@ -202,7 +202,7 @@ def test_a_defined_name_or_an_excel_table_grows_with_its_rows(desk, kind):
     [
         ({"ledger": [["Invoice", "Amount"], ["A-17", 5000]]}, "", '"Ledger" is your own'),
         ({"ledger": [HEADERS, [april(1), 0, 19], [], ["Total", 0]]}, "", "(Ledger!A4): this is in"),
-        ({}, 'Sheets("Terms").Protect', "(Terms!B1): this cell is locked"),
+        ({}, 'Sheets("Terms").Protect', "(Terms!A12): this cell is locked"),
         ({}, "ActiveWorkbook.Protect , True", "Ledger cannot be added"),
         (
             {},

@@ -8,6 +8,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 from xladdin.addin import sources, wire, xlwings_module
 from xladdin.addin.orders import STATUS_CELL, rgb
 from xladdin.addin.project import package_parts
+from xladdin.inputs.limits import MAX_HISTORY_CELLS
 from xladdin.report import freshness, theme
 from xladdin.report.sheet import MARK
 from xladdin.results.plot import GREY, NAVY
@@ -59,6 +60,8 @@ def modules() -> dict[str, str]:
         "waiting": wire.WAITING,
         "ticket_length": wire.TICKET_LENGTH,
         "most_cells": wire.MOST_CELLS,
+        "piece_cells": wire.PIECE_CELLS,
+        "most_sheet_cells": MAX_HISTORY_CELLS,
         "mark": MARK,
         "status_cell": STATUS_CELL,
         "stale": freshness.STALE,

@@ -27,6 +27,8 @@ WAITING = "#xladdin waiting:"
 TICKET_LENGTH = 16
 MOST_CELLS = 2_000_000
 """The VBA sends no values for a larger range."""
+PIECE_CELLS = 200_000
+"""The macro sends a larger sheet, such as one of past prices, in pieces of about this size."""
 
 Value = str | float | bool
 Rows = list[list[Value]]

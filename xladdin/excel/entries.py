@@ -21,6 +21,7 @@ from xladdin.version import __version__
 _FORMULA = "xladdin.excel.functions:called_from_cell"
 _COMMANDS = {
     "choose": "xladdin.excel.survey:wanted",
+    "piece": "xladdin.excel.survey:keep_piece",
     "start": "xladdin.excel.macro:start",
     "poll": "xladdin.excel.macro:poll",
     "cancel": "xladdin.excel.macro:cancel",

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from xladdin.addin.wire import Packed
-from xladdin.errors import InputError, Problem
+from xladdin.addin.wire import Packed, as_rows
+from xladdin.errors import InputError, Problem, XladdinError
+from xladdin.excel.waiting import LOST
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.words import key
 from xladdin.inputs.files.past_prices import history_term, holds_terms, without_history
@@ -45,6 +46,15 @@ class Found:
     """The sheet that the term History names, if it names one."""
 
 
+_pieces: dict[tuple[int, int], Reported] = {}
+"""The later rows of large ranges, by the range's number and their own."""
+
+
+def keep_piece(number: int, piece: int, pack: Sequence[Any]) -> bool:
+    _pieces[number, piece] = as_rows(Packed.read(pack).values)
+    return True
+
+
 def wanted(offered: Reported, sheets: Reported, packs: Reported) -> str:
     """The numbers, from 1, of the offered ranges whose cells are still needed.
 
@@ -63,6 +73,8 @@ def read_inputs(
     book: str, folder: str, offered: Reported, sheets: Reported, packs: Reported
 ) -> Found:
     numbers = _candidates(offered, sheets)
+    packs = [_whole(number, pack) for number, pack in enumerate(packs)]
+    _pieces.clear()
     tables, history = _places(numbers, packs)
     return Found(
         book,
@@ -70,6 +82,15 @@ def read_inputs(
         [Input(_grid(name, packs[numbers[at]]), _reference(at)) for name, at in tables.items()],
         [Input(Packed.read(packs[numbers[at]]).grid("History"), summed=True) for at in history],
     )
+
+
+def _whole(number: int, pack: Sequence[Any]) -> Sequence[Any]:
+    if not pack or len(pack) < 3:
+        return pack
+    place, first, count = pack
+    if any((number, piece) not in _pieces for piece in range(count)):
+        raise XladdinError(LOST)
+    return place, [*first, *(row for piece in range(count) for row in _pieces[number, piece])]
 
 
 def _candidates(offered: Reported, sheets: Reported) -> dict[Candidate, int]:
@@ -94,7 +115,10 @@ def _places(
     numbers: Mapping[Candidate, int], packs: Reported
 ) -> tuple[dict[str, Candidate], list[Candidate]]:
     """Of the tables, and of the past prices."""
-    terms = [_grid(table, packs[numbers[place]]) for table, place in _terms(numbers).items()]
+    terms = [
+        _grid(table, _whole(numbers[at], packs[numbers[at]]))
+        for table, at in _terms(numbers).items()
+    ]
     name = history_term(terms)
     tables = choose(without_history(list(numbers), name))
     if not tables.keys() & {"terms", "curves"}:

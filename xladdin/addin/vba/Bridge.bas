@@ -188,7 +188,7 @@ Private Function AllPacked(ByVal given As Variant) As Variant
 End Function
 
 ' Only a range that runs to the sheet's edge is cut: any other keeps the shape that it was given.
-Private Function WithinUsedRange(ByVal given As Range) As Range
+Public Function WithinUsedRange(ByVal given As Range) As Range
     Dim sheet As Worksheet, height As Long, breadth As Long
     Set sheet = given.Worksheet
     height = given.Rows.Count

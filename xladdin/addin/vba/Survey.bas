@@ -3,6 +3,8 @@ Option Explicit
 Option Private Module
 
 Private Const STATUS_CELL As String = "@@status_cell"
+Private Const PIECE_CELLS As Long = @@piece_cells
+Private Const MOST_SHEET_CELLS As Double = @@most_sheet_cells
 
 Public Sub StartTask(ByVal book As Workbook, ByVal task As String, ByVal path As String)
     Dim found As Collection, areas As Collection, packs() As Variant, pass As Long, wanted As Variant
@@ -22,11 +24,31 @@ Public Sub StartTask(ByVal book As Workbook, ByVal task As String, ByVal path As
     ' First the terms, and then what they say is needed.
     For pass = 1 To 2
         For Each wanted In Split(Py("choose", Array(AsArray(found), SheetFacts(book), packs)), " ")
-            packs(CLng(wanted) - 1) = PackedRange(areas.Item(CLng(wanted)))
+            packs(CLng(wanted) - 1) = InPieces(areas.Item(CLng(wanted)), CLng(wanted) - 1)
         Next wanted
     Next pass
     Py "start", Array(task, path, book.Name, book.Path, AsArray(found), SheetFacts(book), packs)
 End Sub
+
+' As PackedRange. A large one gives its first rows, and how many further pieces were sent ahead.
+Private Function InPieces(ByVal given As Range, ByVal offerNumber As Long) As Variant
+    Dim area As Range, first As Variant, height As Long, done As Long, pieces As Long
+    Set area = WithinUsedRange(given)
+    height = PIECE_CELLS \ area.Columns.Count + 1
+    If given.Areas.Count > 1 Or area.Rows.Count <= height Or CDbl(area.Rows.Count) * area.Columns.Count > MOST_SHEET_CELLS Then
+        InPieces = PackedRange(given)
+        Exit Function
+    End If
+    first = PackedRange(area.Resize(height))
+    done = height
+    Do While done < area.Rows.Count
+        If done + height > area.Rows.Count Then height = area.Rows.Count - done
+        Py "piece", Array(offerNumber, pieces, PackedRange(area.Cells(done + 1, 1).Resize(height, area.Columns.Count)))
+        done = done + height
+        pieces = pieces + 1
+    Loop
+    InPieces = Array(first(0), first(1), pieces)
+End Function
 
 ' Array(name, text of A1, protected, text of the status cell) for every sheet, chart sheets too.
 Public Function SheetFacts(ByVal book As Workbook) As Variant
