@@ -1,20 +1,22 @@
 """The sheet or the file that the term History names, from the macro and from formulas."""
 
 import threading
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
+from queue import Queue
 
 import pytest
 
 from tests.calibration.simulated import rows_of, spot_prices
 from tests.support.input_workbook import write_inputs
 from tests.support.small_storage import small_storage
+from workbooks.source.history import MadeUpMarket
+from xladdin import load, value
 from xladdin.addin import wire
 from xladdin.errors import CancelledError
 from xladdin.excel import tasks
 from xladdin.excel.functions import evaluate
-from xladdin.progress import Progress
-from xladdin.studies.backtest import running
+from xladdin.excel.job import Job
 
 HEADERS = ["Trade date", "Contract", "Price"]
 PAST = [HEADERS, *([f"2027-01-0{4 + n}", "Jun-27", p] for n, p in enumerate((25, 25.5, 25.245)))]
@@ -25,9 +27,11 @@ RANGES = ", ".join(f'Sheets("{name}").Range("A:F")' for name in ("Terms", "Past 
 
 @pytest.fixture
 def opened(excel, tmp_path, monkeypatch):
-    def open_with(table, history="Past prices", **sheets):
+    def open_with(table, history="Past prices", terms=(), **sheets):
         monkeypatch.setattr(tasks, "result_sheets", partial(tasks.result_sheets, names=[table]))
-        terms = {"Valuation date": "2027-01-06", "Mark": "Intrinsic", "History": history}
+        terms = {"Valuation date": "2027-01-06", "Mark": "Intrinsic", "History": history} | dict(
+            terms
+        )
         excel.open(write_inputs(tmp_path / "desk.xlsx", small_storage(terms) | sheets))
         excel.call_from("H1")
         return excel
@@ -78,8 +82,8 @@ def test_past_prices_are_watched_without_being_copied(opened):
     written(book)
     assert "Jun-27" not in str(book.app.sheet("Inputs used").rows())
     states = []
-    for address, value in (("C3", 25.5), ("C3", 25.501), ("C3", 25.5), ("A6", '"more"')):
-        book.do(f'Sheets("Past prices").Range("{address}").Value = {value}')
+    for address, typed in (("C3", 25.5), ("C3", 25.501), ("C3", 25.5), ("A6", '"more"')):
+        book.do(f'Sheets("Past prices").Range("{address}").Value = {typed}')
         states.append(book.evaluate('Sheets("Value at risk").Range("A2").Value2')[:5])
     assert states == ["Value", "STALE", "Value", "STALE"]
 
@@ -90,30 +94,38 @@ def test_check_inputs_reads_the_history(opened):
     assert 'History is "Past prises", but there is no such sheet' in book.messages[0]
 
 
-def test_a_backtest_shows_its_year_and_can_be_cancelled(opened, monkeypatch):
-    stopped = threading.Event()
+def test_a_backtest_shows_its_year_can_be_cancelled_and_runs_again(opened, monkeypatch):
+    pressed, heard, listen = threading.Event(), Queue(), Job._listen
 
-    def endless(year, progress):
+    def held_until_cancel(job, progress):
         try:
-            while not stopped.wait(0.002):
-                progress(Progress("Dynamic", 0, None, 0.0, 0.5))
+            listen(job, progress)
+            if progress.stage.startswith("Backtest"):
+                pressed.wait(30)
         except CancelledError:
-            stopped.set()
+            heard.put(progress.stage)
             raise
 
     def cancel_once_under_way():
-        status = str(book.evaluate("Application.StatusBar"))
-        if status.startswith("xladdin: Backtest of 2026, 1 of 1: Dynamic, 50%"):
+        if "Backtest of 2020, 1 of 1: " in str(book.evaluate("Application.StatusBar")):
             book.app.run("XladdinCancel")
+            pressed.set()
 
-    monkeypatch.setattr(running, "run_year", endless)
-    days = (date(2026, 1, 5) + timedelta(n) for n in range(5))
-    past = [HEADERS, *([str(day), "Jun-26", 20 + day.day / 10] for day in days)]
-    book = opened("backtest", **{"Past prices": past})
+    monkeypatch.setattr(Job, "_listen", held_until_cancel)
+    past = MadeUpMarket().history("2020-03-25", "2020-06-05", 3, 0)
+    past = [[str(cell) if isinstance(cell, date) else cell for cell in row] for row in past]
+    terms = {"Valuation date": "2027-03-30", "End date": "2027-05-10", "Calibration years": 0}
+    book = opened("backtest", terms=terms, **{"Past prices": past})
     book.meanwhile = cancel_once_under_way
     book.app.run("VALUE_STORAGE")
     assert book.messages == []
-    assert stopped.wait(10)
+    assert heard.get(timeout=30).startswith("Backtest")
+    book.meanwhile = lambda: None
+    book.app.run("VALUE_STORAGE")
+    assert book.messages == []
+    expected = value(load(book.evaluate("ActiveWorkbook.FullName"))).backtest
+    shown = book.evaluate(f'Sheets("Backtest").Range("D6").Resize({len(expected)}, 2).Value2')
+    assert [row[0] for row in shown] == pytest.approx(list(expected["earned"]))
 
 
 def test_calibrate_lays_the_tables_to_paste_one_below_another():
