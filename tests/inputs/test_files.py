@@ -250,3 +250,9 @@ def test_memory_follows_the_filled_cells_and_rows_keep_their_numbers(tmp_path, b
     tracemalloc.stop()
     assert f"curves.csv!B{2 * count + 2}" in message
     assert peak < MAX_FILE_BYTES + 4 * path.stat().st_size
+
+
+def test_a_damaged_file_under_our_own_headers_is_refused(tmp_path):
+    write_folder(tmp_path, small())
+    (tmp_path / "trades.csv").write_text("Delivery,Volume,Price\nJan-27,1\x000,40\n")
+    assert "trades.csv" in refusal(tmp_path, read=load)

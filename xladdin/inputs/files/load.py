@@ -1,14 +1,16 @@
 """A case, or its scenarios, from a workbook, a JSON file or a folder of CSV files."""
 
 import os
+import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.files.past_prices import candidate_files, history_term, with_history
-from xladdin.inputs.files.text_files import check_on_drive, read_csv, read_json, refusal
+from xladdin.inputs.files.text_files import check_on_drive, read_bytes, read_csv, read_json, refusal
 from xladdin.inputs.gather import gather
 from xladdin.inputs.layout.headers import find_header, is_complete
 from xladdin.inputs.layout.locate import misspelt_table
@@ -126,7 +128,7 @@ def _folder(folder: Path, notes: list[str], settings: Mapping[str, object] | Non
             elif meant and stray_table(_lines(path)):
                 notes.append(f"{path.name} looks like a second {meant} table, and is not read.")
         except InputError as error:
-            if name in ADDED_TABLES:
+            if name in ADDED_TABLES and not _has_our_headers(path, name):
                 note = f"{path.name} is not read: {error.problems[0].message}"
                 notes.append(note if name == "ledger" else Caution(note))
             else:
@@ -137,6 +139,16 @@ def _folder(folder: Path, notes: list[str], settings: Mapping[str, object] | Non
         if path not in names and (name := find_table(path.stem)) and name not in names.values():
             notes.append(f"{path.name} is not read. Save it as {name}.csv to use it.")
     return grids
+
+
+def _has_our_headers(path: Path, name: str) -> bool:
+    """Of a file that cannot be read whole. It is then no file of the user's own by that name."""
+    with suppress(InputError):
+        top = read_bytes(path)[:2000].replace(b"\0", b"").decode("ascii", "ignore")
+        for line in top.splitlines()[:5] if name in LAYOUTS else ():
+            if len(set(map(LAYOUTS[name].find, re.split(r'[,;|\t"]+', line))) - {None}) > 2:
+                return True
+    return False
 
 
 def _meant(path: Path) -> str | None:

@@ -6,8 +6,8 @@ import warnings
 import zipfile
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
-from itertools import islice
+from functools import cache, lru_cache
+from itertools import islice, repeat
 from pathlib import Path
 from typing import Any
 
@@ -24,16 +24,18 @@ from xladdin.inputs.files.text_files import read_bytes, refusal
 from xladdin.inputs.files.unread import bounds, merged, unread
 from xladdin.inputs.gather import RESULT_MARK
 from xladdin.inputs.layout.locate import Candidate, choose
-from xladdin.inputs.limits import FORMAT_NAME, MAX_CELLS, MAX_UNPACKED_BYTES
+from xladdin.inputs.limits import FORMAT_NAME, MAX_CELLS, MAX_HISTORY_CELLS, MAX_UNPACKED_BYTES
 from xladdin.inputs.reader import check_format
 from xladdin.inputs.schema import ADDED_TABLES
 
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _RANGE = re.compile(r"(?:'((?:[^']|'')+)'|([^'!(),\[]+))!([$A-Z0-9]+(?::[$A-Z0-9]+)?)")
-_MOST_SCANNED = 40 * MAX_CELLS
+_MOST_SCANNED = 20_000_000
 """Cells of one sheet that are looked at, blank ones included."""
 _GLANCE = {"max_row": 100, "max_col": 50, "values_only": True}
 """How much is looked at of a sheet that holds no input table."""
+_FORMULA = re.compile(rb"[<:]f[\s>/]|[<:]\0f\0")
+"""In UTF-8 or UTF-16."""
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 """The parts of a number format that are only shown."""
 
@@ -58,7 +60,7 @@ def read_sheets(path: Path, titles: Collection[str]) -> list[Grid]:
     """These worksheets, whole and unnamed."""
     with _opened(path) as data:
         reader = _open(data, values=True)
-        cells_of = _sheet_reader(path, data, reader)
+        cells_of = _sheet_reader(path, data, reader, MAX_HISTORY_CELLS)
         date1904 = reader.wb.epoch == CALENDAR_MAC_1904
         return [Grid(cells_of(t), None, path.name, t, date1904=date1904) for t in titles]
 
@@ -111,7 +113,10 @@ def _grids(
     for name, defined in reader.wb.defined_names.items():
         if name.casefold() == FORMAT_NAME:
             check_format(defined.attr_text, str(path))
-    cells_of, candidates = cache(_sheet_reader(path, data, reader)), list(_candidates(reader))
+    cells_of, candidates = (
+        cache(_sheet_reader(path, data, reader, MAX_CELLS)),
+        list(_candidates(reader)),
+    )
 
     def grid_at(name: str, place: Candidate) -> Grid:
         left, top, right, bottom = bounds(place)
@@ -148,24 +153,24 @@ def _grids(
     return grids
 
 
-def _sheet_reader(path: Path, data: bytes, reader: Any) -> Callable[[str], list[list[object]]]:
-    formulas = _open(data, values=False).wb
+def _sheet_reader(
+    path: Path, data: bytes, reader: Any, most: int
+) -> Callable[[str], list[list[object]]]:
+    typed = cache(lambda: _open(data, values=False).wb)
     settings = fromstring(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
     unsure = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+    parts = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
 
     def cells_of(title: str) -> list[list[object]]:
-        _check_cells(path, reader, title)
-        return _cells(path, reader.wb[title], formulas[title], unsure)
+        # Searching the XML takes a moment, where parsing it may take minutes.
+        xml = reader.archive.read(parts[title])
+        if xml.count(b"</c>") > most:
+            message = f"the sheet {title} has more than {most:,} filled cells"
+            raise refusal(path, f"{message}, which is the limit for a sheet with inputs on it.")
+        formulas = typed()[title].iter_rows() if _FORMULA.search(xml) else repeat(())
+        return _cells(path, reader.wb[title], formulas, unsure)
 
     return cells_of
-
-
-def _check_cells(path: Path, reader: Any, title: str) -> None:
-    """Counting the values in the XML takes a moment, where parsing them would take minutes."""
-    for sheet, part in reader.parser.find_sheets():
-        if sheet.name == title and reader.archive.read(part.target).count(b"</c>") > MAX_CELLS:
-            message = f"the sheet {title} has more than {MAX_CELLS:,} filled cells"
-            raise refusal(path, f"{message}, which is the limit for a sheet with inputs on it.")
 
 
 def _candidates(reader: Any) -> Iterator[Candidate]:
@@ -216,7 +221,7 @@ def _cells(path: Path, values: Any, formulas: Any, unsure: bool) -> list[list[ob
     rows: list[list[object]] = []
     calculated: list[tuple[list[object], int, str]] = []
     scanned = 0
-    for saved, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+    for saved, typed in zip(values.iter_rows(), formulas, strict=False):
         if (scanned := scanned + len(saved) + 1) > _MOST_SCANNED:
             message = f"the sheet {values.title} spans more than {_MOST_SCANNED:,} cells"
             raise refusal(
@@ -240,9 +245,14 @@ def _cells(path: Path, values: Any, formulas: Any, unsure: bool) -> list[list[ob
 def _value(cell: Any) -> object:
     if cell.data_type == "e":
         return BadCell(str(cell.value))
-    if cell.data_type == "n" and cell.value and "%" in _LITERAL.sub("", cell.number_format):
+    if cell.data_type == "n" and cell.value and _shows_percent(cell.number_format):
         return Percentage(cell.value)
     return cell.value
+
+
+@lru_cache(maxsize=256)
+def _shows_percent(number_format: str) -> bool:
+    return "%" in _LITERAL.sub("", number_format)
 
 
 def _is_zero(value: object) -> bool:

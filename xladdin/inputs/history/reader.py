@@ -1,7 +1,7 @@
 """A history from a file or a range: spot prices by hub, and forward prices by contract."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -13,7 +13,7 @@ import pandas as pd
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
-from xladdin.inputs.cells.units import parse_unit
+from xladdin.inputs.cells.units import Unit, parse_unit
 from xladdin.inputs.cells.words import key, label_key, listed, show, suggest
 from xladdin.inputs.files.text_files import read_csv
 from xladdin.inputs.history.cells import CodedCells, refusal
@@ -81,12 +81,21 @@ class History:
         first, last = min(days, default=first), max(days, default=last)
         return replace(self, spot=spot, forwards=forwards, first=first, last=last)
 
+    def units_of(self, hub: str, alone: bool) -> set[str]:
+        """Those stated for a hub of a case, which may be `alone` in it."""
+        names = self._own_names(hub, alone)
+        return {unit for name in names if name is not None for unit in self.units.get(name, ())}
+
+    def _own_names(self, hub: str, alone: bool) -> tuple[str | None, str | None]:
+        """Of a hub's spot prices and of its curves."""
+        curves = list(self.forwards["hub"].unique())
+        return _match(hub, list(self.spot), alone), _match(hub, curves, alone)
+
     def for_hubs(self, hubs: Sequence[str]) -> "History":
         """A case's hubs, in its order and its spelling. A lone unnamed hub serves a lone hub."""
-        spot_of, curves_of = (
-            {hub: own for hub in hubs if (own := _match(hub, names, len(hubs) == 1)) is not None}
-            for names in (list(self.spot), list(self.forwards["hub"].unique()))
-        )
+        found = {hub: self._own_names(hub, alone=len(hubs) == 1) for hub in hubs}
+        spot_of = {hub: own for hub, (own, _) in found.items() if own is not None}
+        curves_of = {hub: own for hub, (_, own) in found.items() if own is not None}
         for hub in (hub for hub in hubs if hub not in spot_of | curves_of):
             hint = suggest(hub, self.hubs) if any(self.hubs) else "Add a column headed Hub."
             raise InputError(Problem("history", f"it has no prices for {show(hub)}. {hint}"))
@@ -95,9 +104,7 @@ class History:
             parts = [rows[rows["hub"] == own].assign(hub=hub) for hub, own in curves_of.items()]
             return pd.concat([rows[:0], *parts], ignore_index=True)
 
-        units: dict[str, set[str]] = {hub: set() for hub in hubs}
-        for hub, own in (*spot_of.items(), *curves_of.items()):
-            units[hub] |= self.units.get(own, set())
+        units = {hub: self.units_of(hub, len(hubs) == 1) for hub in hubs}
         spot = {hub: self.spot[own] for hub, own in spot_of.items()}
         by_place = None if self.by_place is None else renamed(self.by_place)
         forwards = renamed(self.forwards)
@@ -140,7 +147,8 @@ def read_history(
 ) -> History:
     """From the first grid that holds a history. `hubs` chooses among its hubs, and orders them.
 
-    Without `hindsight`, no later price has a say in whether a price is kept.
+    `hindsight` is for a fit. Without it no later price has a say in whether a price is kept, and
+    there may be more hubs than a case can have.
     """
     if window.first > window.last:
         message = (
@@ -156,6 +164,9 @@ def read_history(
             inside += f": they run from {day_text(days.min())} to {day_text(days.max())}"
         raise refusal(grid, " ".join([f"it has no usable prices{inside}.", *notes]))
     chosen = _chosen_hubs(grid, list(quotes["hub"].unique()), hubs)
+    if hindsight and len(chosen) > MAX_HUBS:
+        message = f"it has {len(chosen)} hubs ({', '.join(chosen[:3])}, ...), and the limit is"
+        raise refusal(grid, f"{message} {MAX_HUBS}. Choose some, or head months as M1, M2.")
     quotes = pd.concat([quotes[quotes["hub"] == hub] for hub in chosen])
     is_spot = quotes["place"] == SPOT
     spot = {
@@ -165,6 +176,8 @@ def read_history(
         for hub, its in quotes[is_spot].groupby("hub", sort=False)
     }
     forwards = _forwards(curves := quotes[~is_spot], notes, hindsight)
+    if not spot and forwards.empty:
+        raise refusal(grid, " ".join(["it has no usable prices.", *notes]))
     check_spot(grid, spot, notes)
     first, last = as_dates(quotes["day"].agg(["min", "max"]))
     by_place = curves if curves["place"].any() else None
@@ -176,11 +189,16 @@ def _units(quotes: pd.DataFrame, notes: list[str]) -> dict[str, set[str]]:
     units: dict[str, set[str]] = {}
     for hub, its in quotes.groupby("hub", sort=False)["unit"]:
         units[str(hub)] = stated = set(its.unique()) - {""}
-        for parts in zip(*(parse_unit(unit)[:2] for unit in stated), strict=True):
-            if any(a.steps_to(b) != 0 for a, b in pairwise(filter(None, parts))):
-                message = f"{hub or 'The history'} has prices in {listed(sorted(stated))}."
-                notes.append(Caution(f"{message} None is converted: give them all in one unit."))
+        if not in_one_unit(map(parse_unit, stated)):
+            message = f"{hub or 'The history'} has prices in {listed(sorted(stated))}."
+            notes.append(Caution(f"{message} None is converted: give them all in one unit."))
     return units
+
+
+def in_one_unit(units: Iterable[Unit]) -> bool:
+    """As far as they state their money and their energy."""
+    parts = zip(*((unit.money, unit.energy) for unit in units), strict=True)
+    return all(a.steps_to(b) == 0 for each in parts for a, b in pairwise(filter(None, each)))
 
 
 def _forwards(quotes: pd.DataFrame, notes: list[str], hindsight: bool) -> pd.DataFrame:
@@ -220,7 +238,4 @@ def _chosen_hubs(grid: Grid, found: list[str], wanted: Sequence[str]) -> list[st
             hint = suggest(hub, found) if any(found) else "It names none."
             raise refusal(grid, f"it has no hub {show(hub)}. {hint}")
         chosen.append(own)
-    if len(chosen := list(dict.fromkeys(chosen)) or found) > MAX_HUBS:
-        message = f"it has {len(chosen)} hubs ({', '.join(chosen[:3])}, ...), and the limit is"
-        raise refusal(grid, f"{message} {MAX_HUBS}. Choose some, or head months as M1, M2.")
-    return chosen
+    return list(dict.fromkeys(chosen)) or found

@@ -8,15 +8,20 @@ from pathlib import Path
 
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
+from xladdin.inputs.cells.units import parse_unit
 from xladdin.inputs.cells.words import key, show, suggest
 from xladdin.inputs.files.past_prices import SavedHistory, candidate_files, with_history
 from xladdin.inputs.files.text_files import check_on_drive, read_bytes
 from xladdin.inputs.history.quotes import TradeDates
-from xladdin.inputs.history.reader import History, history_grids, read_history
+from xladdin.inputs.history.reader import History, history_grids, in_one_unit, read_history
 from xladdin.model.case import Case
 
 __all__ = ["has_history", "history_of", "with_history"]
 
+_NO_SHEETS = (
+    "Correct the name, or give the file's full path. A formula must be given that sheet as one of "
+    "its ranges."
+)
 _KEPT = 4
 _histories: OrderedDict[tuple[str, ...], History] = OrderedDict()
 
@@ -27,6 +32,17 @@ def has_history(case: Case) -> bool:
 
 def history_of(case: Case) -> History:
     """All of it, under its own names for the hubs. See `History.for_hubs` and `History.between`."""
+    history = _read(case)
+    ours = parse_unit(f"{case.units.currency}/{case.units.energy_unit}")
+    for hub in case.market.hubs:
+        for unit in history.units_of(hub, alone=len(case.market.hubs) == 1):
+            if not in_one_unit([ours, parse_unit(unit)]):
+                message = f"its prices for {hub} are in {show(unit)}, and the case's are not."
+                raise InputError(Problem("history", f"{message} Convert them to the case's unit."))
+    return history
+
+
+def _read(case: Case) -> History:
     cells, name = case.history_cells, case.settings.history.source
     if cells.grids:
         return _kept((cells.digest,), lambda: cells.grids)
@@ -52,7 +68,7 @@ def _find(name: str, home: Path) -> tuple[Path, str | None]:
         check_on_drive(path)
     if found := next(filter(os.path.isfile, files), None):
         return found, None
-    hint = suggest(name, sheets) if sheets else "Correct the name, or give the file's full path."
+    hint = suggest(name, sheets) if sheets else _NO_SHEETS
     message = f"History is {show(name)}, but there is no such sheet, and no file {files[0]}."
     raise InputError(Problem("terms", f"{message} {hint}"))
 

@@ -13,6 +13,7 @@ from xladdin.inputs.schema import LAYOUTS
 PRICES = ("settle", "mid", "close", "last")
 """In order of preference."""
 SIDES = ("bid", "ask")
+DATE_ROLES = ("Start", "End", "Trade date", "Delivery")
 DATES = ("date", "dates", "datum", "datetime", "timestamp")
 """These head the deliveries, unless something else gives them: then they head the trade dates."""
 

@@ -17,7 +17,7 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 SPOT_WORD = _words(r"spot|cash|da|d\+1|day[-_ ]?ahead|next[-_ ]day")
-FUTURES = _words(r"futures?|futs?|nearby|generic|continuous|comdty|\w+=f")
+FUTURES = _words(r"futures?|futs?|forwards?|nearby|generic|continuous|comdty|\w+=f")
 DERIVED = _words(r"basis|diff\w*|premium|discount|delta|log|ln|ratio|vs|versus|minus")
 """Words for a figure that is worked out from prices, and is not one."""
 _FRONT = _words(r"month[-_ ]?ahead|(?:front|prompt|near|next)[-_ ]month|^ma$|^front$")
@@ -122,6 +122,11 @@ def _label(text: str) -> Label:
         if is_date(text[: gap.start()]):
             return Label(text[gap.end() :], text[: gap.start()])
     return Label(text, "Front month", 1) if FUTURES.search(text) else Label(text)
+
+
+def is_ticker(text: str) -> bool:
+    """A future's, as Bloomberg and Yahoo write it."""
+    return text.casefold().endswith((" comdty", "=f"))
 
 
 def names_no_hub(name: str) -> bool:

@@ -11,13 +11,14 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from xladdin.inputs.cells.dates import month_end, single_days
+from xladdin.inputs.cells.dates import is_date, month_end, single_days
 from xladdin.inputs.cells.units import is_unit
 from xladdin.inputs.cells.values import is_data, is_figure
 from xladdin.inputs.cells.words import key, label_key
 from xladdin.inputs.layout.asides import is_label, is_remark
 from xladdin.inputs.layout.headers import hub_name
 from xladdin.inputs.layout.price_headers import (
+    DATE_ROLES,
     DATES,
     EXPIRY,
     MATURITY,
@@ -26,7 +27,14 @@ from xladdin.inputs.layout.price_headers import (
     SIDES,
     heading,
 )
-from xladdin.inputs.layout.price_labels import Label, bare, row_labels, split_labels
+from xladdin.inputs.layout.price_labels import (
+    FUTURES,
+    Label,
+    bare,
+    is_ticker,
+    row_labels,
+    split_labels,
+)
 from xladdin.inputs.layout.price_stacks import Stack, counts, first_row, header_stack, names_days
 from xladdin.inputs.layout.table import Header, Line, turned
 
@@ -128,7 +136,7 @@ def read_layout(
         for position, cell in line.items():
             columns[position].append(cell.value)
     figures = {p for p, cells in columns.items() if p != first and any(map(is_figure, cells))}
-    stack = header_stack(lines[:start], first, figures, named)
+    stack = header_stack(lines[:start], first, figures, is_ticker if past else named.__contains__)
     header = Header(len(stack.line), 0, [stack.line, *lines[start:]], sideways)
     sheet = PriceSheet(header, stack, dict(sorted(columns.items())), named, past)
     dated = [p for p in sheet.columns if _is_dated(sheet, p, p in figures)]
@@ -142,10 +150,9 @@ def read_layout(
 
 def _is_dated(sheet: PriceSheet, position: int, as_figures: bool) -> bool:
     """A volume of 45,000 is a date too, so figures count only under a header of dates."""
-    for_dates = sheet.role(position) in ("Start", "End", "Trade date", "Delivery")
-    if as_figures and not (for_dates or EXPIRY.search(sheet.text(position))):
-        return False
-    cells = sheet.columns[position][:SAMPLE]
+    cells, role = sheet.columns[position][:SAMPLE], sheet.role(position)
+    if as_figures and role not in DATE_ROLES and not EXPIRY.search(sheet.text(position)):
+        return not role and all(map(is_date, cells)) and {d.day for d in single_days(cells)} == {1}
     return 4 * sum(map(names_days, cells)) > len(cells)
 
 
@@ -261,13 +268,19 @@ def _find_prices(sheet: PriceSheet, dated: list[int]) -> None:
     sheet.unused = [
         p for p in roles if p not in chosen and sheet.role(p) != "aside" and sheet.text(p)
     ]
-    on_top = list(sheet.dates) == ["Trade date"]
+    if on_top := list(sheet.dates) == ["Trade date"]:  # "Forward" is no spot price.
+        names |= {
+            p: [sheet.text(p)] for p in chosen if not names[p] and FUTURES.search(sheet.text(p))
+        }
     split = split_labels(name for p in chosen for name in names[p]) if on_top else {}
     latest = Label("")
     for position in chosen:
         role = roles[position] if roles[position] in (*PRICES, *SIDES) else "hub"
         label = latest if role in SIDES and not names[position] else _joined(names[position], split)
-        if sheet.hub is not None and (role == "hub" or sheet.past or not bare(label.hub)):
+        is_own = (
+            role != "hub" and bare(label.hub) and len(sheet.stack.labels.get(position, ())) == 1
+        )
+        if sheet.hub is not None and (sheet.past or not is_own):
             label = label._replace(hub="")
         latest = label if role == "hub" else latest
         role = "mid" if role == "hub" and label.delivery else role

@@ -1,6 +1,6 @@
 """Where the prices of a sheet start, and which of the rows above them head its columns."""
 
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -10,8 +10,15 @@ from xladdin.inputs.cells.units import is_unit
 from xladdin.inputs.cells.values import is_data, is_figure
 from xladdin.inputs.cells.words import key
 from xladdin.inputs.layout.asides import is_label, is_remark
-from xladdin.inputs.layout.price_headers import PRICES, SIDES, Heading, heading, series_key
-from xladdin.inputs.layout.price_labels import FUTURES, SPOT_WORD
+from xladdin.inputs.layout.price_headers import (
+    DATE_ROLES,
+    PRICES,
+    SIDES,
+    Heading,
+    heading,
+    series_key,
+)
+from xladdin.inputs.layout.price_labels import SPOT_WORD
 from xladdin.inputs.layout.table import Cell, Line
 from xladdin.inputs.limits import MAX_TITLE_ROWS
 
@@ -38,22 +45,37 @@ def names_days(value: object) -> bool:
 def first_row(lines: list[Line]) -> tuple[int, int] | None:
     """Of the prices, with a column that dates them. A title or a header may hold a date too."""
     for at, line in enumerate(lines[: MAX_TITLE_ROWS + 2]):
+        if not (is_priced := bool(_figures(line))) and _heads_dates(next(iter(line.values()))):
+            continue
         for position in (p for p, cell in line.items() if names_days(cell.value)):
-            below = islice((each for each in lines[at : at + 40] if not is_remark(each)), 20)
+            below = islice((each for each in lines[at : at + 40] if not _is_prose(each)), 20)
             dated = [position in each and names_days(each[position].value) for each in below]
-            priced = any(is_figure(cell.value) for p, cell in line.items() if p != position)
-            if 2 * sum(dated) > len(dated) and (priced or all(dated[:2])):
-                while at and _is_row(lines[at - 1]):
+            if 2 * sum(dated) > len(dated) and (is_priced or all(dated[:3])):
+                # A row whose date is mistyped must not pass for a header.
+                while at and _figures(lines[at - 1]) and not _is_header(lines[at - 1]):
                     at -= 1
-                return at, position
+                lost = any(len(_figures(each)) > 2 and not _is_header(each) for each in lines[:at])
+                return None if lost else (at, position)
     return None
 
 
-def _is_row(line: Line) -> bool:
-    """One whose date is mistyped must not pass for a header."""
-    figures = [c.value for c in line.values() if is_figure(c.value) and not is_date(c.value)]
-    first = next(iter(line.values())).value
-    return bool(figures) and heading(str(first)).role in ("", "aside") and not counts(figures, 2)
+def _figures(line: Line) -> list[object]:
+    return [
+        cell.value for cell in line.values() if is_figure(cell.value) and not is_date(cell.value)
+    ]
+
+
+def _is_header(line: Line) -> bool:
+    """One with figures in it, as months may be numbered 1, 2, 3 or years named 2028."""
+    return _heads_dates(next(iter(line.values()))) or counts(_figures(line), 2)
+
+
+def _heads_dates(cell: Cell) -> bool:
+    return heading(str(cell.value)).role in DATE_ROLES
+
+
+def _is_prose(line: Line) -> bool:
+    return is_remark(line) or (len(line) == 1 and not any(is_data(c.value) for c in line.values()))
 
 
 def counts(values: Sequence[object], least: int) -> bool:
@@ -69,7 +91,7 @@ def counts(values: Sequence[object], least: int) -> bool:
 
 
 def header_stack(
-    above: list[Line], dates: int, figures: Collection[int], named: Container[object]
+    above: list[Line], dates: int, figures: Collection[int], is_name: Callable[[str], bool]
 ) -> Stack:
     """The lowest row, and as many more as tell columns apart or name their hub or future."""
     rows = above[::-1] or [{}]
@@ -85,18 +107,25 @@ def header_stack(
     for p in figures:
         labels[p] = [row[p] for row in spread[:used] if p in row and key(str(row[p].value))]
         if all(heading(str(c.value)) in _NAMELESS for c in labels[p]) and labels[p]:
-            higher = (row[p] for row in spread[used:] if p in row)
-            labels[p] += [c for c in higher if c.value in named or _is_ticker(str(c.value))][:1]
+            higher = [row[p] for row in spread[used:] if p in row]
+            higher += [row[dates] for row in rows[used : used + 1] if list(row) == [dates]]
+            labels[p] += [c for c in higher if is_name(str(c.value))][:1]
     line = {p: cells[0] for p, cells in labels.items() if cells}
-    for row in (*rows[: used + (dates not in rows[0])], units):
+    over = rows[used] if dates not in rows[0] and len(rows) > used else {}
+    corner = {dates: over[dates]} if _is_dated_header(over, dates) else {}
+    for row in (*rows[:used], corner, units):
         for p in row.keys() - figures:
             if p not in line or not heading(str(line[p].value)).role:
                 line[p] = row[p]
     return Stack(dict(sorted(line.items())), labels, units, rows[used:])
 
 
-def _is_ticker(text: str) -> bool:
-    return bool(FUTURES.search(text)) and len(text.split()) < 3 and key(text) != "futures"
+def _is_dated_header(line: Line, dates: int) -> bool:
+    return (
+        dates in line
+        and _heads_dates(line[dates])
+        and all(is_label(c.value) for c in line.values())
+    )
 
 
 def _name(cells: list[Cell]) -> tuple[str, ...]:
@@ -119,8 +148,7 @@ def _are_units(line: Line, upper: Line, dates: int, figures: Collection[int]) ->
     if not (all(is_label(c.value) for c in line.values()) and texts and upper.keys() & figures):
         return False
     if all((is_unit(text) and not is_delivery(text)) or not key(text) for text in texts):
-        return dates not in line or not any(is_data(cell.value) for cell in upper.values())
+        return dates not in line or _is_dated_header(upper, dates)
     names = {_name([upper[p]]) for p in figures if p in upper}
-    whole = dates in upper and dates not in line and len(names) == len(figures)
-    short = all(len(text) < 10 and not names_days(text) for text in texts)
-    return whole and short and heading(str(upper[dates].value)).role != ""
+    whole = _is_dated_header(upper, dates) and dates not in line and len(names) == len(figures)
+    return whole and all(len(text) < 10 and not names_days(text) for text in texts)

@@ -27,6 +27,8 @@ def _order_shown(table: Table, today: date | None) -> bool | None:
 def pick_trade_date(table: Table, reader: Reader) -> None:
     """Keeps that day's rows, before their prices are read. A lone earlier day is used too."""
     head, today = table.heads["Trade date"], reader.today
+    if head.hub:
+        table.refuse(head.cell, "a hub cannot be called Trade date. Rename it.")
     cells = [table.cell(row, "Trade date") for row in table.rows]
     for blank in (cell for cell in cells if cell.value is None):
         table.refuse(blank, "the trade date is blank. Fill it in.")

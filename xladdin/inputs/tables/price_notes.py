@@ -124,8 +124,10 @@ def unit_notes(table: Table, hubs: Sequence[str], forwards: Floats) -> Iterator[
     """Hubs on one network trade near each other for most of the year."""
     for h, hub in enumerate(hubs[1:], 1):
         both = (forwards[:, [0, h]] > 0).all(axis=1)
-        if both.any() and not {hubs[0], hub} <= table.measured:
-            low, middle, high = np.percentile(forwards[both, h] / forwards[both, 0], (10, 50, 90))
+        ratios = forwards[both, h] / forwards[both, 0]
+        is_far = (ratios >= _OTHER_UNIT) | (ratios <= 1 / _OTHER_UNIT)
+        if is_far.any() and not {hubs[0], hub} <= table.measured:
+            low, middle, high = np.percentile(ratios, (10, 50, 90))
             if low >= _OTHER_UNIT or high <= 1 / _OTHER_UNIT:
                 yield Caution(
                     f"{hub} is about {middle:.3g} times {hubs[0]}, so the two look to be in "
