@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.calibration import with_noise, with_spikes
-from tests.calibration.simulated import history_of
+from tests.calibration.simulated import history_of, reverting
 from tests.support.needs import peer_file
 from workbooks.source.history import MadeUpMarket
 from xladdin.calibration.curves import fit_curves
@@ -100,6 +100,16 @@ def test_the_tables_to_paste_are_the_fitted_market(market):
     assert len(terms) == len(market.terms()) - 1
 
 
+def neighbours(quotes):
+    """The volatility of each month's spread against the next."""
+    one, other = quotes.standard[:-1, 0], quotes.standard[1:, 0]
+    return np.sqrt(one**2 + other**2 - 2 * np.diag(quotes.month_correlation, 1) * one * other)
+
+
+def spread_of_decay(decay):
+    return 0.4 * np.sqrt(2 - 2 * np.exp(-decay / 12))
+
+
 def test_a_spread_that_moves_in_one_season_is_fitted_to_that_season_alone():
     """From every July on, the curve gets a walk of its own, which only June against July shows."""
     history = made_up(NO_SPOT_FACTOR)
@@ -108,11 +118,20 @@ def test_a_spread_that_moves_in_one_season_is_fitted_to_that_season_alone():
     walks = np.random.default_rng(0).standard_normal((8, day.max() + 1)).cumsum(axis=1)
     prices = history.forwards["price"] * np.exp(0.2 / 365**0.5 * walks[year, day])
     history = replace(history, forwards=history.forwards.assign(price=prices))
-    quotes = fitted_market(true_case(NO_SPOT_FACTOR), history).volatility
-    one, other = quotes.standard[:-1, 0], quotes.standard[1:, 0]
-    spreads = np.sqrt(one**2 + other**2 - 2 * np.diag(quotes.month_correlation, 1) * one * other)
-    calm = 0.4 * np.sqrt(2 - 2 * np.exp(-0.5 / 12))
+    spreads = neighbours(fitted_market(true_case(NO_SPOT_FACTOR), history).volatility)
+    calm = spread_of_decay(0.5)
     assert spreads == pytest.approx([calm, np.sqrt(calm**2 + 2 * 0.2**2), calm], rel=0.12)
+
+
+def test_a_slow_shock_that_the_front_month_ignores_does_not_take_the_spreads_place():
+    """Taken at its own pace of 12, the factor would claim all of the nearest spread's variance."""
+    history = made_up(replace(USUAL, spot_volatility=0))
+    [(hub, prices)] = history.spot.items()
+    shock = reverting(np.random.default_rng(0).standard_normal(2000), 0.4, 12)
+    spot = {hub: prices * np.exp(shock[(prices.index - prices.index[0]).days])}
+    market = fitted_market(true_case(USUAL), replace(history, spot=spot))
+    assert market.spot.mean_reversion > 30
+    assert neighbours(market.volatility) == pytest.approx(spread_of_decay(0.15), rel=0.2)
 
 
 def test_the_spot_terms_errors_match_the_scatter_of_fits():

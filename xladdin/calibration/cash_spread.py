@@ -9,9 +9,10 @@ the month in delivery against the next, which the correlations already pay for. 
 prices taken at different hours, and nobody can deal on it. Over h days X and W give a change that
 grows with h, each in its own way, and the noise gives one that does not.
 
-A slow X takes the front month with it, against the month after. It may not do so by more than the
-history did. The model has no jumps, and a bad tick looks like one: so the largest changes are
-`capped`.
+A slow X takes the front month with it, against the month after. So the covariance of the two
+spreads tells the reversion too: what X leaves of it is W's, and lies between 0 and W's variance.
+
+The model has no jumps, and a bad tick looks like one: so the largest changes are `capped`.
 """
 
 import numpy as np
@@ -129,9 +130,12 @@ class _Changes:
     def _misses(self, point: Floats) -> Floats:
         """In about standard errors. Noise shifts every covariance alike, so a day's is the base."""
         size, covariance = self.model(np.sqrt(point[0]), np.exp(point[1]), np.sqrt(point[2]))
-        excess = covariance - self.covariance
-        excess = (excess - excess[0]) @ self.precision / np.sqrt(len(excess))
-        return np.append(np.log(size / self.size) * self.weight, max(excess, 0))
+        rest = self.covariance - covariance
+        grown, most = (
+            (each - each[0]) @ self.precision / np.sqrt(len(rest))
+            for each in (rest, self.walk**2 * self.days / DAYS_PER_YEAR)
+        )
+        return np.append(np.log(size / self.size) * self.weight, grown - np.clip(grown, 0, most))
 
 
 def factor_variance(spot: SpotFactor, left: Floats, apart: int) -> Floats:
