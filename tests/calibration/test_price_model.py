@@ -171,6 +171,12 @@ def test_spot_prices_on_other_days_than_the_curves_are_fitted_alone_with_a_warni
     assert fitted_market(true_case(USUAL), history).spot is None
 
 
+def test_a_lone_spot_price_goes_with_a_lone_curve_of_another_name():
+    history = made_up(TWO_HUBS).between(date(2026, 1, 1)).for_hubs(["TTF"])
+    calibration = calibrate(replace(history, spot={"THE": history.spot["TTF"]}))
+    assert calibration.notes == ["The spot price of THE is fitted against the curve of TTF."]
+
+
 def test_a_hub_quoted_weekly_is_fitted_but_its_spot_cannot_be_told_from_noise():
     history = made_up(TWO_HUBS)
     forwards = history.forwards

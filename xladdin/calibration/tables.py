@@ -9,7 +9,8 @@ import pandas as pd
 
 from xladdin.arrays import Floats
 from xladdin.calibration.curves import CurveFit
-from xladdin.calibration.fit import Calibration, Fit, basis_name
+from xladdin.calibration.fit import Calibration
+from xladdin.calibration.fitted import Fit, basis_name
 from xladdin.calibration.reversion import ProcessFit
 from xladdin.model.market import DAYS_PER_YEAR
 from xladdin.model.wording import MONTHS

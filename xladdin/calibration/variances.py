@@ -170,7 +170,7 @@ def _disagree(daily: CurveMoves, long: CurveMoves) -> bool:
         sizes = np.abs(_spread(moves.size, min(places - 1, 1)))[..., min(places // 4, 1) :]
         times = (~np.isnan(sizes)).sum(axis=(0, 2)) * np.sqrt(moves.years)
         size, time = (
-            samples(np.bincount(moves.block, each, BLOCKS))
+            samples(np.bincount(moves.block, each, BLOCKS).astype(float))
             for each in (np.nansum(sizes, axis=(0, 2)), times)
         )
         if not size.all():

@@ -6,7 +6,8 @@ import textwrap
 from collections.abc import Sequence
 from datetime import date
 
-from xladdin.calibration.fit import Calibration, Fit
+from xladdin.calibration.fit import Calibration
+from xladdin.calibration.fitted import Fit
 from xladdin.calibration.implied import Implied, rough_text
 from xladdin.calibration.moves import LARGE
 from xladdin.calibration.tables import (

@@ -9,7 +9,8 @@ import pandas as pd
 
 from xladdin.calibration.curves import CashFit, CurveFit
 from xladdin.calibration.diagnostics import fitted_volatility, long_term_level, observed_volatility
-from xladdin.calibration.fit import Calibration, basis_name
+from xladdin.calibration.fit import Calibration
+from xladdin.calibration.fitted import basis_name
 from xladdin.calibration.moves import LARGE
 from xladdin.calibration.reversion import ProcessFit
 from xladdin.calibration.tables import (
