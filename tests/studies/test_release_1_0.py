@@ -79,3 +79,9 @@ def test_the_workbook_keeps_its_fingerprint_its_tabs_and_its_values():
         assert now[item] == pytest.approx(before[item], abs=3 * errors)
     written = {result.catalogue[name].sheet for name in result.table_names}
     assert written >= {spec.sheet for spec in result.catalogue.values()} & set(saved.sheetnames)
+
+
+def test_a_trigger_price_for_a_compulsory_flow_is_corrected_and_the_snapshot_still_verifies():
+    verdict = verify(SNAPSHOT.with_name("snapshot_1_0_compulsory.json"))
+    assert verdict.differences == ()
+    assert "must, at any price" in " ".join(verdict.remarks)

@@ -24,7 +24,7 @@ def today_text(today: Today) -> str:
         table, lines = section.table.copy(), [section.title]
         if section.trades:
             for index in (i for i, header in enumerate(table) if i and header != "Error"):
-                table.isetitem(index, pd.Series(map(_as_trade, _alike(table.iloc[:, index]))))
+                table.isetitem(index, [*map(_as_trade, _alike(table.iloc[:, index]))])
         body = [] if table.empty else columns_text(table).splitlines()
         parts.append("\n".join([*lines, *(f"  {line}" for line in (*body, *section.lines))]))
     return "\n\n".join(parts)

@@ -21,7 +21,7 @@ FIRST_ROW = HEADER_ROW + 1
 Styles = list[tuple[Area, Style]]
 
 _PRICE_COLUMNS = ("Price", "Unit value", "Forward", "Spot", "Inject below", "Withdraw above")
-_FORMATS: dict[object, str] = {"Solve time (s)": "0.00"}
+_FORMATS: dict[object, str] = {"Solve time (s)": "0.00", "Year": "0"}
 _FORMATS |= dict.fromkeys(("Level", "Share earned"), "0%")
 _FORMATS |= dict.fromkeys(("Quoted", "Model", "Difference"), "0.0%")
 _FORMATS |= dict.fromkeys(("Gap", "Daily intrinsic gap", "Dynamic bracket"), "0.000%")

@@ -10,6 +10,7 @@ from xladdin.report.guidance import GUIDANCE
 from xladdin.report.inputs import whole_columns
 from xladdin.report.page import Button, Dropdown, Page, Rule
 from xladdin.report.sheet import Area, Formula, Style
+from xladdin.report.today import TODAY
 from xladdin.results.plot import BLUE, RED
 from xladdin.results.spec import Purpose
 from xladdin.studies.result import TABLES
@@ -31,6 +32,7 @@ _HIDDEN = (
     "A link does not open a hidden tab. For results set Sheets to All; for inputs, right-click a "
     "tab and Unhide."
 )
+_ABOUT_TODAY = "The marked value, what to nominate and trade, the profit and the risk."
 _OFF = "off"
 _NOT_VALUED = "Not valued yet."
 _NO_ADDIN = "These formulas need macros enabled and the xladdin add-in installed."
@@ -116,19 +118,21 @@ def _live_value(
 
 def _results(page: Page, present: Collection[str]) -> None:
     """The tabs by purpose. One that is not there yet becomes a link once the macro writes it."""
+    tabs = {"Each morning": [(TODAY, _ABOUT_TODAY, False)]}
     for purpose in get_args(Purpose):
+        specs = (spec for spec in TABLES.values() if spec.purpose == purpose and spec.own_sheet)
+        tabs[purpose] = [(spec.sheet, spec.about, spec.costly) for spec in specs]
+    for purpose, listed in tabs.items():
         row = len(page.sheet.cells) + 1
         page.put(row, 0, [[purpose, None, None]], theme.HEADER)
-        for spec in TABLES.values():
-            if spec.purpose != purpose or not spec.own_sheet:
-                continue
+        for sheet, about, costly in listed:
             row += 1
-            if spec.sheet in present:
-                page.put(row, 0, [[spec.sheet]], _LINK)
-                page.links[row, 0] = spec.sheet
+            if sheet in present:
+                page.put(row, 0, [[sheet]], _LINK)
+                page.links[row, 0] = sheet
             else:
-                page.put(row, 0, [[_link_when_there(spec.sheet, spec.costly)]], _LINK)
-            page.put(row, 1, [[spec.about]], theme.NOTE)
+                page.put(row, 0, [[_link_when_there(sheet, costly)]], _LINK)
+            page.put(row, 1, [[about]], theme.NOTE)
     page.put(row + 1, 0, [[_ON_REQUEST]], theme.NOTE)
 
 

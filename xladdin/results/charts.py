@@ -78,7 +78,8 @@ def ladder(frame: pd.DataFrame) -> Plot:
         lines = _lines(parts, names, (ORANGE, NAVY, GREY))
         lines = lines if transport.isna().any() else lines[:2]
     items, legend = frame["item"].tolist(), len(lines) > 1
-    return Plot("stacked column", "The ladder of values", items, lines, legend, measure="money")
+    floor = 0.0 if all((x or 0) >= 0 for line in lines for x in line.values) else None
+    return Plot("stacked column", "The ladder of values", items, lines, legend, floor, "money")
 
 
 def by_month_and_hub(

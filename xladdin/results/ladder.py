@@ -39,7 +39,7 @@ def ladder_remark(ladder: pd.DataFrame) -> str:
     """The line that goes under it."""
     rungs = ladder.set_index("item")
     if BACKTESTED in rungs.index:
-        value, error = rungs.loc[BACKTESTED, ["value", "error"]].astype(float)
+        value, error = (float(rungs[column][BACKTESTED]) for column in ("value", "error"))
         low, high = (volume_text(rounded(value + way * error, error)) for way in (-2, 2))
         reach = f"Its range is {low} to {high}." if error >= 0 else "One year gives no range."
         return f"{BACKTESTED}: intrinsic, plus the share of time value that history paid. {reach}"

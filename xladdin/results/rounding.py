@@ -37,7 +37,7 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
         return {"value": _errors_of_items(frame)}
     stated = {f"{name}_error": (name, *_BUILT_ON.get(str(name), ())) for name in frame}
     stated["error"] = spec.estimates if spec else ()
-    errors = {}
+    errors: dict[str, pd.Series] = {}
     for source, names in stated.items():
         if source in frame and names:
             error = frame[source].astype(float)

@@ -85,7 +85,7 @@ def nomination_lines(summary: pd.DataFrame, units: Units) -> tuple[str, ...]:
         if name == NOMINATION and where:
             days.append(f"For {where}: {figure}.")
         elif name.startswith(TRIGGERS) and isinstance(figure, float):
-            lead = f"At {where}{MOVING} with spot" if MOVING in name else f"At {where}"
+            lead = f"At {where}{MOVING}" if MOVING in name else f"At {where}"
             words = f"{name.removesuffix(MOVING).lower()} {figure:.5g}"
             triggers.setdefault(lead, []).append(words)
     days += [f"{text}." for item, text in summary.to_numpy() if item == COMPULSORY]

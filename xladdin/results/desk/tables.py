@@ -2,7 +2,7 @@
 
 from xladdin.results.desk.pnl import pnl
 from xladdin.results.desk.products import to_trade
-from xladdin.results.desk.risk import CONVEXITY, value_at_risk
+from xladdin.results.desk.risk import value_at_risk
 from xladdin.results.nomination import in_operation, nomination
 from xladdin.results.spec import TableSpec, Tolerance
 from xladdin.results.units import measured
@@ -43,7 +43,7 @@ DESK_TABLES = {
     "value_at_risk": TableSpec(
         "Value at risk",
         "What is at risk",
-        f"The loss over one trade day, from the History or else the price model. {CONVEXITY}",
+        "The loss over one trade day, by deltas. Leaving out convexity errs on the safe side.",
         value_at_risk,
         measures=measured(
             money="storage trades net expected_shortfall "

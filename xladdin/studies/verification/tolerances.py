@@ -7,7 +7,7 @@ from xladdin.checks.check import STANDARD_ERRORS
 from xladdin.checks.daily import LARGEST_DAILY_GAP
 from xladdin.checks.limits import TOLERANCE
 from xladdin.results.ladder import BACKTESTED
-from xladdin.results.nomination import NOMINATION, TRIGGERS
+from xladdin.results.nomination import MUST, NOMINATION, TRIGGERS
 from xladdin.results.simulated import (
     DAILY_INTRINSIC,
     DYNAMIC,
@@ -176,7 +176,7 @@ class Tolerances:
         )
         if not (simulated or (spec and spec.costly)):
             return None
-        withdrawn = cell.row.get(cell.column) is None and not self.same_release
+        withdrawn = cell.row.get(cell.column) in (None, MUST) and not self.same_release
         if cell.column in ("status", "note", "gap") or withdrawn:
             return Leeway(inf, _SEARCHED)
         measure = spec.measures.get(cell.column) if spec else None
