@@ -10,6 +10,7 @@ from xladdin.errors import CancelledError, InfeasibleError
 from xladdin.inputs.reader import build_case
 from xladdin.progress import Progress
 from xladdin.results import engines
+from xladdin.studies.result import cached_value
 
 PATIENCE = 30
 
@@ -95,3 +96,12 @@ def test_a_failure_is_remembered_if_the_inputs_caused_it(solver, shared, error, 
         with pytest.raises(type(error), match="No"):
             shared.replication()
     assert solver.runs == runs
+
+
+def test_inputs_typed_otherwise_share_their_engines_even_with_a_scenario_on_a_term():
+    scenarios = {"scenarios": [["Scenario", "Term", "Set to"], ["Twice", "Capacity", 200]]}
+    cases = [build_case(small_storage({"# Note": note}) | scenarios) for note in ("one", "other")]
+    first, second = map(cached_value, cases)
+    assert first.engines is second.engines
+    assert second.case is cases[1]
+    assert second.scenarios["total"].tolist() == pytest.approx([1000, 2000])

@@ -142,5 +142,10 @@ _results = Answers(CACHE_SIZE)
 
 def cached(kind: Callable[[Case], Answer], case: Case) -> Answer:
     """The one valuation of these inputs. Formulas and the macro meet here."""
-    inputs = case.fingerprint, case.digest, typed_digest(case), case.history_cells.digest
-    return _results.get((kind, *inputs, case.notes), lambda _: kind(case))
+    key = kind, case.fingerprint, case.digest, case.notes, case.history_cells.digest
+    first: Any = _results.get(key, lambda _: kind(case))
+    result: Answer = first
+    if (typed := typed_digest(case)) != typed_digest(first.case):
+        # A scenario on a term depends on how the inputs were typed. No engine does.
+        result = _results.get((key, typed), lambda _: type(first)(case, first.engines))
+    return result
