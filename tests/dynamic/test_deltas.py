@@ -1,10 +1,16 @@
 """The policy's running deltas, and the noise in today's."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from tests.dynamic.test_engine import with_settings
 from tests.dynamic.test_prices import CORRELATIONS, QUOTES, SPOT
+from tests.dynamic.test_tables import shifted
 from tests.dynamic.tiny import daily_curves, tiny_case
+from tests.support.engines import estimate_dynamic, value_dynamic
+from xladdin import load
 from xladdin.engines.dynamic.engine import fit_policy
 from xladdin.engines.prices.model import PriceModel, Stream
 
@@ -42,3 +48,23 @@ def test_on_one_factor_the_running_delta_of_a_certain_sale_is_its_volume():
         tiny_case(terms, curves=daily_curves(TTF=[30] * 5), factors=level), 2
     )
     assert policy.deltas(2, state, at)[:, 1, 0] == pytest.approx(40, rel=0.002)
+
+
+def test_controlled_deltas_agree_with_bump_and_revalue():
+    case = tiny_case(CORRELATIONS | SPOT | {"Paths": 2000, "Price floor": -5}, **QUOTES)
+    hedges = value_dynamic(case).hedges()
+    for row, (days, hub) in {0: (slice(3), 0), 3: (slice(3, 5), 1)}.items():
+        up, down = (estimate_dynamic(shifted(case, days, hub, shift)) for shift in (0.1, -0.1))
+        error = np.hypot(hedges.error[row], (up - down).error / 0.2)
+        assert error < 0.02 * abs(hedges.delta[row])
+        assert hedges.delta[row] == pytest.approx((up - down).value / 0.2, abs=3 * error)
+
+
+def test_a_salt_caverns_hedge_hardly_moves_with_the_seed():
+    """With no control variate, May's had an error of 7,400, or ten lots a day."""
+    case = load(Path(__file__).with_name("delta_noise_salt_90_days.json"))
+    runs = [value_dynamic(with_settings(case, seed=seed)).hedges() for seed in range(3)]
+    deltas, errors = (np.array([run[column] for run in runs]) for column in ("delta", "error"))
+    assert errors[:, 1].mean() < 7400 / 3
+    assert np.ptp(deltas[:, 1]) / (31 * 24) < 8
+    assert np.sqrt(deltas.var(axis=0, ddof=1).mean() / np.mean(errors**2)) < 1.6

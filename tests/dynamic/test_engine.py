@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -121,6 +122,28 @@ def test_time_limit_stops_adding_paths_and_says_so():
     result = value_dynamic(with_settings(tiny_case({"Paths": 20_000}), time_limit=1e-6))
     assert result.paths <= 2000
     assert result.notes == (f"Time limit stopped the dynamic value after {result.paths:,} paths.",)
+    assert result.cut_short
+    assert not value_dynamic(with_settings(tiny_case({"Paths": 100}), time_limit=1e-6)).cut_short
+
+
+def test_time_limit_stops_the_deltas_too_and_says_so():
+    result = value_dynamic(with_settings(tiny_case(), paths=None, time_limit=1e-6))
+    assert not result.cut_short
+    result.hedges()
+    assert result.cut_short
+
+
+def test_each_stage_reports_its_share_done_and_the_tables_reuse_the_fit(monkeypatch):
+    monkeypatch.setattr(clock, "PULSE", 0)
+    monkeypatch.setattr(threads, "THREADS", 1)
+    heard = []
+    value_dynamic(tiny_case(), heard.append).outcomes(heard.append)
+    stages = [(stage, [p.share for p in its]) for stage, its in groupby(heard, lambda p: p.stage)]
+    assert [stage.split()[-1] for stage, _ in stages] == ["policy", "policy", "deltas", "outcomes"]
+    for _, shares in stages:
+        assert shares == sorted(shares)
+        assert shares[0] == 0
+        assert 0.8 <= shares[-1] <= 1
 
 
 @pytest.mark.parametrize("stage", ["Fitting", "Simulating"])

@@ -61,10 +61,24 @@ def test_the_hedge_takes_out_the_risk_of_a_sale_that_is_certain():
     result = value_dynamic(tiny_case(terms, curves=flat, factors=level))
     outcomes = result.outcomes().set_index("percentile")
     assert outcomes.hedged.to_numpy() == pytest.approx(result.value.value, rel=1e-3)
+    assert outcomes.rehedged.to_numpy() == pytest.approx(result.value.value, rel=1e-3)
     spread = np.log(outcomes.unhedged[90] / outcomes.unhedged[10])
     assert spread == pytest.approx(2 * 1.2816 * 0.6 * (11.2 / 365) ** 0.5, rel=0.08)
     for column in ("mean", "p10", "p50", "p90"):
         assert result.inventory()[column].tolist() == pytest.approx([80, 60, 40, 20, 0], abs=1e-4)
+
+
+def test_hedges_that_are_dealt_again_keep_the_mean_and_take_out_more_of_the_risk():
+    terms = {"Start date": "2027-03-20", "End date": "2027-04-10", "Rebalance": "Daily"}
+    rates = {"Injection rate": 10, "Withdrawal rate": 10, "Initial inventory": 50}
+    months = [["Delivery", "TTF"], ["2027-03-01", 30], ["2027-04-01", 30]]
+    quotes = [["Month", "TTF"], ["2027-03-01", 0.8], ["2027-04-01", 0.8]]
+    terms |= rates | {"Correlation decay": 3, "Min final inventory": 50}
+    result = value_dynamic(tiny_case(terms, curves=months, volatility=quotes, factors=None))
+    cash = result._risks.outcomes(None)
+    _, hedged, rehedged = cash.std(axis=1)
+    assert rehedged < 0.4 * hedged
+    assert cash[2].mean() == pytest.approx(result.value.value, abs=4 * rehedged / 250**0.5)
 
 
 def test_the_fan_of_the_stock_shows_a_choice_that_goes_either_way():

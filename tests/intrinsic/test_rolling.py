@@ -181,3 +181,10 @@ def test_it_can_be_cancelled():
 
     with pytest.raises(CancelledError):
         rolling_intrinsic(make_case([30, 29, 31], {}, **factors()), cancel)
+
+
+def test_it_says_when_time_limit_left_paths_undone():
+    case = make_case([30, 29, 31], {"Time limit": 1e-6}, **factors())
+    for paths, drawn in ((64, 64), (1000, 64)):
+        found = rolling_intrinsic(replace(case, settings=replace(case.settings, paths=paths)))
+        assert (2 * len(found.samples), found.cut_short) == (drawn, drawn < paths)

@@ -16,6 +16,7 @@ from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.prices.model import PriceModel, variances
 
 MOST_KNOTS = 24
+"""Of one spread. The figures here are empirical, judged by the reference cases' brackets."""
 ROUNDING = 0.5
 """A hinge is rounded over this share of the way to the next knot. A day's diffusion then turns it
 into something that the same hinges can still represent."""
@@ -57,7 +58,7 @@ class Basis:
         self._ends = len(self._exponents), len(self._exponents) + len(self._components)
         self._spreads = _distinct(np.vstack([level, _spreads(strips)]), covariance)
         count = int(np.clip(hinges // max(len(self._spreads), 1), 3, MOST_KNOTS))
-        reach = 2.2 * (count / 8) ** 0.3
+        reach = 2.2 * (count / 8) ** 0.3  # In deviations: more knots go further into the tails.
         knots, gap = np.linspace(-reach, reach, count, retstep=True)
         self._knots, self._rounding = np.abs(knots[:, None]).astype(np.float32), ROUNDING * gap
         self._outward = np.where(knots < 0, -1, 1)[:, None].astype(np.float32)
@@ -116,8 +117,11 @@ class Basis:
     def _moments(
         self, mean: Floats, covariance: Floats | None
     ) -> tuple[Floats, Singles, Singles, Singles, Singles]:
-        """The expected prices, L first. Then, weighted by L: the components' means and their
-        covariances, and each hinge's moneyness in deviations, with those deviations."""
+        """What the expectations are made of. All but the first are weighted by L.
+
+        They are the expected prices, L first; the components' means; their covariances, by pair;
+        each hinge's moneyness, in deviations; and those deviations.
+        """
         rows, (count, middle) = self._rows, self._ends
         moved = 0 * rows if covariance is None else rows @ covariance[..., self.live, self.live]
         moved = moved if moved.ndim == 3 else moved[None]

@@ -26,6 +26,7 @@ from xladdin.engines.prices.model import Stream
 from xladdin.engines.workers import Workers
 
 RATCHETS_FINER, STEPS_FINER = 1.5, 2.5
+"""Empirical, as the figures of `Effort` are."""
 PRECISION = 1e-5
 """The bound is raised by this share, as the martingale is worked out in single precision."""
 

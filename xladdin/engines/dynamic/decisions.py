@@ -39,13 +39,13 @@ class Decisions:
         """Each path has at least one: that which comes closest to keeping the limits."""
         return self.miss <= np.maximum(self.miss.min(axis=0), rounding)
 
-    def best(self, merit: Floats, rounding: float) -> "tuple[Ints, Ints]":
+    def best(self, merit: Floats, rounding: float) -> tuple[Ints, Ints]:
         """The index of each path's allowed choice of most merit."""
         if self.miss.max() > rounding:
             merit = np.where(self.allowed(rounding), merit, -np.inf)
         return merit.argmax(axis=0), np.arange(merit.shape[1])
 
-    def __getitem__(self, index: "tuple[Ints, Ints]") -> "Decisions":
+    def __getitem__(self, index: tuple[Ints, Ints]) -> "Decisions":
         return Decisions(self.closing[index], self.change[index], self.miss[index])
 
 
@@ -54,7 +54,9 @@ def decisions(
 ) -> Decisions:
     """The closing grid's nodes, the `corners` [k, path or 1] of the cash, and `more` stocks."""
     idle = storage.contract.closing_stock(day, stock, 0.0)
-    low, high = (idle + limit for limit in storage.flows.windows[day].at(stock))
+    window = storage.flows.windows[day]
+    least, most = window.at(stock) if window.ratcheted else (window.least[0], window.most[0])
+    low, high = idle + least, idle + most
     first, last = grid.nodes.searchsorted(low), grid.nodes.searchsorted(high)
     nodes = grid.nodes.take(first + np.arange((last - first).max())[:, None], mode="clip")
     tried = np.concatenate([idle + corners, nodes, *more])

@@ -1,9 +1,9 @@
 """Today's deltas, and the fan of the stock, from one run of the policy.
 
 A path's delta is that of its cash to a shift in a month's forwards at one hub, with the flows held.
-From the quotes, such a shift is also one in that month's driver. So the gradient of the value
-function's martingale in that driver has a mean of zero, moves with the delta, and serves as its
-control variate. A factors table has no such drivers, and takes more paths instead.
+Its control variates are the martingales of the value function's gradient in the drivers, which
+have a mean of zero. From the quotes, each delta has a driver of its own. A few factors move every
+month, so their martingales are taken month by month.
 """
 
 from dataclasses import dataclass
@@ -16,13 +16,16 @@ from xladdin.arrays import Floats
 from xladdin.engines.dynamic.blocks import PathBlock, Sampling, pair_means
 from xladdin.engines.dynamic.simulation import operate
 from xladdin.engines.dynamic.values import ValueFunction
+from xladdin.engines.prices.model import PriceModel, variances
 from xladdin.engines.workers import Workers
 
 SAMPLING = Sampling("Simulating the deltas", 250, 250, least_paths=1000, most_paths=10_000)
 """With Paths blank, the deltas are made as exact as `most_paths` would be with no control."""
-CONTROL_DAYS = 4
-"""The control steps this many days at a time. Daily steps cost twice as much a path. They gain
-nothing on a seasonal storage, and a fast one is exact enough on the least paths without them."""
+CONTROL_STEPS, MOST_CONTROL_DAYS = 90, 4
+"""The controls take about this many steps, of a few days each. Daily steps double a path's cost.
+They gain nothing on a seasonal storage, and take a further 40% off a salt cavern's error."""
+PAIRS_PER_CONTROL = 10
+"""On fewer, a regression on the controls would hide the error."""
 FAN_BLOCKS = 20
 """The stock's percentiles come from no more blocks, so that memory does not grow beyond them."""
 
@@ -43,7 +46,7 @@ class _Sums:
     """Of one block."""
 
     moments: Floats
-    """[month, hub, 3, 3]: over the pairs, the products of 1, the delta and its control."""
+    """Over the pairs: the products of 1, the deltas and the controls with each other."""
     stock: Floats
     """[gas day]: over the paths."""
     fan: Floats
@@ -51,65 +54,77 @@ class _Sums:
 
 
 def exposure(values: ValueFunction, paths: int | None, workers: Workers) -> Exposure:
-    def excess(blocks: list[_Sums]) -> float:
-        _, variance, bare, pairs = _controlled(blocks)
-        return float(np.sqrt(variance.sum() * SAMPLING.most_paths / 2 / pairs / (bare.sum() or 1)))
+    model = values.model
 
-    work = partial(_sums, values, workers)
-    blocks = SAMPLING.run(work, paths, excess, len(values.bases), workers)
-    delta, variance, _, pairs = _controlled(blocks)
+    def excess(blocks: list[_Sums]) -> float:
+        _, variance, bare = _controlled(model, blocks)
+        return float(np.sqrt(variance.sum() / (bare.sum() or 1) * SAMPLING.most_paths / 2))
+
+    blocks = SAMPLING.run(partial(_sums, values, workers), paths, excess, len(model.days), workers)
+    delta, variance, _ = (x.reshape(-1, len(model.hubs)) for x in _controlled(model, blocks))
+    drawn = 2 * sum(block.moments[0, 0] for block in blocks)
     return Exposure(
         delta,
-        np.sqrt(variance / pairs),
-        np.sum([block.stock for block in blocks], axis=0) / (2 * pairs),
+        np.sqrt(variance),
+        np.sum([block.stock for block in blocks], axis=0) / drawn,
         np.percentile(np.hstack([block.fan for block in blocks]), [10, 50, 90], axis=1),
     )
 
 
 def path_deltas(values: ValueFunction, block: PathBlock, workers: Workers) -> tuple[Floats, ...]:
-    """The delta and its control [month, hub, path], and the closing stock [gas day, path].
+    """The deltas [month x hub, path], their controls [control, path] and the stock [gas day, path].
 
-    Over a few days, the control is the gradient of their first day's V, at its opening position
-    and their last day's state, less what that gradient was expected to be before they began.
+    A control's step is the gradient of its first day's V, at that day's opening position and the
+    last day's state, less what that gradient was expected to be before the step began.
     """
-    model, paths = values.model, 2 * block.pairs
-    delta, control = np.zeros((2, model.month[-1] + 1, len(model.hubs), paths))
+    model, paths, quoted = values.model, 2 * block.pairs, values.model.drivers.quoted
+    delta = np.zeros((model.month[-1] + 1, len(model.hubs), paths))
+    control = np.zeros((1, quoted, paths) if quoted else (len(delta), model.size, paths))
     days = workers.counted(operate(values, block, workers), block.pairs)
     stocks, known, before = [], -model.lead, np.zeros((paths, model.size))
-    for run in values.runs(CONTROL_DAYS):
+    for run in values.runs(min(len(model.days) / CONTROL_STEPS, MOST_CONTROL_DAYS) // 1):
         for news, opening, flows, closing, _ in islice(days, len(run)):
             day, state = news.day, news.prices.state
             sold = flows @ values.storage.weight[day]
             delta[model.month[day]] += (sold * model.growth(day, state)).T
             stocks.append(closing.stock)
             if day == run[0]:
-                weights = values.weights(day, opening)
-        if quoted := model.drivers.quoted:
-            basis, (kept, added) = values.bases[day], model.transition(known, day)
-            rise = basis.gradient(weights, state, None) - basis.gradient(
-                weights, before * kept, added
-            )
-            control += rise.T[:quoted].reshape(control.shape)
-            known, before = day, state
-    return delta, control, np.array(stocks)
+                gradient = partial(values.bases[day].gradient, values.weights(day, opening))
+        kept, added = model.transition(known, day)
+        step = gradient(state, None) - gradient(before * kept, added)
+        control[0 if quoted else model.month[day]] += step.T[: control.shape[1]]
+        known, before = day, state
+    return delta.reshape(-1, paths), control.reshape(-1, paths), np.array(stocks)
 
 
 def _sums(values: ValueFunction, workers: Workers, block: PathBlock) -> _Sums:
     delta, control, stock = path_deltas(values, block, workers)
-    figures = pair_means(np.stack([np.ones(delta.shape), delta, control], axis=2))
-    fan = stock if block.number < FAN_BLOCKS else stock[:, :0]
-    return _Sums(figures @ figures.mT, stock.sum(axis=1), fan.copy())
+    figures = pair_means(np.vstack([np.ones(delta.shape[1]), delta, control]))
+    fan = stock if block.number < FAN_BLOCKS else stock[:, :0].copy()
+    return _Sums(figures @ figures.T, stock.sum(axis=1), fan)
 
 
-def _controlled(blocks: list[_Sums]) -> tuple[Floats, Floats, Floats, int]:
-    """The deltas less the multiple of the control that leaves the least variance.
+def _controlled(model: PriceModel, blocks: list[_Sums]) -> tuple[Floats, Floats, Floats]:
+    """The deltas less their regression on the controls, and the variance of that estimate.
 
-    Then the variance of a pair with that control and without it, and the number of pairs.
+    Last comes the variance of one pair's delta with no control. On few pairs, a delta takes only
+    its own driver's control, if it has one: d(value) / d(log forward) = forward x delta.
     """
-    moments = np.sum([block.moments for block in blocks], axis=0).transpose(2, 3, 0, 1)
-    pairs, mean = round(moments[0, 0, 0, 0]), moments[0, 1:] / moments[0, 0]
-    (bare, both), (_, control) = (moments[1:, 1:] - pairs * mean[:, None] * mean) / (pairs - 1)
-    varies = control > 1e-9 * moments[2, 2] / pairs
-    multiple = np.divide(both, control, out=np.zeros(both.shape), where=varies)
-    variance = np.maximum(bare - multiple * both, 0)
-    return mean[0] - multiple * mean[1], variance, np.maximum(bare, 0), pairs
+    moments = np.sum([block.moments for block in blocks], axis=0)
+    pairs, count = moments[0, 0], (model.month[-1] + 1) * len(model.hubs)
+    mean = moments[0, 1:] / pairs
+    covariance = (moments[1:, 1:] - pairs * np.outer(mean, mean)) / (pairs - 1)
+    controls, fitted = len(mean) - count, 0
+    multiples = np.zeros((controls, count))
+    if pairs >= PAIRS_PER_CONTROL * controls:
+        multiples, _, fitted, _ = np.linalg.lstsq(
+            covariance[count:, count:], covariance[count:, :count], rcond=1e-8
+        )
+    elif model.drivers.quoted:
+        days = model.month == np.unique(model.month)[:, None]
+        forwards = days @ (model.forwards - model.floor) / days.sum(axis=1)[:, None]
+        multiples = np.diag(1 / forwards.ravel())
+    weights = np.vstack([np.eye(count), -multiples])
+    # The fit flatters the residuals, and its own error adds to the estimate's by as much again.
+    variance = np.maximum(variances(weights.T, covariance), 0) / (1 - fitted / pairs) ** 2
+    return mean @ weights, variance / pairs, np.maximum(np.diag(covariance)[:count], 0)

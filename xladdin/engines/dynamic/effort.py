@@ -1,8 +1,8 @@
 """How finely the problem is resolved. More Paths buy a finer fit too, so a narrower bracket.
 
-The figures and their powers are empirical. Each was lowered on the reference cases, on common
-random numbers, for as long as that cost a one-year storage less than 0.1% of its value. The powers
-of the term then keep a day's work about level from a few days to five years.
+The figures and their powers are empirical, and bear on speed and the bracket's width but cannot
+make either end of it wrong. The fit's were lowered on the reference cases, on common random
+numbers, for as long as that cost less than 0.1% of the value.
 """
 
 from dataclasses import dataclass

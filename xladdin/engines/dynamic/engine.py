@@ -32,6 +32,7 @@ from xladdin.progress import Listener
 
 _latest: deque[ValueFunction] = deque(maxlen=1)
 """The latest fit is kept for whoever asks next, and no other, as each takes tens of megabytes."""
+MOST_KEPT_BYTES = 5e8
 
 
 def value_dynamic(case: Case, model: PriceModel, progress: Listener | None = None) -> DynamicValue:
@@ -95,7 +96,8 @@ def _fitted(case: Case, model: PriceModel, clock: Clock) -> Iterator[tuple[Value
             effort = Effort.of(case, capped := cap_can_bind(storage))
             cap = CommittedThroughput(storage, effort.throughput_nodes) if capped else None
             kept = [fit_values(model, storage, effort, workers, cap)]
-            _latest.extend(kept)
+            if sum(day.nbytes for day in kept[0].coefficients) <= MOST_KEPT_BYTES:
+                _latest.extend(kept)
         yield kept[0], workers
 
 

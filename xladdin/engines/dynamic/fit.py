@@ -29,7 +29,8 @@ from xladdin.engines.prices.model import PriceModel, Stream, matrix_root
 from xladdin.engines.workers import Workers
 
 WIDER = 1.15
-"""States are drawn this much wider than the model, so that the fit holds in the tails."""
+"""States are drawn this much wider than the model, so that the fit holds in the tails. This and the
+figures below are empirical, as those of `Effort` are."""
 RIDGE = 1e-5
 """The penalty on the hinges' coefficients, which keeps the fit tame beyond the sample."""
 SMOOTH_RIDGE = 1e-8

@@ -9,6 +9,7 @@ few rows of W and the cash, and all of them together are one sparse matrix.
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,6 +17,8 @@ from scipy.sparse import csr_array
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
+
+Table = TypeVar("Table", Floats, Singles)
 
 
 class Step:
@@ -35,7 +38,7 @@ class Step:
         dtype: type = np.float64,
     ) -> None:
         self.opening, self.closing, self.levels, self.dtype = opening, closing, levels, dtype
-        self.rounding = rounding
+        self.rounding, self._widths = rounding, np.diff(levels)[:, None].astype(dtype)
         self.idle = np.interp(opening.nodes, window.stocks, window.idle)
         # Both ends of a step's ramp are nodes, and each keeps its own rate.
         knot = np.isin(opening.nodes, window.stocks)
@@ -66,7 +69,7 @@ class Step:
         terms = [(rows.ravel()[decisions], weight.ravel()[decisions]) for rows, weight in terms]
         self.matrix = sparse_sums(terms, self.height, dtype)
 
-    def best(self, continuation_value: Floats | Singles, cash: Floats) -> Floats:
+    def best(self, continuation_value: Table, cash: Table) -> Table:
         """V at the opening nodes, from W at the closing nodes and the cash at the levels."""
         return self._best(self._table(continuation_value, cash))
 
@@ -86,15 +89,16 @@ class Step:
         excess -= share * (best[cells + 1] - best[cells])
         return best + _lifts(self.opening.nodes, best, cells, share, excess)
 
-    def _best(self, table: Floats) -> Floats:
-        return (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1]).max(axis=0)
+    def _best(self, table: Table) -> Table:
+        choices: Table = (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1])
+        return choices.max(axis=0)
 
-    def _table(self, continuation_value: Floats | Singles, cash: Floats) -> Floats:
+    def _table(self, continuation_value: Table, cash: Table) -> Table:
         count, levels = len(self.closing), len(self.levels)
-        table: Floats = np.empty((self.height, continuation_value.shape[1]), self.dtype)
+        table: Table = np.empty((self.height, continuation_value.shape[1]), self.dtype)
         table[:count], table[count : count + levels] = continuation_value, cash
         slope, row = table[count + levels : count + 2 * levels], count + 2 * levels
-        slope[:-1], slope[-1] = np.diff(cash, axis=0) / np.diff(self.levels)[:, None], 0
+        slope[:-1], slope[-1] = (cash[1:] - cash[:-1]) / self._widths, 0
         for level, doublings in self.runs:
             run = self.closing.nodes.astype(self.dtype)[:, None] * slope[level]
             run += table[:count]
@@ -182,9 +186,10 @@ def cached_steps(rounding: float, dtype: type) -> Callable[..., Step]:
 def _lifts(nodes: Floats, values: Floats, cells: Ints, share: Floats, excess: Floats) -> Floats:
     """What to add at the nodes so that each cell's chord rises by `excess` at each `share` of it.
 
-    Both ends rise alike where the function is smooth. In a cell that is steeper than both of its
-    neighbours, such as at a jump, the foot rises first. Raising the top would make a spike, and a
-    spike can grow by a factor each day.
+    Where the function is smooth, both ends of the cell rise by the excess. A cell that is steeper
+    than both of its neighbours holds a jump. There the low side of the jump (`foot`) is raised,
+    and the high side (`top`) only once the foot is level with it. Raising the top first would
+    make a spike, and a spike can grow by a factor each day.
     """
     width = np.diff(nodes)[:, None]
     slope = np.diff(values, axis=0) / width

@@ -19,7 +19,7 @@ from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.prices.model import PriceModel
 
 FINENESS = 18
-"""Of the grid of stocks: see `lattice_spacing`."""
+"""Of a year's grid of stocks: see `lattice_spacing`. A shorter term can afford a finer one."""
 _DAYS_AT_ONCE = 32
 
 
