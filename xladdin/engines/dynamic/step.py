@@ -38,7 +38,8 @@ class Step:
         dtype: type = np.float64,
     ) -> None:
         self.opening, self.closing, self.levels, self.dtype = opening, closing, levels, dtype
-        self.rounding, self._widths = rounding, np.diff(levels)[:, None].astype(dtype)
+        self.rounding = rounding
+        self._widths: Floats = np.diff(levels)[:, None].astype(dtype)
         self.idle = np.interp(opening.nodes, window.stocks, window.idle)
         # Both ends of a step's ramp are nodes, and each keeps its own rate.
         knot = np.isin(opening.nodes, window.stocks)

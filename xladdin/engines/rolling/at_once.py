@@ -59,7 +59,7 @@ def roll_at_once(
         require_within_limits(storage, day, chosen)
         flows, stock = planned.flows(chosen.change).T, chosen.closing
         spot = np.vstack([prices[day].spot, model.forwards[day]])
-        cash += np.vecdot(flows, storage.unit_cash(day, spot), axis=0)
+        cash += (flows * storage.unit_cash(day, spot)).sum(axis=0)
         cash += storage.stock_cash[day] * stock
         stocks.append(stock[:-1])
         nominated.append(flows[:, :-1])

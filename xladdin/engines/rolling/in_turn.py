@@ -57,7 +57,7 @@ def roll_in_turn(
             value, cash = value + gain, cash - paid
         flows, stock, plan = plan.flows[0].copy(), plan.stock[0].copy(), plan.after(1)
         mid = storage.unit_cash(day, spot) + storage.routes.bid_ask[day, :, None]
-        cash += np.vecdot(flows, mid, axis=0) + storage.stock_cash[day] * stock
+        cash += (flows * mid).sum(axis=0) + storage.stock_cash[day] * stock
         left = left - storage.injects @ flows
         stocks.append(stock)
         nominated.append(flows)
