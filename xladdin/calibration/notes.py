@@ -16,7 +16,7 @@ from xladdin.inputs.history.reader import History
 _OVERSTATES = (
     "Spot terms from spot prices alone will overstate a storage's time value, as they count moves "
     "that the forward curve has too. On Henry Hub from 2011 to 2024, those offered to paste did so "
-    "by about 35% to 60%, and those fitted to every move gave two to three times as much. Give "
+    "by about 45% to 60%, and those fitted to every move gave two to three times as much. Give "
     "each day's forward curve as well."
 )
 _OFTEN_REPEATED = 0.2
