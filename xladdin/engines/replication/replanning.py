@@ -94,7 +94,7 @@ class Replanner:
         held[self._more], held[self._less] = np.maximum(unhedged, 0), np.maximum(-unhedged, 0)
 
         def gains(x: Floats | None) -> bool:
-            return x is not None and value @ (x - held) > NO_GAIN
+            return x is not None and float(value @ (x - held)) > NO_GAIN
 
         tilted = value.copy()
         tilted[:legs] += TIE_BREAK * self._month * self._exposure.sum(axis=1)

@@ -61,8 +61,8 @@ class Blotter:
         gas_days = np.arange(len(case.contract.days))
         self.flows = np.zeros((len(gas_days), len(self.routes)))
         self.held, self._owed, self._bid_ask = np.zeros((3, *past.curves.shape[1:]))
-        self.to_come = np.zeros(len(past.days))
-        """After each of `past.days`: what the storage and the hedges were then expected to earn."""
+        self.to_come = np.zeros(len(gas_days))
+        """After each gas day: what the storage and the hedges were then expected to earn."""
         self._deals: list[Deal] = []
         self._weights = self.routes.weight(gas_days)
         self._firsts = np.searchsorted(past.month[past.term], np.arange(len(past.months)))
@@ -76,7 +76,8 @@ class Blotter:
     def discount(self, after: int = -1) -> Floats:
         """[month, 1]: the value of 1 on each unit of a month, from its days after this one."""
         later = slice(max(after + 1, 0), None)
-        return np.bincount(self.past.month[later], self._share[later], len(self.held))[:, None]
+        by_month = np.bincount(self.past.month[later], self._share[later], len(self.held))
+        return by_month.astype(float)[:, None]
 
     def exposure(self, flows: Floats) -> Floats:
         """[month, hub]: the change in these flows' value per unit of price."""
@@ -142,6 +143,8 @@ class Blotter:
         inventory[: term.start] = case.contract.initial_inventory
         shown = np.isin(past.months.astype(str), [deal.month for deal in self._deals])[past.month]
         shown[term] = True
+        profit = np.pad(cash.cumsum()[term] + self.to_come, outside, "edge")
+        profit[term.stop :] = cash.sum()
         dust = DUST * case.contract.capacity
         return StrategyRun(
             strategy,
@@ -156,7 +159,7 @@ class Blotter:
             flow=np.pad(np.where(np.abs(flow) > dust, flow, 0), (outside, (0, 0)))[shown].tolist(),
             route_costs=np.pad(route_costs @ home, (outside, (0, 0)))[shown].tolist(),
             inventory=np.where(np.abs(inventory) > dust, inventory, 0)[shown].tolist(),
-            profit=(cash.cumsum() + self.to_come)[shown].tolist(),
+            profit=profit[shown].tolist(),
         )
 
     def _delivered(self, whole_months: Case) -> Floats:

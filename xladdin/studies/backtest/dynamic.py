@@ -14,7 +14,7 @@ from xladdin.errors import InfeasibleError
 from xladdin.model.case import Case
 from xladdin.progress import Listener
 from xladdin.studies.backtest.blotter import Blotter, StrategyRun
-from xladdin.studies.backtest.moving import from_day, valued_on
+from xladdin.studies.backtest.moving import from_day, valued_on, with_month_after
 from xladdin.studies.backtest.past import PastPrices
 
 LARGEST_MISFIT = 10 * TICK
@@ -44,7 +44,7 @@ def dynamic(case: Case, past: PastPrices, progress: Listener | None, first: Case
                 blotter.hedge(date, operator.hedge(last_trade >= date, last_trade > date), due)
             date += 1
         with_curve = past.last_seen(day) == date
-        operator.nominate(day, past.curves[date] if with_curve else None)
+        operator.nominate(day, date if with_curve else None)
     return blotter.close("Dynamic", forecast.value, forecast.error)
 
 
@@ -55,7 +55,15 @@ class _Operator:
         self.case, self.blotter, self.past, self.first = case, blotter, blotter.past, first
         self.model = PriceModel(case)
         self.policy = fit_policy(case, self.model, progress)
-        self.filter, self.position = PriceFilter(self.model), self.policy.opening()
+        self.position = self.policy.opening()
+        # In the last month, only the month after the term tells the curve's moves from the spot's.
+        after = self.past.watched[self.past.dates.searchsorted(case.market.valuation_date), -1]
+        self._watched = self.past.watched[:, -2 - self.model.month[-1] :].copy()
+        self._watched[:, -1, np.isnan(after)] = np.nan
+        after = np.where(np.isnan(after), case.market.forwards[-1], after)
+        self.filter = PriceFilter(longer := PriceModel(with_month_after(case, after)))
+        extra = slice(self.model.drivers.quoted, longer.drivers.quoted)
+        self._drivers = np.delete(np.arange(longer.size), extra)
         self._months = slice(len(self.past.months) - 1 - self.model.month[-1], None)
         self._discount = blotter.case.market.discount(np.array([case.market.valuation_date]))[0]
         self._least, self._most = (limit[self._months] for limit in blotter.most_exposure())
@@ -68,27 +76,27 @@ class _Operator:
         """Spot gas is dealt a day or more ahead, so the filter may be past this date already."""
         since_first = (self.past.dates[date] - self.model.days[0]).astype(int)
         self.filter.advance(int(min(since_first, next_day - self.first - 1)))
-        self.filter.see_curve(self.past.curves[date, self._months])
+        self.filter.see_curve(self._watched[date])
 
-    def nominate(self, day: int, curve: Floats | None) -> None:
-        """`curve` is that of the day's own trade date, if it is known by then."""
+    def nominate(self, day: int, date: int | None) -> None:
+        """`date` is the trade date on which this is done, if its curve is known by then."""
         blotter, past, own_day = self.blotter, self.past, day - self.first
         place = past.term.start + day
         self.filter.advance(own_day)
         self.filter.see_spot(past.spot[place])
-        if curve is not None:
-            self.filter.see_curve(curve[self._months])
-        prices = DayPrices(self.filter.state[None], past.spot[place][None])
+        if date is not None:
+            self.filter.see_curve(self._watched[date])
+        prices = DayPrices(self.filter.state[None, self._drivers], past.spot[place][None])
         flows, self.position = self.policy.nominate(own_day, prices, self.position)
         blotter.flows[day] = flows[0]
 
         storage = self.policy.continuation_value(own_day, prices.state, self.position)[0]
         storage -= self.policy.values.storage.stock_cash[own_day] * self.position.stock[0]
         forwards = np.tile(past.spot[place], (len(past.months), 1))
-        left = self.filter.days_left() > 0
-        forwards[self._months][left] = self.model.floor + self.filter.months()[0][left]
+        left = self.filter.days_left()[:-1] > 0
+        forwards[self._months][left] = self.model.floor + self.filter.months()[0][:-1][left]
         hedges = blotter.hedge_values(forwards)[place + 1 :].sum()
-        blotter.to_come[place] = self._discount * storage + hedges
+        blotter.to_come[day] = self._discount * storage + hedges
 
     def hedge(self, trading: Bools, lasting: Bools) -> Floats:
         """The volumes to hold [month, hub], in the months still `trading`: minus their deltas.
@@ -97,9 +105,10 @@ class _Operator:
         the least variance in months `lasting` beyond today: the nearest, or under factors all.
         """
         model, blotter, months, day = self.model, self.blotter, self._months, self.filter.day
-        state, slopes = self.filter.state[None], self.filter.months()[1]
+        state = self.filter.state[None, self._drivers]
+        slopes = self.filter.months()[1][:-1, :, self._drivers]
         gradient = self._discount * self.policy.gradient(day, state, self.position)[0]
-        live = (self.filter.days_left() > 0)[:, None]
+        live = self.filter.days_left()[:-1, None] > 0
         trading, proxies = trading[months] & live, lasting[months] & live
         if count := model.drivers.quoted:
             own = slopes.reshape(count, -1).diagonal().reshape(trading.shape)
@@ -134,7 +143,7 @@ class _Operator:
         """On this date's curve, for the gas days from this one on."""
         blotter, own_day = self.blotter, day - self.first
         quotes = self.past.by_gas_day(self.past.curves[date])[day:]
-        forwards = np.where(quotes > self.model.floor, quotes, self.filter.curve())
+        forwards = np.where(quotes > self.model.floor, quotes, self.filter.curve()[: len(quotes)])
         injected = blotter.flows[self.first : day] @ (blotter.routes.direction > 0)
         rest = from_day(self.case, own_day, self.position.stock[0], injected.sum())
         # On the very edge of what can be honoured, rounding may refuse the rest of the contract.

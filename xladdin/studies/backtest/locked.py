@@ -86,8 +86,8 @@ def _lock(blotter: Blotter, date: int, flows: Floats) -> float:
     cash = blotter.hedge_values(curve)
     unit = blotter.routes.cash(np.arange(len(flows)), past.by_gas_day(curve))
     cash[past.term] += np.vecdot(flows, unit) + stock_cash(blotter.case) * blotter.stock(flows)
-    later = (past.days > past.dates[date]) | (date == past.start)
-    blotter.to_come[later] = (cash.sum() - cash.cumsum())[later]
+    later = (past.days[past.term] > past.dates[date]) | (date == past.start)
+    blotter.to_come[later] = (cash.sum() - cash.cumsum())[past.term][later]
     return float(cash.sum())
 
 

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from xladdin.arrays import DAY, Dates, Floats, Ints
+from xladdin.arrays import DAY, MONTH, Dates, Floats, Ints
 from xladdin.model.case import Case
 
 
@@ -16,9 +16,9 @@ def first_year(case: Case) -> int:
     return first.year
 
 
-def years_later(day: np.datetime64, years: int) -> np.datetime64:
+def years_later(day: np.datetime64 | date, years: int) -> date:
     """29 February becomes the 28th in a year that has none."""
-    return np.datetime64((pd.Timestamp(day) + pd.DateOffset(years=years)).date())
+    return (pd.Timestamp(day) + pd.DateOffset(years=years)).date()
 
 
 def moved_to(case: Case, year: int) -> Case:
@@ -27,16 +27,14 @@ def moved_to(case: Case, year: int) -> Case:
     The end of February keeps its terms: what ends on the 28th of 28 days ends on the 29th of 29.
     """
     years, old = year - first_year(case), case.contract.days
-    first, last = years_later(old[0], years), _same_day(old[-1], years)
-    days = np.arange(first, last + DAY)
+    days = np.arange(np.datetime64(years_later(old[0], years)), _same_day(old[-1], years) + DAY)
     source = np.searchsorted(old, np.array([_same_day(day, -years) for day in days]))
     source = np.minimum(source, len(old) - 1)
     moved = on_days(case, source, days)
-    market, today = moved.market, years_later(case.market.valuation_date, years)
+    market, today = moved.market, np.datetime64(years_later(case.market.valuation_date, years))
     if factors := market.factors:
-        peaks = (row.peak and years_later(np.datetime64(row.peak), years) for row in factors.rows)
         rows = (
-            replace(row, peak=p and p.item()) for row, p in zip(factors.rows, peaks, strict=True)
+            replace(f, peak=years_later(f.peak, years) if f.peak else None) for f in factors.rows
         )
         market = replace(market, factors=replace(factors, rows=tuple(rows)))
     rate_dates = market.rate_dates + (today - market.valuation_date)
@@ -59,6 +57,23 @@ def from_day(case: Case, day: int, stock: float, throughput: float) -> Case:
 
 def valued_on(case: Case, day: np.datetime64, forwards: Floats) -> Case:
     return replace(case, market=replace(case.market, valuation_date=day, forwards=forwards))
+
+
+def with_month_after(case: Case, forward: Floats) -> Case:
+    """With one more month, at these prices [hub], for a filter to watch.
+
+    It is as volatile as the last month, and as close to that as the month before it is.
+    """
+    old = case.contract.days
+    days = np.arange(old[0], (old[-1].astype("datetime64[M]") + 2 * MONTH).astype("datetime64[D]"))
+    longer = on_days(case, np.minimum(np.arange(len(days)), len(old) - 1), days)
+    market, month = longer.market, days.astype("datetime64[M]")
+    market.forwards[month == month[-1]] = forward
+    if market.volatility:
+        correlation = market.volatility.month_correlation
+        closeness = correlation[-2, -3] if len(correlation) > 2 else 0.0
+        correlation[-1, :-1] = correlation[:-1, -1] = closeness * correlation[-1, :-1]
+    return longer
 
 
 def on_days(case: Case, source: Ints, days: Dates) -> Case:
@@ -100,8 +115,8 @@ def _same_day(day: np.datetime64, years: int) -> np.datetime64:
     """A month's last day stays its last."""
     after = day + DAY
     if after == after.astype("datetime64[M]"):
-        return years_later(after, years) - DAY
-    return years_later(day, years)
+        return np.datetime64(years_later(after, years)) - DAY
+    return np.datetime64(years_later(day, years))
 
 
 def _deliveries(delivery: Floats, source: Ints) -> Floats:

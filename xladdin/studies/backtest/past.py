@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from xladdin.arrays import DAY, MONTH, Bools, Dates, Floats
+from xladdin.arrays import DAY, MONTH, Bools, Dates, Floats, Ints
 from xladdin.errors import XladdinError
 from xladdin.inputs.history.reader import History
 from xladdin.model.case import Case
@@ -24,8 +24,10 @@ class PastPrices:
     def __init__(self, case: Case, history: History) -> None:
         self.hubs, self.settings, term = case.market.hubs, case.settings.history, case.contract.days
         self.months = np.unique(term.astype("datetime64[M]"))
-        self.dates, self.curves = _curves(history, self.months, self.hubs)
-        """Trade dates, and [date, month, hub] with NaN where a month cannot be dealt."""
+        self.dates, self.watched = _curves(history, self.months[0], len(self.months) + 1, self.hubs)
+        """As `curves`, but with the month after the term too."""
+        self.curves = self.watched[:, :-1]
+        """[date, month, hub], with NaN where a month cannot be dealt."""
         self.quoted: Bools = np.isfinite(self.curves)
         self.start = int(np.searchsorted(self.dates, case.market.valuation_date, "right")) - 1
         """The run's valuation date."""
@@ -33,9 +35,8 @@ class PastPrices:
             today = day_text(case.market.valuation_date)
             raise NotCoveredError(f"The history has no forward curve in the week up to {today}.")
 
-        first, end = np.array([self.months[0], self.months[-1] + MONTH], "datetime64[D]")
-        first = first if self.quoted[self.start :, 0].any() else term[0]
-        self.days: Dates = np.arange(first, end)
+        first = self.months[0] if self.quoted[self.start :, 0].any() else term[0]
+        self.days: Dates = np.arange(first, self.months[-1] + MONTH, dtype="datetime64[D]")
         """The gas days, and any others on which a whole month's hedge would be delivered."""
         self.term = slice(*np.searchsorted(self.days, [term[0], term[-1] + DAY]).tolist())
         self.month = np.searchsorted(self.months, self.days.astype("datetime64[M]"))
@@ -86,10 +87,10 @@ class PastPrices:
                 (self.dates - A_MONDAY).astype(int) // (7 if how_often == "Weekly" else 1)
             )
         date = np.arange(len(self.dates))
-        begins: Bools = np.diff(periods, prepend=0).any(axis=0)
+        begins = np.diff(periods, prepend=0).sum(axis=0) > 0
         return (date == self.start) | (date > self.start) & begins
 
-    def last_trade_dates(self) -> Floats:
+    def last_trade_dates(self) -> Ints:
         """[month, hub]. It is -1 for a month that is never quoted."""
         return np.where(self.quoted, np.arange(len(self.dates))[:, None, None], -1).max(axis=0)
 
@@ -120,16 +121,18 @@ class PastPrices:
         return np.array(prices).T, np.max(dealt, axis=0)
 
 
-def _curves(history: History, months: Dates, hubs: tuple[str, ...]) -> tuple[Dates, Floats]:
+def _curves(
+    history: History, first: np.datetime64, months: int, hubs: tuple[str, ...]
+) -> tuple[Dates, Floats]:
     rows = history.forwards
     day, month = (
         pd.DatetimeIndex(rows[name]).to_numpy("datetime64[D]") for name in ("day", "month")
     )
     dates, date = np.unique(day, return_inverse=True)
-    place = (month.astype("datetime64[M]") - months[0]).astype(int)
-    kept = (place >= 0) & (place < len(months)) & (day < month)
-    curves = np.full((len(dates), len(months), len(hubs)), np.nan)
-    hub = pd.Index(hubs).get_indexer(rows["hub"])
+    place = (month.astype("datetime64[M]") - first).astype(int)
+    kept = (place >= 0) & (place < months) & (day < month)
+    curves = np.full((len(dates), months, len(hubs)), np.nan)
+    hub = pd.Index(hubs).get_indexer(pd.Index(rows["hub"]))
     curves[date[kept], place[kept], hub[kept]] = rows["price"].to_numpy(float)[kept]
     return dates, curves
 

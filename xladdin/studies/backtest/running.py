@@ -99,11 +99,11 @@ def _years(case: Case, history: History, first: int | None, last: int | None) ->
         )
         raise InputError(Problem("history", message))
     own, today = first_year(case), case.market.valuation_date
-    lead = own - today.item().year
+    lead = own - years_later(today, 0).year
     within = [
         year
         for year in range(history.first.year + lead, history.last.year + lead + 1)
-        if history.first <= years_later(today, year - own).item() <= history.last
+        if history.first <= years_later(today, year - own) <= history.last
     ]
     if not within:
         message = (

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from xladdin.calibration.price_model import fitted_market
 from xladdin.engines.daily.feasibility import check_feasible
 from xladdin.errors import CancelledError, InfeasibleError, InputError, XladdinError
@@ -39,7 +37,7 @@ def run_year(work: BacktestYear, progress: Listener | None = None) -> YearOutcom
     if past := attempt("The year", partial(PastPrices, work.case, work.history)):
         valued = partial(_valued, work, past)
         if case := attempt("The year", partial(valued, past.start)):
-            strategies = {
+            strategies: dict[str, Callable[[Case, PastPrices, Listener | None], StrategyRun]] = {
                 "Intrinsic": locked.intrinsic,
                 "Rolling": locked.rolling,
                 "Replication": locked.replication,
@@ -70,7 +68,7 @@ def _valued(work: BacktestYear, past: PastPrices, on: int) -> Case:
     if not case.settings.history.calibration_years:
         return case
     window = work.history.between(window_start(case, today), today.item())
-    if np.datetime64(window.first) > years_later(today, -FEWEST_YEARS) + LONGEST_CLOSURE:
+    if window.first > years_later(today + LONGEST_CLOSURE, -FEWEST_YEARS):
         raise NotCoveredError(
             f"The history has less than {FEWEST_YEARS} years up to {day_text(today)} to fit a price"
             " model to. Calibration years = 0 keeps the case's own."

@@ -19,6 +19,10 @@ from xladdin.studies.backtest.running import Backtest, backtest_of
 
 NO_TIME_VALUE = 1e-6
 """A forecast within this share of the intrinsic has no time value to earn a share of."""
+_NOT_LOCKED = (
+    "Intrinsic earns more or less than its forecast, as some flows are not level over a whole month"
+    " that still trades. What the hedges leave over is dealt at the spot price."
+)
 
 
 class ShareEarned(NamedTuple):
@@ -92,6 +96,9 @@ def notes(backtest: Backtest) -> pd.DataFrame:
     if error := max(run.forecast_error for _, run in _runs(backtest)):
         largest = volume_text(float(f"{error:.2g}"), backtest.case.units.currency)
         rows.append((None, f"Dynamic forecasts have standard errors of at most {largest}."))
+    locked = by_year(backtest).query("strategy == 'Intrinsic'")
+    if _without_rounding(locked["earned"], locked["forecast"]).any():
+        rows.append((None, _NOT_LOCKED))
     rows += [(None, note) for note in backtest.notes]
     return pd.DataFrame(rows, columns=["year", "note"], dtype=object)
 
@@ -107,7 +114,7 @@ def _with_intrinsic(backtest: Backtest) -> pd.DataFrame:
 
 
 def _without_rounding(one: pd.Series, other: pd.Series) -> pd.Series:
-    return (one - other).mask((one - other).abs() < 1e-9 * other.abs(), 0.0)
+    return (one - other).mask((one - other).abs() < 1e-7 * other.abs(), 0.0)
 
 
 def _share(runs: pd.DataFrame) -> ShareEarned | None:
@@ -118,7 +125,7 @@ def _share(runs: pd.DataFrame) -> ShareEarned | None:
         return None
     share = earned.mean() / forecast.mean()
     error = (earned - share * forecast).sem() / forecast.mean()
-    return ShareEarned(float(share), float(error), int(forecast.count()))  # type: ignore[arg-type]
+    return ShareEarned(float(share), float(error), int(forecast.count()))
 
 
 def _days(backtest: Backtest, year: int, run: StrategyRun) -> pd.DataFrame:

@@ -66,5 +66,4 @@ class YearOutcome:
 def window_start(case: Case, today: np.datetime64) -> date:
     """Of the prices to which a valuation on this day is fitted."""
     years = max(case.settings.history.calibration_years, FEWEST_YEARS)
-    start: date = years_later(today, -years).item()
-    return start
+    return years_later(today, -years)
