@@ -3,7 +3,10 @@
 import argparse
 from importlib import import_module
 
-PARTS = ("dynamic", "intrinsic", "valuation", "pricing", "book", "gaps")
+PARTS = (
+    *("release", "dynamic", "backtest", "calibration", "history"),
+    *("intrinsic", "valuation", "pricing", "book", "gaps"),
+)
 
 
 def main() -> None:
