@@ -24,7 +24,6 @@ Answer = TypeVar("Answer")
 MADE_UP = ROOT / "tests" / "cases" / "dynamic"
 PEERS = ROOT.parent / "shared" / "peers" / "dynamic"
 EQUAL_ERROR = 0.001
-USUAL_PATHS = 1000
 
 
 def measure(repeats: int) -> Iterator[Row]:
@@ -67,9 +66,12 @@ def _sizes(repeats: int) -> Iterator[Row]:
         "two_hubs_quotes, dynamic value and bound, whole process",
         f"{seconds:.1f} s, {megabytes:.0f} MB",
     )
+    thousand = tables | {"settings": [["Paths", 1000]]}
+    _, seconds, megabytes = _process(thousand, "dynamic", repeats)
+    yield "the same, Paths = 1,000", f"{seconds:.1f} s, {megabytes:.0f} MB"
     for name, larger in (
-        ("ten times the paths", tables | {"settings": [["Paths", 10 * USUAL_PATHS]]}),
-        ("a five-year term", repeated(tables | {"settings": [["Paths", USUAL_PATHS]]}, 5)),
+        ("ten times those paths", tables | {"settings": [["Paths", 10_000]]}),
+        ("1,000 paths and a five-year term", repeated(thousand, 5)),
     ):
         _, longer, more = _process(larger, "dynamic", 1)
         reached = (
@@ -81,7 +83,7 @@ def _sizes(repeats: int) -> Iterator[Row]:
         rows, seconds, megabytes = _process(tables | {"settings": [[term, figure]]}, "dynamic", 1)
         bracket = 1 - rows[1]["value"] / rows[2]["value"]
         reached = f"{seconds:.0f} s, {megabytes:.0f} MB, bracket {bracket:.1%}"
-        yield f"the same, one year, {term} = {figure}", reached
+        yield f"two_hubs_quotes, {term} = {figure}", reached
     (*_, row), seconds, _ = _process(tables, "rolling", repeats)
     reached = f"{seconds:.1f} s, error {row['error'] / row['value']:.2%}"
     yield "two_hubs_quotes, weekly rolling intrinsic, whole process", reached

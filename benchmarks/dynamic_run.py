@@ -4,12 +4,10 @@ import json
 import sys
 import time
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-import psutil
-
 import xladdin
+from benchmarks.peak import peak_megabytes
 
 
 def accuracy(work: str, case: Any) -> str:
@@ -25,14 +23,6 @@ def accuracy(work: str, case: Any) -> str:
         return f"error {(run.hedges().error ** 2).mean() ** 0.5:,.0f} rms"
     value = run.value.value
     return f"error {run.value.error / value:.2%}, bracket {1 - value / run.bound.value:.2%}"
-
-
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # Unlike getrusage, this does not inherit the parent's peak.
-        return float(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    memory = psutil.Process().memory_info()
-    return float(getattr(memory, "peak_wset", memory.rss)) / 1e6
 
 
 if __name__ == "__main__":

@@ -62,8 +62,9 @@ def _compared(rounds: list[list[Run]]) -> str:
 @contextmanager
 def _running(work: str, source: Path, one_core: bool) -> Iterator[Iterator[Run]]:
     """A process that does the work once more each time that it is asked."""
-    env = os.environ | {"PYTHONPATH": str(source)} | ({"OMP_NUM_THREADS": "1"} if one_core else {})
-    command = [sys.executable, "-P", str(ROOT / "benchmarks" / "dynamic_run.py"), work, str(CASE)]
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (source, ROOT)))}
+    env |= {"OMP_NUM_THREADS": "1"} if one_core else {}
+    command = [sys.executable, "-P", "-m", "benchmarks.dynamic_run", work, str(CASE)]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=env) as process:
 
