@@ -59,6 +59,15 @@ def test_no_path_breaks_a_limit_under_a_mix_of_terms(seed):
     assert gap.value >= -3 * gap.error
 
 
+def test_under_a_cap_the_fit_counts_the_gas_that_passes_through_the_store():
+    """Left out, the bracket is a quarter of the bound."""
+    case = with_settings(build_case(random_tables(40, days=14, further=True)), paths=100)
+    assert case.settings.same_day_cycling
+    assert np.isfinite(case.contract.max_throughput)
+    result = value_dynamic(case)
+    assert result.value.value > 0.95 * result.bound.value
+
+
 def test_with_no_volatility_every_figure_is_the_daily_intrinsic():
     case = tiny_case({"Interest rate": 0}, factors=None)
     result = value_dynamic(case)

@@ -16,10 +16,11 @@ from scipy.special import ndtri
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.cap.committed import CommittedThroughput
+from xladdin.engines.dynamic.cap.passing import passing_gas, with_passing
 from xladdin.engines.dynamic.cap.step import CappedStep
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import Singles, stock_grids
-from xladdin.engines.dynamic.menu import daily_menus
+from xladdin.engines.dynamic.menu import Menu, daily_menus
 from xladdin.engines.dynamic.size import refuse_too_volatile
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
@@ -63,7 +64,8 @@ def fit_values(
     values = ValueFunction(model, storage, cap, grids, menus, daily, [nothing] * len(grids))
 
     step = cached_steps(storage.flows.rounding, np.float32)
-    prepare = partial(_Regression, values, effort=effort, step=step)
+    cycling = daily_menus(storage, model) if cap and cap.one_way is not storage else None
+    prepare = partial(_Regression, values, effort, step, cycling)
     for regression in workers.ahead(prepare, reversed(spans)):
         for day in workers.counted(reversed(regression.span), 1):
             workers.check()
@@ -80,7 +82,12 @@ class _Regression:
     """
 
     def __init__(
-        self, values: ValueFunction, span: range, effort: Effort, step: Callable[..., Step]
+        self,
+        values: ValueFunction,
+        effort: Effort,
+        step: Callable[..., Step],
+        cycling: list[Menu] | None,
+        span: range,
     ) -> None:
         self.values, self.span = values, span
         basis, storage, cap = values.bases[span[0]], values.storage, values.committed_throughput
@@ -100,21 +107,27 @@ class _Regression:
         within = values.forecast(span[len(span) // 2], states) if len(span) > 1 else None
         self.days: dict[int, tuple[Singles, Singles, Step | CappedStep]] = {}
         """Each day's forecast of the next day's basis, its cash at the levels, and its step."""
+        self.passing: dict[int, Floats] = {}
         for day in reversed(span):
             menu, grids = values.menus[day], values.grids[day : day + 2]
+            priced = menu.priced(unit := storage.unit_cash(day, values.model.spot(day, states)))
             self.days[day] = (
                 values.forecast(day + 1, states) if within is None or day == span[-1] else within,
-                menu.priced(storage.unit_cash(day, values.model.spot(day, states))).cash,
+                priced.cash,
                 CappedStep(cap, day, grids[0], grids[1], menu.levels)
                 if cap
                 else step(*grids, storage.flows.windows[day], menu.levels.tobytes()),
             )
+            if cap and cycling:
+                self.passing[day] = passing_gas(cap, cycling[day].priced(unit), priced)
 
     def projected(self, day: int, block: slice) -> Singles:
         """[position, function]: the sum over these states of V x each orthonormal function."""
-        forecast, cash, step = self.days[day]
-        continuation_value = self.values.continuation_value(day, forecast[:, block])
-        return step.best(continuation_value, cash[:, block]) @ self.projection[block]
+        (forecast, cash, step), cap = self.days[day], self.values.committed_throughput
+        best = step.best(self.values.continuation_value(day, forecast[:, block]), cash[:, block])
+        if cap and self.passing:
+            best = with_passing(cap, best, self.passing[day][:, block])
+        return best @ self.projection[block]
 
     def coefficients(self, parts: list[Singles]) -> Singles:
         """Of the basis itself."""
