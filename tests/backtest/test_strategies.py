@@ -122,7 +122,7 @@ def test_random_contracts_on_one_hub_and_on_two_keep_every_limit(seed):
     """The checker replays each run, and `run` fails if it finds a fault."""
     hubs = tuple(HUBS[: 1 + seed % 2])
     formulation = "Strategies" if seed == 13 else "Routes"
-    tables = random_tables(seed, hubs=len(hubs), days=40, further=True, formulation=formulation)
+    tables = random_tables(seed, hubs=len(hubs), days=50, further=True, formulation=formulation)
     case = build_case(
         tables, {"Calibration years": 0, "Paths": 100, "Valuation date": "2027-02-10"}
     )

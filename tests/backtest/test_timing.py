@@ -117,3 +117,10 @@ def test_each_year_that_cannot_be_run_is_named_with_its_reason():
 def test_a_history_that_covers_no_year_is_refused(table, message):
     with pytest.raises(InputError, match=message):
         run(storage(), table)
+
+
+def test_a_history_in_other_units_is_queried():
+    in_cents = rows()[:1] + [[*row[:2], 100 * row[2]] for row in rows()[1:]]
+    for table, queries in ((rows(), 0), (in_cents, 1)):
+        notes = run(storage(), table, strategies=["Intrinsic"])["notes"]["note"]
+        assert notes.str.startswith("Check the units").sum() == queries

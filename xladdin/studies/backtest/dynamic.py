@@ -56,12 +56,8 @@ class _Operator:
         self.model = PriceModel(case)
         self.policy = fit_policy(case, self.model, progress)
         self.position = self.policy.opening()
-        # In the last month, only the month after the term tells the curve's moves from the spot's.
-        after = self.past.watched[self.past.dates.searchsorted(case.market.valuation_date), -1]
-        self._watched = self.past.watched[:, -2 - self.model.month[-1] :].copy()
-        self._watched[:, -1, np.isnan(after)] = np.nan
-        after = np.where(np.isnan(after), case.market.forwards[-1], after)
-        self.filter = PriceFilter(longer := PriceModel(with_month_after(case, after)))
+        self._watched = self.past.watched(case)[:, -2 - self.model.month[-1] :]
+        self.filter = PriceFilter(longer := PriceModel(with_month_after(case)))
         extra = slice(self.model.drivers.quoted, longer.drivers.quoted)
         self._drivers = np.delete(np.arange(longer.size), extra)
         self._months = slice(len(self.past.months) - 1 - self.model.month[-1], None)

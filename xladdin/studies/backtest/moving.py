@@ -59,18 +59,14 @@ def valued_on(case: Case, day: np.datetime64, forwards: Floats) -> Case:
     return replace(case, market=replace(case.market, valuation_date=day, forwards=forwards))
 
 
-def with_month_after(case: Case, forward: Floats) -> Case:
-    """With one more month, at these prices [hub], for a filter to watch.
-
-    It is as volatile as the last month, and as close to that as the month before it is.
-    """
+def with_month_after(case: Case) -> Case:
+    """With one more month for a filter to watch. It has the last month's price and volatility, and
+    is as close to that month as the one before it is."""
     old = case.contract.days
     days = np.arange(old[0], (old[-1].astype("datetime64[M]") + 2 * MONTH).astype("datetime64[D]"))
     longer = on_days(case, np.minimum(np.arange(len(days)), len(old) - 1), days)
-    market, month = longer.market, days.astype("datetime64[M]")
-    market.forwards[month == month[-1]] = forward
-    if market.volatility:
-        correlation = market.volatility.month_correlation
+    if quotes := longer.market.volatility:
+        correlation = quotes.month_correlation
         closeness = correlation[-2, -3] if len(correlation) > 2 else 0.0
         correlation[-1, :-1] = correlation[:-1, -1] = closeness * correlation[-1, :-1]
     return longer

@@ -24,9 +24,8 @@ class PastPrices:
     def __init__(self, case: Case, history: History) -> None:
         self.hubs, self.settings, term = case.market.hubs, case.settings.history, case.contract.days
         self.months = np.unique(term.astype("datetime64[M]"))
-        self.dates, self.watched = _curves(history, self.months[0], len(self.months) + 1, self.hubs)
-        """As `curves`, but with the month after the term too."""
-        self.curves = self.watched[:, :-1]
+        self.dates, curves = _curves(history, self.months[0], len(self.months) + 1, self.hubs)
+        self.curves, self._month_after = curves[:, :-1], curves[:, -1]
         """[date, month, hub], with NaN where a month cannot be dealt."""
         self.quoted: Bools = np.isfinite(self.curves)
         self.start = int(np.searchsorted(self.dates, case.market.valuation_date, "right")) - 1
@@ -71,6 +70,19 @@ class PastPrices:
             )
         return curve
 
+    def watched(self, case: Case) -> Floats:
+        """`curves` with one more month: the last, carried on by the moves of the month after it.
+
+        Once the last month has stopped trading, only those tell the curve's moves from the spot's.
+        """
+        carried = np.full(self._month_after.shape, np.nan)
+        today = self.dates.searchsorted(case.market.valuation_date)
+        for hub, last in enumerate(self.last_trade_dates()[-1]):
+            price = self.curves[last, -1, hub] if last >= today else case.market.forwards[-1, hub]
+            since = self._month_after[max(last, today) :, hub]
+            carried[max(last, today) :, hub] = price * since / since[0]
+        return np.hstack([self.curves, carried[:, None]])
+
     def by_gas_day(self, by_month: Floats) -> Floats:
         return by_month[self.month[self.term]]
 
@@ -105,6 +117,9 @@ class PastPrices:
 
     def _spot_by_day(self) -> tuple[Floats, Dates]:
         prices, dealt = [], []
+        trade_date_before = np.r_[self.days[:1] - DAY, self.dates][
+            self.dates.searchsorted(self.days)
+        ]
         for hub, spot in zip(self.hubs, self._spot, strict=True):
             if spot.empty:
                 raise NotCoveredError(f"The history has no spot prices for {hub}.")
@@ -115,9 +130,7 @@ class PastPrices:
                 day = day_text(self.days[missing][0])
                 raise NotCoveredError(f"The history has no spot price for {day} at {hub}.")
             prices.append(spot.to_numpy(float)[row])
-            dealt.append(
-                self.dates[self.dates.searchsorted(self.days) - 1] if by_gas_day else dated[row]
-            )
+            dealt.append(trade_date_before if by_gas_day else dated[row])
         return np.array(prices).T, np.max(dealt, axis=0)
 
 

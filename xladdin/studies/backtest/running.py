@@ -20,6 +20,9 @@ from xladdin.studies.workers.journal import Journal
 if TYPE_CHECKING:
     from xladdin.studies.workers.local import Executor
 
+FAR_APART = 5
+"""Prices that differ by this factor may well be in different units."""
+
 _kept = Answers(size=4)
 
 
@@ -79,7 +82,9 @@ def run_backtest(
                     journal.add(year.key, outcome)
                 progress(len(outcomes), len(years))
     outcomes.sort(key=lambda outcome: outcome.year)
-    backtest = Backtest(case, tuple(outcomes), history.notes, len(kept))
+    backtest = Backtest(
+        case, tuple(outcomes), (*_other_units(case, history), *history.notes), len(kept)
+    )
     if not any(outcome.runs for outcome in outcomes):
         problems = [Problem(f"backtest, {o.year}", note) for o in outcomes for note in o.notes]
         raise (
@@ -114,6 +119,17 @@ def _years(case: Case, history: History, first: int | None, last: int | None) ->
     return range(
         first or min(within[0], last or within[0]), (last or max(within[-1], first or 0)) + 1
     )
+
+
+def _other_units(case: Case, history: History) -> list[str]:
+    """Costs are in the case's units, and nothing converts the history's."""
+    past, today = history.forwards["price"].median(), abs(case.market.forwards).mean()
+    if 1 / FAR_APART < today / past < FAR_APART:
+        return []
+    return [
+        f"Check the units: the history's prices are about {past:.3g}, and the case's {today:.3g}."
+        " They are used as they are, with the case's costs."
+    ]
 
 
 def _run_year(work: BacktestYear, progress: Listener | None) -> YearOutcome:

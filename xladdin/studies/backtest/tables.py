@@ -10,15 +10,13 @@ import pandas as pd
 from xladdin.model.case import Case
 from xladdin.model.wording import volume_text
 from xladdin.progress import Listener
-from xladdin.results.plot import GREY, NAVY, ORANGE, TEAL, Line, Plot, hub_colour
+from xladdin.results.plot import NAVY, ORANGE, TEAL, Line, Plot, hub_colour
 from xladdin.results.spec import TableSpec
 from xladdin.results.units import measured
 from xladdin.results.valuation import Valuation
 from xladdin.studies.backtest.blotter import Deal, StrategyRun
 from xladdin.studies.backtest.running import Backtest, backtest_of
 
-NO_TIME_VALUE = 1e-6
-"""A forecast within this share of the intrinsic has no time value to earn a share of."""
 _NOT_LOCKED = (
     "Intrinsic earns more or less than its forecast, as some flows are not level over a whole month"
     " that still trades. What the hedges leave over is dealt at the spot price."
@@ -56,16 +54,16 @@ def summary(backtest: Backtest) -> pd.DataFrame:
             "earned": runs["earned"].mean(),
             "error": _without_rounding(runs["earned"], runs["forecast"]).sem(),
             "share_earned": share.share if (share := _share(runs)) else np.nan,
-            "worst": _without_rounding(runs["earned"], runs["intrinsic"]).min(),
+            "worst": runs["gain"].min(),
         }
-        for strategy, runs in _with_intrinsic(backtest).groupby("strategy", sort=False)
+        for strategy, runs in _over_intrinsic(by_year(backtest)).groupby("strategy", sort=False)
     ]
     return pd.DataFrame(rows)
 
 
 def share_earned(backtest: Backtest) -> ShareEarned | None:
     """The Dynamic strategy's. None if it was not run, or was forecast no time value."""
-    runs = _with_intrinsic(backtest)
+    runs = _over_intrinsic(by_year(backtest))
     return _share(runs[runs["strategy"] == "Dynamic"])
 
 
@@ -107,10 +105,14 @@ def _runs(backtest: Backtest) -> Iterator[tuple[int, StrategyRun]]:
     return ((year.year, run) for year in backtest.years for run in year.runs)
 
 
-def _with_intrinsic(backtest: Backtest) -> pd.DataFrame:
-    runs = by_year(backtest)
-    intrinsic = runs[runs["strategy"] == "Intrinsic"].set_index("year")["forecast"]
-    return runs.assign(intrinsic=runs["year"].map(intrinsic))
+def _over_intrinsic(runs: pd.DataFrame) -> pd.DataFrame:
+    """With `time_value` and `gain`: forecast and earned, less those of the Intrinsic strategy."""
+    intrinsic = runs[runs["strategy"] == "Intrinsic"].set_index("year")
+    time_value, gain = (
+        _without_rounding(runs[name], runs["year"].map(intrinsic[name]))
+        for name in ("forecast", "earned")
+    )
+    return runs.assign(time_value=time_value, gain=gain)
 
 
 def _without_rounding(one: pd.Series, other: pd.Series) -> pd.Series:
@@ -118,14 +120,13 @@ def _without_rounding(one: pd.Series, other: pd.Series) -> pd.Series:
 
 
 def _share(runs: pd.DataFrame) -> ShareEarned | None:
-    """A ratio of two means. Its error is that of mean(earned - share x forecast) / mean(forecast),
-    with both counted from the intrinsic."""
-    earned, forecast = (runs[name] - runs["intrinsic"] for name in ("earned", "forecast"))
-    if not forecast.mean() > NO_TIME_VALUE * runs["forecast"].abs().mean():
+    """mean(gain) / mean(time value), with its standard error by the delta method."""
+    gain, time_value = runs["gain"], runs["time_value"]
+    if not time_value.mean() > 0:
         return None
-    share = earned.mean() / forecast.mean()
-    error = (earned - share * forecast).sem() / forecast.mean()
-    return ShareEarned(float(share), float(error), int(forecast.count()))
+    share = gain.mean() / time_value.mean()
+    error = (gain - share * time_value).sem() / time_value.mean()
+    return ShareEarned(float(share), float(error), int(gain.count()))
 
 
 def _days(backtest: Backtest, year: int, run: StrategyRun) -> pd.DataFrame:
@@ -146,25 +147,19 @@ def _days(backtest: Backtest, year: int, run: StrategyRun) -> pd.DataFrame:
 
 
 def _forecast_charts(runs: pd.DataFrame) -> list[Plot]:
-    def line(name: str, strategy: str, column: str, colour: str) -> Line:
-        figures = runs[runs["strategy"] == strategy].set_index("year")[column].reindex(years)
-        return Line(name, [None if np.isnan(x) else x for x in figures.tolist()], colour)
-
-    years = sorted(set(runs["year"]))
+    runs = _over_intrinsic(runs).dropna(subset="time_value").query("strategy != 'Intrinsic'")
     return [
         Plot(
             "column",
-            f"{strategy}: forecast against earned",
-            [str(year) for year in years],
+            f"{strategy}: forecast against earned, both less intrinsic",
+            rows["year"].astype(str).tolist(),
             [
-                line("Intrinsic", "Intrinsic", "forecast", GREY),
-                line("Forecast", strategy, "forecast", ORANGE),
-                line("Earned", strategy, "earned", NAVY),
+                Line("Forecast", rows["time_value"].tolist(), ORANGE),
+                Line("Earned", rows["gain"].tolist(), NAVY),
             ],
             measure="money",
         )
-        for strategy in ("Dynamic", "Replication")
-        if strategy in set(runs["strategy"])
+        for strategy, rows in runs.groupby("strategy")
     ]
 
 
@@ -233,7 +228,12 @@ _declare(
     charts=_year_charts,
     readers=("Trader", "Risk"),
 )
-_declare("backtest_notes", notes, "What could not be run, and what was made of the history.")
+_declare(
+    "backtest_notes",
+    notes,
+    "What could not be run, and what was made of the history.",
+    readers=("Trader", "Risk"),
+)
 _declare(
     "backtest_days",
     days,
