@@ -6,10 +6,12 @@ import pytest
 
 from tests.intrinsic.contracts import CASES, load, make_case, random_case, replayed
 from tests.intrinsic.integer_programme import best_value
+from tests.support.random_cases import random_tables
 from xladdin.engines import clock
 from xladdin.engines.daily import recursion
 from xladdin.engines.intrinsic.engine import daily_intrinsic
 from xladdin.errors import CancelledError, InfeasibleError
+from xladdin.inputs.reader import build_case
 
 CONCAVE = {"ratchets": [["Fill", "Injection", "Withdrawal"], [0, 1, 0.2], [1, 0.3, 1]]}
 EXPECTED = json.loads((CASES / "inputs" / "expected.json").read_text("utf-8"))
@@ -204,3 +206,13 @@ def test_it_can_be_cancelled(monkeypatch):
     monkeypatch.setattr(clock, "PULSE", -1)
     with pytest.raises(CancelledError):
         daily_intrinsic(load("inputs/monthly_9_percent_low"), cancel)
+
+
+def test_an_opening_stock_within_rounding_of_a_step_is_worth_what_the_step_is():
+    tables = random_tables(13, days=12, lead=0, formulation="Routes", further=True)
+    terms = {"Valuation date": "2027-03-31", "Interest rate": 0, "Bid-ask": 0}
+    near, on = (
+        daily_intrinsic(build_case(tables, terms | {"Initial inventory": stock}))
+        for stock in (799.999999899689, 800)
+    )
+    assert [near.value, near.bound] == pytest.approx([on.value, on.bound])

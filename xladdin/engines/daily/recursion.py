@@ -79,7 +79,9 @@ def best_path(
         if settled != stocks[-1]:
             closing += idle - contract.closing_stock(day, settled, 0.0)
         stocks.append(best_closing(closing, earned, after, stocks[-1], idle, flows.rounding, noise))
-    return BestPath(np.array(stocks[1:]), float(value.at(stocks[0])) + lost, closing_values[-1])
+    # An opening stock on a step's ramp has the faster rate, and so the value at that end of it.
+    best = max(float(value.at(x)) for x in (stocks[0], flows.windows[0].settled(stocks[0])))
+    return BestPath(np.array(stocks[1:]), best + lost, closing_values[-1])
 
 
 def _thinned(value: Piecewise, tolerance: float) -> tuple[Piecewise, float]:
