@@ -8,6 +8,7 @@ Bachelier's formula.
 
 import math
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,20 @@ NEGLIGIBLE = 1e-14
 """A variance of log prices below this is no variance."""
 ALIKE = 0.995
 """Spreads that are more correlated than this count as one."""
+
+
+class _Moments(NamedTuple):
+    """What the expectations are made of. All but the prices are weighted by L."""
+
+    prices: Floats
+    """[L and then each forward, path]: expected."""
+    components: Singles
+    """[component, path]: their means."""
+    between: Singles
+    """[pair of components, covariance given]: their covariances."""
+    moneyness: Singles
+    """[spread, knot, path], in deviations."""
+    deviation: Singles
 
 
 class Basis:
@@ -81,26 +96,13 @@ class Basis:
 
         Several covariances may be stacked, each for an equal run of the paths.
         """
-        count, middle = self._ends
-        prices, components, between, moneyness, deviation = self._moments(mean, covariance)
-        table = np.empty((self.size, len(mean)), np.float32)
-        table[0], table[1:count] = prices[0], (prices[1:] - prices[0]) / self._ratio_deviation
-        table[count:middle] = components
-        (first, second), products = self._pairs, table[middle : self.size - self.hinges]
-        np.multiply(components[first], components[second], out=products)
-        if covariance is not None:
-            products.reshape(*between.shape, len(mean) // between.shape[1])[:] += between[..., None]
-        hinges = table[self.size - self.hinges :].reshape(moneyness.shape)
-        _bachelier(moneyness, hinges)
-        hinges *= deviation * table[0]
-        table[count : self.size - self.hinges] *= table[0]
-        return table
+        return self._table(self._moments(mean, covariance))
 
     def gradient(self, weights: Singles, mean: Floats, covariance: Floats | None) -> Floats:
         """[path, driver]: of weights[path, function] . `expected`, in the mean."""
-        weights, table = np.ascontiguousarray(weights.T), self.expected(mean, covariance)
+        weights, moments = np.ascontiguousarray(weights.T), self._moments(mean, covariance)
         (count, middle), hinges = self._ends, self.size - self.hinges
-        prices, components, _, moneyness, _ = self._moments(mean, covariance)
+        table, (prices, components, _, moneyness, _) = self._table(moments), moments
         slope = np.empty((len(self._rows), len(mean)))
         slope[1:count] = weights[1:count] * prices[1:] / self._ratio_deviation
         slope[0] = np.einsum("fp,fp->p", weights, table) - slope[1:count].sum(axis=0)
@@ -114,14 +116,22 @@ class Basis:
         gradient[self.live] = self._rows.T @ slope
         return gradient.T
 
-    def _moments(
-        self, mean: Floats, covariance: Floats | None
-    ) -> tuple[Floats, Singles, Singles, Singles, Singles]:
-        """What the expectations are made of. All but the first are weighted by L.
+    def _table(self, moments: _Moments) -> Singles:
+        (count, middle), (prices, components, between, moneyness, deviation) = self._ends, moments
+        table = np.empty((self.size, paths := prices.shape[1]), np.float32)
+        table[0], table[1:count] = prices[0], (prices[1:] - prices[0]) / self._ratio_deviation
+        table[count:middle] = components
+        (first, second), products = self._pairs, table[middle : self.size - self.hinges]
+        np.multiply(components[first], components[second], out=products)
+        if between.any():
+            products.reshape(*between.shape, paths // between.shape[1])[:] += between[..., None]
+        hinges = table[self.size - self.hinges :].reshape(moneyness.shape)
+        _bachelier(moneyness, hinges)
+        hinges *= deviation * table[0]
+        table[count : self.size - self.hinges] *= table[0]
+        return table
 
-        They are the expected prices, L first; the components' means; their covariances, by pair;
-        each hinge's moneyness, in deviations; and those deviations.
-        """
+    def _moments(self, mean: Floats, covariance: Floats | None) -> _Moments:
         rows, (count, middle) = self._rows, self._ends
         moved = 0 * rows if covariance is None else rows @ covariance[..., self.live, self.live]
         moved = moved if moved.ndim == 3 else moved[None]
@@ -137,7 +147,8 @@ class Basis:
         moneyness -= self._knots
         moneyness /= deviation
         components = centre[count:middle].astype(np.float32)
-        return np.exp(centre[:count]), components, between.astype(np.float32), moneyness, deviation
+        prices = np.exp(centre[:count])
+        return _Moments(prices, components, between.astype(np.float32), moneyness, deviation)
 
 
 def _bachelier(z: Singles, out: Singles) -> None:
