@@ -146,6 +146,7 @@ def test_a_label_whose_two_names_disagree_is_refused():
             ),
             "as row numbers do",
         ),
+        ([["Date", "Q2-27 (rebased)", "Q3-27 (rebased)"], ["2027-03-10", 28, 29]], "rebased"),
         (monthly("Delivery", "Waha basis"), "its name says basis"),
         (monthly("Delivery", "Settle (rebased)", "Volume", row=lambda m, p: [m, p, 5]), "rebased"),
         (

@@ -56,7 +56,12 @@ def test_a_file_that_was_misread_gives_the_prices_of_its_clean_twin(name):
 
 
 def test_a_sign_or_a_bracket_tells_two_hubs_apart_and_either_can_be_chosen():
-    for names in (["ZTP+1%", "ZTP-1%"], ["PEG (H)", "PEG (L)"], ["NBP +", "NBP -"]):
+    for names in (
+        ["ZTP+1%", "ZTP-1%"],
+        ["PEG (H)", "PEG (L)"],
+        ["NBP +", "NBP -"],
+        ["TTF", "TTF*"],
+    ):
         rows = table(["Date", *names], PLACES[:20, :1] * [1, 2])
         assert history_of(rows, hubs=names[1:]).spot[names[1]].iloc[0] == 2 * PLACES[0, 0]
 
@@ -126,6 +131,9 @@ def test_no_later_price_has_a_say_in_an_earlier_one():
     [
         ["Front month", "Second month", "Third month"],
         ["First nearby", "Second nearby", "Third nearby"],
+        ["Prompt", "Prompt+1", "Prompt+2"],
+        [f"NG.RNGC{n}.D" for n in (1, 2, 3)],
+        [f"Contract {n} USD per 1000 m3" for n in (1, 2, 3)],
         ["TTF front", "TTF 2nd", "TTF 3rd"],
         [f"Natural Gas Futures Contract {n} (Dollars per Million Btu)" for n in (1, 2, 3)],
         [f"Terminpreis {n} in EUR/MWh" for n in (1, 2, 3)],
@@ -204,6 +212,9 @@ def test_a_ticker_serves_any_lone_hub_and_a_hub_s_name_only_itself():
     assert (list(history.spot), set(history.forwards["hub"])) == (["HENRY HUB"], {"HENRY HUB"})
     with pytest.raises(InputError, match='no prices for "THE"'):
         history_of(table(["Date", "TTF"], PLACES[:30, :1])).for_hubs(["THE"])
+    low = history_of([["Date", "Hub", "Price"], *([day, "PEG (L)", 30.5] for day in DAYS.date[:5])])
+    with pytest.raises(InputError, match="no prices for"):
+        low.for_hubs(["PEG (H)"])
 
 
 def test_twenty_years_of_36_contracts_are_an_ordinary_range():

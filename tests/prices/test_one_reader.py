@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.inputs.forms import as_excel_keeps, sideways, summer, write_folder
+from tests.inputs.test_labels import LABELS, WEDNESDAY
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.history.quotes import TradeDates
 from xladdin.inputs.history.reader import history_grids, read_history
@@ -92,6 +93,7 @@ ONE_HUB = {
     ],
     "months": wide(["Trade date", *NAMES]),
     "months under titles": wide(["Closing prices"], ["Exported", "2027-03-11"], ["Date", *NAMES]),
+    "months under statistics": wide(["Highest", *[40.5] * 6], ["Date", *NAMES]),
     "months with no corner": wide([None, *NAMES]),
     "codes": wide(["Date", *(f"NG{code}" for code in CODES)]),
     "units below": wide(["Date", *PLACES], [None, *["EUR/MWh"] * 6]),
@@ -198,3 +200,21 @@ def test_spot_is_the_day_ahead_of_a_curve_and_no_part_of_a_later_one(layout):
     soon = build_case(summer({"Start date": "2027-03-11"}, curves=both))
     assert soon.market.forwards[:2, 0].tolist() == [21.5, 22.5]
     assert [row[1] for row in build_case(summer(curves=both)).tables["curves"]].count(21.5) == 0
+
+
+@pytest.mark.parametrize("days", LABELS, ids=lambda days: "_".join(days))
+def test_a_label_names_the_same_days_in_a_header_and_beside_a_trade_date(days):
+    terms = {"Valuation date": WEDNESDAY, "Start date": days[0], "End date": days[1]}
+    for label in LABELS[days].split("; "):
+        across = [["Date", label, "Jan-35"], [WEDNESDAY, 30.5, 40.5]]
+        down = [["Date", "Product", "Price"], [WEDNESDAY, label, 30.5], [WEDNESDAY, "Jan-35", 40.5]]
+        is_header = label not in ("2028", "202707", "Balance of April")  # These are refused there.
+        for rows in (down, across) if is_header else (down,):
+            market = build_case(summer(terms, curves=rows)).market
+            assert (market.hubs, set(market.forwards.flat)) == (("Gas",), {30.5}), label
+
+
+def test_numbered_seasons_and_weeks_are_no_months():
+    for stem in ("S+", "GY+", "Wk ", "Year+", "THE S+"):
+        rows = wide(["Date", "M1", "M2", *(f"{stem}{n}" for n in range(1, 5))])
+        assert len(read_history([Grid(rows)], TradeDates()).forwards) == 12

@@ -62,7 +62,7 @@ def _by_month(hub: str, placed: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             "are futures, and not spot prices."
         )
         return placed[:0]
-    curves = curves.reindex(columns=range(curves.columns[0], curves.columns[-1] + 1))
+    curves = curves.reindex(columns=range(placed["place"].min(), placed["place"].max() + 1))
     repeats = curves == curves.shift(axis=1)
     if repeats.sum(axis=None) > _FILLED * curves.count().sum():
         curves = curves.mask(repeats)
@@ -75,7 +75,7 @@ def _by_month(hub: str, placed: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     else:
         when = f"{lead} weekday{'s' * (lead > 1)} before the month ends"
         notes.append(f"{name} was found to roll {when if lead else 'with the calendar month'}.")
-    fronts = front.astype(int)[curves.index.get_indexer(placed["day"])]
+    fronts = front.astype(int)[np.searchsorted(curves.index, placed["day"])]
     return placed.assign(month=fronts + placed["place"] - 1)
 
 
@@ -111,7 +111,7 @@ def _bad_ticks(curves: pd.DataFrame) -> pd.Series:
 
     def beyond_both(values: pd.Series) -> pd.Series:
         before, after = (values - values.groupby(day).shift(by) for by in (1, -1))
-        return np.minimum(before.abs(), after.abs()).where(before * after > 0)
+        return before.abs().clip(upper=after.abs()).where(before * after > 0)
 
     room = 1 + (day.groupby(day).cumcount() < 2)
     lone = (

@@ -190,11 +190,12 @@ class _Reader:
         habits = Habits(marks.pop() if len(marks) == 1 else None)
 
         def price(cell: object) -> object:
-            if not isinstance(cell, str):
-                return cell if isinstance(cell, float) else np.nan
-            if habits.decimal == "." and _PLAIN.fullmatch(cell):
+            if isinstance(cell, float) and abs(cell) <= kinds.PRICE.high:
+                return cell
+            if isinstance(cell, str) and habits.decimal == "." and _PLAIN.fullmatch(cell):
                 return float(cell)
-            return parse(cell, kinds.PRICE, habits) if is_figure(cell) else np.nan
+            is_number = isinstance(cell, float | str) and is_figure(cell)
+            return parse(cell, kinds.PRICE, habits) if is_number else np.nan
 
         self.rows["price"] = self._each(price, "cell", dtype=float)
 

@@ -14,14 +14,14 @@ import pandas as pd
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.cells.grid import Grid
 from xladdin.inputs.cells.units import Unit, parse_unit
-from xladdin.inputs.cells.words import key, label_key, listed, show, suggest
+from xladdin.inputs.cells.words import key, listed, show, suggest
 from xladdin.inputs.files.text_files import read_csv
 from xladdin.inputs.history.cells import CodedCells, refusal
 from xladdin.inputs.history.cleaning import check_spot, clean_curves
 from xladdin.inputs.history.quotes import TradeDates, as_dates, read_quotes
 from xladdin.inputs.history.series import SPOT, PastSeries
 from xladdin.inputs.layout.price_headers import series_key
-from xladdin.inputs.layout.price_labels import names_no_hub
+from xladdin.inputs.layout.price_labels import bare, names_no_hub
 from xladdin.inputs.layout.price_sheets import NamedHubs, read_layout
 from xladdin.inputs.limits import MAX_HISTORY_CELLS, MAX_HUBS
 from xladdin.inputs.schema import find_table
@@ -113,8 +113,8 @@ class History:
 
 def _match(hub: str, names: Sequence[str], alone: bool = False) -> str | None:
     """The one of these names that is this hub's. `alone` lets a name that says nothing serve."""
-    for form in (series_key, label_key):
-        if len(found := [name for name in names if form(name) == form(hub)]) == 1:
+    for ours, theirs in ((str, str), (bare, str), (str, bare)):
+        if len(found := [n for n in names if series_key(theirs(n)) == series_key(ours(hub))]) == 1:
             return found[0]
     lone = alone and len(names) == 1 and (names_no_hub(hub) or names_no_hub(names[0]))
     return names[0] if lone else None
@@ -170,9 +170,7 @@ def read_history(
     quotes = pd.concat([quotes[quotes["hub"] == hub] for hub in chosen])
     is_spot = quotes["place"] == SPOT
     spot = {
-        str(hub): pd.Series(
-            its["price"].to_numpy(), its["day"].to_numpy().astype("M8[D]")
-        ).sort_index()
+        str(hub): pd.Series(its["price"].array, its["day"].to_numpy().astype("M8[D]")).sort_index()
         for hub, its in quotes[is_spot].groupby("hub", sort=False)
     }
     forwards = _forwards(curves := quotes[~is_spot], notes, hindsight)
@@ -190,7 +188,7 @@ def _units(quotes: pd.DataFrame, notes: list[str]) -> dict[str, set[str]]:
     for hub, its in quotes.groupby("hub", sort=False)["unit"]:
         units[str(hub)] = stated = set(its.unique()) - {""}
         if not in_one_unit(map(parse_unit, stated)):
-            message = f"{hub or 'The history'} has prices in {listed(sorted(stated))}."
+            message = f"{str(hub) or 'The history'} has prices in {listed(sorted(stated))}."
             notes.append(Caution(f"{message} None is converted: give them all in one unit."))
     return units
 

@@ -19,16 +19,16 @@ from xladdin.inputs.cells.products import delivered_after, read_product
 from xladdin.inputs.cells.units import unaccounted
 from xladdin.inputs.cells.words import UnreadableError, key, listed, show
 from xladdin.inputs.history.cells import CodedCells, refusal
-from xladdin.inputs.layout.asides import is_unit_header
-from xladdin.inputs.layout.price_headers import MATURITY, SERIES, SIDES, heading
+from xladdin.inputs.layout.asides import is_label, is_unit_header
+from xladdin.inputs.layout.price_headers import MATURITY, SERIES, SIDES, heading, series_key
 from xladdin.inputs.layout.price_labels import (
     DERIVED,
-    FUTURES,
     SPOT_WORD,
     Label,
     bare,
     names_no_hub,
     row_labels,
+    split_labels,
 )
 from xladdin.inputs.layout.price_rows import column_unit
 from xladdin.inputs.layout.price_sheets import PriceSheet
@@ -90,7 +90,7 @@ class PastSeries:
                 label = label._replace(hub="" if is_ticker else bare(label.hub))
             if (delivery := self.delivery(label, None, 2000)).place != NEITHER:
                 first, _ = chosen.setdefault(
-                    (label.hub, delivery, role in SIDES and role), (p, label)
+                    (series_key(label.hub), delivery, role in SIDES and role), (p, label)
                 )
                 if first != p and self._header(first) == self._header(p):
                     message = f"two columns are headed {self._header(p)}. Rename or remove one."
@@ -144,11 +144,14 @@ class PastSeries:
     def doubts(self) -> Iterator[str]:
         """What the headers say that does not fit prices, or spot prices."""
         sheet = self.sheet
-        titles = [str(cell.value) for line in sheet.stack.titles for cell in line.values()]
+        titles = (
+            c.value for line in sheet.stack.titles for c in line.values() if is_label(c.value)
+        )
+        of_futures = any(label.place for label in split_labels(titles).values())
         for p, label in self.columns.items():
             if words := unaccounted(self.units.get(p, ""), label.hub) + DERIVED.findall(label.hub):
                 yield f"{self._header(p)} is read as a price, whatever {listed(words)} means."
             if counts(sheet.columns[p][:30], 5):
                 yield f"{self._header(p)} is read as a price, but looks like a row number."
-            if not label.delivery and self.deliveries < 0 and any(map(FUTURES.search, titles)):
+            if not label.delivery and self.deliveries < 0 and of_futures:
                 yield "The title speaks of futures, but the prices are read as spot prices."

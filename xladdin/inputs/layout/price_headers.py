@@ -74,7 +74,7 @@ def heading(label: str) -> Heading:
         return Heading("statistic" if is_other else role)
     if _ROLES.get(key(unit)) in (*PRICES, *SIDES):
         return Heading(_ROLES[key(unit)], name)
-    if is_delivery(name):
+    if is_delivery(name) or is_delivery(label):
         return Heading("")
     if is_unit(label):
         return Heading("mid" if parse_unit(label).money and "%" not in label else "statistic")
@@ -92,4 +92,4 @@ def heading(label: str) -> Heading:
 @lru_cache(maxsize=4096)
 def series_key(name: str) -> str:
     """Like `key`, but "ZTP + 3%" and "ZTP - 3%" differ."""
-    return key(name) + "".join(re.findall(r"[+<>\u2212]|(?<!\w)-|-(?!\w)", name))
+    return key(name) + "".join(re.findall(r"[+*<>\u2212]|(?<!\w)-|-(?!\w)", name))

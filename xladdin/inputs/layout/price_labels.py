@@ -20,9 +20,12 @@ SPOT_WORD = _words(r"spot|cash|da|d\+1|day[-_ ]?ahead|next[-_ ]day")
 FUTURES = _words(r"futures?|futs?|forwards?|nearby|generic|continuous|comdty|\w+=f")
 DERIVED = _words(r"basis|diff\w*|premium|discount|delta|log|ln|ratio|vs|versus|minus")
 """Words for a figure that is worked out from prices, and is not one."""
-_FRONT = _words(r"month[-_ ]?ahead|(?:front|prompt|near|next)[-_ ]month|^ma$|^front$")
+_FRONT = _words(
+    r"month[-_ ]?ahead|(?:front|prompt|near|next)[-_ ]month|^(?:ma|front|prompt|frontmonat)$"
+)
 _OTHER_PRODUCT = _words(
-    r"bom|bow|wd|we|weekend|within[-_ ]day|m\+?0+|(?:q|quarter|season|cal|y|w|d) ?\+?\d"
+    r"bom|bow|wd|we(?!\+)|weekend|within[-_ ]day|m\+?0+"
+    r"|(?:q|quarter|s|season|cal|y|year|gy|gas ?year|w|wk|week|kw|we|d|day) ?\+?\d"
 )
 _PRICE_WORD = _words(
     r"prices?|px|settle|settlement|close|closing|adj|last|mid|value|index|average|avg|wtd|weighted"
@@ -30,15 +33,19 @@ _PRICE_WORD = _words(
 ).pattern
 _PRICE = re.compile(rf"(?:{_PRICE_WORD}[ _.]*)+$|^(?:{_PRICE_WORD}[ _.]+)+", re.I)
 """At either end of a label only: "NGPL Mid-Continent" is a hub."""
+_NEAREST = "Front month"
 _ORDINALS = ("first|front", "second", "third", "fourth", "fifth", "sixth")
-_NUMBERED = re.compile(r"(.*?)(?<![\d.,])(\d{1,3})(?:st|nd|rd|th|!)?(?![\d.,]| ?%)(\D*)", re.I)
+_NUMBERED = re.compile(
+    r"(.*?)(?<![\d.,])(\d{1,3})(?:st|nd|rd|th|!)?(?![.,]?\d| ?%)(\D*| (?:usd|eur|gbp).*)", re.I
+)
 _MONTH_MARK = re.compile(
     r"(?<![^\W_])(?:m|ma|mo|months?|contract|nearby|futs?|futures?|pos|position|tenor)"
     r"[ _#]*\+? ?$|(?<=[A-Z])(?-i:c)$",
     re.I,
 )
 _AFTER_NUMBER = _words(r"m|months?|ahead|contract|nearby|futures?|comdty|(?:in )?(?:usd|eur|gbp).*")
-_GENERIC = _words(r"(?:natural|nat|gas|futures?|nymex|ice|comdty|ng|hh|tfm|tzt|gwm|rng)(?:=\w)?")
+_GENERIC = _words(r"(?:natural|nat|gas|futures?|nymex|ice|comdty|ng|hh|tfm|tzt|gwm|rngc)(?:=\w)?")
+_CODE = re.compile(rf"(?:{ROOTS})(?:[fghjknquvxz]\d|m\d+ comdty)", re.I)
 _ROOT = re.compile(rf"(?:{ROOTS})", re.I)
 
 
@@ -63,6 +70,9 @@ def split_labels(cells: Iterable[object]) -> dict[object, Label]:
     for cell, text in texts.items():
         before, place, after = numbered.get(cell, ("", 0, ""))
         if place and (before, after) in stems:
+            stem = before.rstrip("+ ")
+            if "+" in before and stem in texts.values() and _FRONT.search(stem):  # Prompt+1.
+                before, place = _FRONT.sub("", stem), place + 1
             hub = _trimmed(f"{_MONTH_MARK.sub('', before)} {_AFTER_NUMBER.sub('', after)}")
             labels[cell] = Label(hub, text if is_delivery(text) else f"Contract {place}", place)
         else:
@@ -88,9 +98,9 @@ def row_labels(cells: Iterable[object]) -> dict[object, Label]:
 
 
 def _numbered(cell: object, text: str) -> tuple[str, int, str] | None:
-    if is_date(cell) or _OTHER_PRODUCT.search(text) or SPOT_WORD.search(text):
+    if is_date(cell) or _CODE.match(text) or _OTHER_PRODUCT.search(text) or SPOT_WORD.search(text):
         return None
-    for number, names in enumerate(_ORDINALS, 1):
+    for number, names in enumerate(_ORDINALS * ("+" not in text), 1):
         text = re.sub(rf"\b(?:{names})\b", str(number), text, flags=re.I)
     found = _NUMBERED.fullmatch(text)
     return (found[1], int(found[2]), found[3]) if found else None
@@ -98,9 +108,8 @@ def _numbered(cell: object, text: str) -> tuple[str, int, str] | None:
 
 def _counts_months(before: str, after: str, numbers: set[int]) -> bool:
     """Whether labels with these words around these numbers are places on a curve."""
-    if not _trimmed(_MONTH_MARK.sub("", before) + _AFTER_NUMBER.sub("", after)):
-        return min(numbers) < 10
-    if FUTURES.search(before + after) or _ROOT.fullmatch(_trimmed(before)):
+    hub = _trimmed(_MONTH_MARK.sub("", before) + _AFTER_NUMBER.sub("", after))
+    if not hub or _ROOT.fullmatch(hub) or FUTURES.search(before + after):
         return min(numbers) < 10
     if _MONTH_MARK.search(before) or _AFTER_NUMBER.match(after.strip()):
         return 1 in numbers
@@ -108,20 +117,21 @@ def _counts_months(before: str, after: str, numbers: set[int]) -> bool:
 
 
 def _label(text: str) -> Label:
-    for pattern, place in ((SPOT_WORD, 0), (_FRONT, 1), (_OTHER_PRODUCT, 0)):
-        if found := pattern.search(text):
-            rest = _trimmed(pattern.sub("", text))
-            if not is_date(rest) and not is_delivery(rest):
-                return Label(rest, found[0], place)
     for gap in re.finditer(r"^|[ _:/-]+", text):
         hub, product = text[: gap.start()], text[gap.end() :]
-        is_product = not hub or re.search(r"\d\d|(?i:ng|hh|tzt|tfm)[A-Z]\d", product)
-        if is_product and is_delivery(product) and not re.match(rf"(?i:{ROOTS})[- _].*\d", product):
+        is_dated = re.search(r"\d\d|(?i:ng|hh|tzt|tfm)[A-Z]\d", product)
+        if is_dated and is_delivery(product) and not re.match(rf"(?i:{ROOTS})[- _].*\d\d", product):
             return Label(hub, product)
+    for pattern, place in ((SPOT_WORD, 0), (_FRONT, 1), (_OTHER_PRODUCT, 0)):
+        found, hub = pattern.search(text), _trimmed(pattern.sub("", text))
+        if found and (not is_delivery(text) or not hub or _ROOT.fullmatch(hub)):
+            return Label(hub, found[0] if is_delivery(found[0]) or not place else _NEAREST, place)
+    if is_delivery(text):
+        return Label("", text)
     for gap in re.finditer(r"[ _:/-]+", text):
         if is_date(text[: gap.start()]):
             return Label(text[gap.end() :], text[: gap.start()])
-    return Label(text, "Front month", 1) if FUTURES.search(text) else Label(text)
+    return Label(text, _NEAREST, 1) if FUTURES.search(text) else Label(text)
 
 
 def is_ticker(text: str) -> bool:
@@ -136,7 +146,7 @@ def names_no_hub(name: str) -> bool:
 
 def bare(label: str) -> str:
     """Without its unit, and without words such as Price."""
-    name = split_unit(label)[0]
+    name = label if is_delivery(label) and label[-1] not in ")]" else split_unit(label)[0]
     return "" if is_unit(name) and not is_delivery(name) else _trimmed(_PRICE.sub("", name))
 
 

@@ -12,7 +12,7 @@ from xladdin.inputs.cells.words import UnreadableError, key, show
 from xladdin.inputs.layout.asides import is_aside, is_remark, row_units, take_body
 from xladdin.inputs.layout.headers import add_head, hub_name, is_hub_name, lay_out, stated_unit
 from xladdin.inputs.layout.price_headers import MATURITY, SIDES, series_key
-from xladdin.inputs.layout.price_labels import Label, row_labels
+from xladdin.inputs.layout.price_labels import Label, row_labels, split_labels
 from xladdin.inputs.layout.price_sheets import NamedHubs, PriceSheet, find_price_sheet
 from xladdin.inputs.layout.table import Cell, Head, Line, Row, Table, cell_at, joined
 from xladdin.inputs.limits import MAX_PROBLEMS
@@ -36,18 +36,18 @@ def lay_out_curves(table: Table, lines: list[Line], named: NamedHubs) -> None:
     header = sheet.header
     table.sideways, table.whole = header.sideways, True
     on_top = list(sheet.dates) == ["Trade date"]
-    for column, position in (
-        ({"Delivery": min(sheet.prices)} if on_top else {}) | sheet.dates
-    ).items():
+    dates = {"Delivery": min(sheet.prices), **sheet.dates} if on_top else sheet.dates
+    for column, position in dates.items():
         cell = cell_at(header.line, position, table.sideways)
         table.heads[column] = Head(_AT[column], _DATES[column], cell)
     if on_top:
         _keep_deliveries(sheet)
     names = {key(name): name for name in named.names}
     rows = _Rows(table, sheet, next(iter(names.values())) if len(names) == 1 else UNNAMED_HUB)
+    add = rows.add_each_price if on_top else rows.add
     for line in take_body(table, header)[0]:
         if not is_remark(line):
-            rows.add_each_price(line) if on_top else rows.add(line)
+            add(line)
     if not table.sound:
         table.rows.clear()
     _share_units(table)
@@ -70,7 +70,8 @@ class _Rows:
         self.places: dict[tuple[str, object], int] = {}
         """Where each hub's figures from a column, or in a role, go."""
         self.deliveries = sheet.columns.get(sheet.dates.get("Delivery", -1), [])
-        self.labels = row_labels(self.deliveries) if "Trade date" in sheet.dates else {}
+        split = split_labels(set(self.deliveries)) if "Trade date" in sheet.dates else {}
+        self.labels = row_labels(cell for cell, label in split.items() if label.delivery)
         self.expiries = sheet.has_expiries
         self.day_first = day_comes_first(self.deliveries) if self.expiries else None
         self.traded = {p: sheet.trade_dates(p) for p in sheet.prices if "Trade date" in sheet.dates}

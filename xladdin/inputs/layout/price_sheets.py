@@ -25,6 +25,7 @@ from xladdin.inputs.layout.price_headers import (
     PRICES,
     SERIES,
     SIDES,
+    Heading,
     heading,
 )
 from xladdin.inputs.layout.price_labels import (
@@ -235,13 +236,24 @@ def _find_hub(sheet: PriceSheet) -> None:
         return
     found = []
     for position in (sheet.header.line.keys() & sheet.columns.keys()) - {*sheet.dates.values()}:
-        role, cells, name = sheet.role(position), sheet.columns[position], key(sheet.text(position))
+        role, cells = sheet.role(position), set(sheet.columns[position])
         if role != "aside" and (all(map(is_label, cells)) or (sheet.past and role == "Hub")):
-            series = name.startswith("series") if len(sheet.dates) > 1 else SERIES.fullmatch(name)
-            series = bool(series) and "Trade date" in sheet.dates and len(set(cells)) > 1
-            signs = (role == "Hub", any(cell in sheet.named for cell in set(cells)), series)
+            is_known = any(cell in sheet.named for cell in cells)
+            signs = (role == "Hub", is_known, len(cells) > 1 and _names_series(sheet, position))
             found += [(signs.index(True), position)] if any(signs) else []
     sheet.hub = min(found)[1] if found else None
+
+
+def _names_series(sheet: PriceSheet, position: int) -> bool:
+    """Beside a Delivery column, a Name or a Symbol is the contract's. Bid and Ask are no hubs."""
+    name, other = (key(sheet.text(p)) for p in (position, sheet.dates.get("Delivery", -1)))
+    is_series = name.startswith("series") if len(sheet.dates) > 1 else SERIES.fullmatch(name)
+    fields = any(
+        heading(str(cell)) in map(Heading, (*PRICES, *SIDES)) for cell in sheet.columns[position]
+    )
+    return (
+        bool(is_series) and "Trade date" in sheet.dates and not (fields or SERIES.fullmatch(other))
+    )
 
 
 def _find_prices(sheet: PriceSheet, dated: list[int]) -> None:

@@ -1,7 +1,7 @@
 """Where the prices of a sheet start, and which of the rows above them head its columns."""
 
 from collections.abc import Callable, Collection, Sequence
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from xladdin.inputs.cells.dates import is_date
@@ -54,8 +54,9 @@ def first_row(lines: list[Line]) -> tuple[int, int] | None:
                 # A row whose date is mistyped must not pass for a header.
                 while at and _figures(lines[at - 1]) and not _is_header(lines[at - 1]):
                     at -= 1
-                lost = any(len(_figures(each)) > 2 and not _is_header(each) for each in lines[:at])
-                return None if lost else (at, position)
+                under_header = takewhile(lambda each: not _is_header(each), lines[:at][::-1])
+                is_inside = any(len(_figures(each)) > 2 for each in under_header)
+                return None if is_inside else (at, position)
     return None
 
 
@@ -66,7 +67,7 @@ def _figures(line: Line) -> list[object]:
 
 
 def _is_header(line: Line) -> bool:
-    """One with figures in it, as months may be numbered 1, 2, 3 or years named 2028."""
+    """It may have figures in it, as months may be numbered 1, 2, 3."""
     return _heads_dates(next(iter(line.values()))) or counts(_figures(line), 2)
 
 
@@ -138,7 +139,7 @@ def _name(cells: list[Cell]) -> tuple[str, ...]:
 
 def _spread(line: Line, start: int, figures: Collection[int]) -> Line:
     """A merged cell holds for the columns to its right."""
-    lefts = {p: max((q for q in line if start <= q <= p), default=None) for p in figures}
+    lefts = {p: max((q for q in line if min(start, p) <= q <= p), default=None) for p in figures}
     return {p: line[left] for p, left in lefts.items() if left is not None}
 
 
