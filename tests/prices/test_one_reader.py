@@ -64,6 +64,9 @@ ONE_HUB = {
         *("As of", "Symbol", "Last", "Close", "Adj Close", "Volume"),
         row=lambda d, m, _, p: [d, f"NG{CODES[m]}", 9.5, p, 8.5, 45000],
     ),
+    "volume first": long(
+        *("Volume", "Price", "Date", "Month"), row=lambda d, m, _, p: [45000, p, d, NAMES[m]]
+    ),
     "one-digit years": long(
         *("Date", "Ticker", "PX_LAST"), row=lambda d, m, _, p: [d, f"NG{CODES[m][0]}7", p]
     ),
@@ -99,6 +102,9 @@ ONE_HUB = {
     "units below": wide(["Date", *PLACES], [None, *["EUR/MWh"] * 6]),
     "dates along the top": sideways(wide(["Delivery", *NAMES])),
     "dates along the top, no corner": sideways(wide([None, *NAMES])),
+    "long and sideways": sideways(
+        long(*("Date", "Month", "Settle", "Time"), row=lambda d, m, _, p: [d, NAMES[m], p, d])
+    ),
     "places down the side": sideways(wide(["Tenor", *PLACES])),
     "sides in the label": wide(
         ["Date", *(f"{name} {side}" for name in PLACES for side in ("bid", "ask"))], fields=SIDES

@@ -45,9 +45,14 @@ def names_days(value: object) -> bool:
 def first_row(lines: list[Line]) -> tuple[int, int] | None:
     """Of the prices, with a column that dates them. A title or a header may hold a date too."""
     for at, line in enumerate(lines[: MAX_TITLE_ROWS + 2]):
-        if not (is_priced := bool(_figures(line))) and _heads_dates(next(iter(line.values()))):
+        first, *rest = line.values()
+        runs_across = not names_days(first.value) and sum(is_date(c.value) for c in rest) > 3
+        if not (is_priced := bool(_figures(line))) and (runs_across or _heads_dates(first)):
             continue
-        for position in (p for p, cell in line.items() if names_days(cell.value)):
+        candidates = (p for p, cell in line.items() if names_days(cell.value))
+        above = (each for upper in lines[max(at - 2, 0) : at] for each in upper.items())
+        volumes = {p for p, cell in above if heading(str(cell.value)).role == "statistic"}
+        for position in sorted(candidates, key=volumes.__contains__):
             below = islice((each for each in lines[at : at + 40] if not _is_prose(each)), 20)
             dated = [position in each and names_days(each[position].value) for each in below]
             if 2 * sum(dated) > len(dated) and (is_priced or all(dated[:3])):
@@ -97,6 +102,8 @@ def header_stack(
     """The lowest row, and as many more as tell columns apart or name their hub or future."""
     rows = above[::-1] or [{}]
     units = rows.pop(0) if len(rows) > 1 and _are_units(rows[0], rows[1], dates, figures) else {}
+    if len(rows) > 1 and list(rows[0]) == [min(rows[1])] and _is_dated_header(rows[1], dates):
+        rows = rows[not _heads_dates(rows[0][min(rows[1])]) :]  # Less a subheading, such as Months.
     paired = [cell.value for cell in rows[0].values()].count(rows[0].get(dates, (0,))[0]) > 1
     spread = [rows[0], *(_spread(row, dates + (not paired), figures) for row in rows[1:_DEPTH])]
     told_apart = [
