@@ -168,6 +168,7 @@ def test_no_exercise_breaks_a_limit_of_a_random_storage(seed, further):
     assert broken_limits(result.case, result.table("intrinsic"), options.iloc[:0]) == set()
     checks = result.checks.set_index("check")["result"]
     may_warn = ["Gap", "Daily intrinsic gap", "Exact repricing", "Monte Carlo repricing"]
+    may_warn += ["Inputs"] if result.case.cautions else []  # A random curve can look mistyped.
     assert set(checks.drop(may_warn)) == {"pass"}
     assert set(checks[may_warn]) <= {"pass", "warning"}
 
