@@ -44,7 +44,7 @@ class Effort:
             fineness *= 2 / short**0.15
         return cls(
             hinges=round(180 * min(ratio, 1) ** 0.6 * scale**0.6),
-            points_per_function=4.5 * scale,
+            points_per_function=4.5 * max(scale / long**0.27, 1),
             fit_fineness=fineness,
             bound_fineness=75 * scale**0.6 * short**0.6,
             bound_blocks=max(round(ratio**0.5), 1),
