@@ -22,7 +22,8 @@ def _compared(kind: type) -> tuple[str, ...]:
 
 
 def _leaves(item: object) -> Iterator[bytes]:
-    if names := _compared(type(item)):
+    kind: type = type(item)
+    if names := _compared(kind):
         item = tuple(getattr(item, name) for name in names)
     if isinstance(item, tuple):
         yield b"%d" % len(item)

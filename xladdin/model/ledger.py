@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -28,7 +28,9 @@ class Breach(NamedTuple):
 
 
 def on_days(whole: PerDay, kept: Bools | slice) -> PerDay:
-    daily = {name: x[kept] for name, x in vars(whole).items() if isinstance(x, np.ndarray)}
+    daily: dict[str, Any] = {
+        name: x[kept] for name, x in vars(whole).items() if isinstance(x, np.ndarray)
+    }
     return replace(whole, **daily)
 
 

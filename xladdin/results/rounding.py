@@ -35,7 +35,7 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
     """By column: the standard error of each cell, or NaN."""
     if list(frame.columns) == ["item", "value"]:
         return {"value": _errors_of_items(frame)}
-    stated = {f"{name}_error": (name, *_BUILT_ON.get(str(name), ())) for name in frame}
+    stated = {f"{name}_error": (name, *_BUILT_ON.get(name, ())) for name in frame.columns}
     stated["error"] = spec.estimates if spec else ()
     errors: dict[str, pd.Series] = {}
     for source, names in stated.items():

@@ -25,7 +25,7 @@ class Triggers:
         self.case, self.stocks = case, np.union1d(viable, contract.initial_inventory)
         idle = contract.closing_stock(0, self.stocks, 0.0)
         ends = zip(*(idle + change for change in flows.windows[0].at(self.stocks)), strict=True)
-        allowed = [within(flows.viable[1], *end, flows.rounding) or (end,) for end in ends]
+        allowed = [within(flows.viable[1], a, b, flows.rounding) or ((a, b),) for a, b in ends]
         lowest, highest = np.array([(each[0][0], each[-1][1]) for each in allowed]).T
         self.closing = np.clip(idle, lowest, highest)
         """The closing stocks after any flow that is compulsory, and no other."""

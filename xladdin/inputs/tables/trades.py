@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from typing import cast
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from xladdin.model.trades import OutsideCurve, QuotedPeriod
 
 def with_trades(case: Case, table: Table, curves: Table) -> Case:
     """The contract must still begin on the ledger's first day, if there is one."""
-    today, term = case.market.valuation_date.item(), case.contract.days
+    today, term = cast(date, case.market.valuation_date.item()), case.contract.days
     trades = _trades(table, min(today, term[0].item()))
     return replace(case, trades=trades, outside=_outside(table, curves, trades, today, term))
 
