@@ -27,9 +27,8 @@ def dynamic(case: Case, past: PastPrices, progress: Listener | None, first: Case
     """`first` is the case as it was known at the first nomination, which may be an earlier one."""
     blotter, clock = Blotter(case, past), Clock(None, progress)
     operator = _Operator(first, blotter, 0, progress)
-    forecast = estimate_dynamic(
-        case, operator.model if first is case else PriceModel(case), progress
-    )
+    model = operator.model if first is case else PriceModel(case)  # The same one shares its fit.
+    forecast = estimate_dynamic(case, model, progress)
     clock.begin("Running the daily policy")
     rebalances, last_trade = past.rebalances(case.settings.rebalance), past.last_trade_dates()
     new_months = past.rebalances("Monthly")
@@ -60,6 +59,7 @@ class _Operator:
         self.filter = PriceFilter(longer := PriceModel(with_month_after(case)))
         extra = slice(self.model.drivers.quoted, longer.drivers.quoted)
         self._drivers = np.delete(np.arange(longer.size), extra)
+        """The policy's among the filter's, which also has the month after the term."""
         self._months = slice(len(self.past.months) - 1 - self.model.month[-1], None)
         self._discount = blotter.case.market.discount(np.array([case.market.valuation_date]))[0]
         self._least, self._most = (limit[self._months] for limit in blotter.most_exposure())
@@ -142,9 +142,8 @@ class _Operator:
         forwards = np.where(quotes > self.model.floor, quotes, self.filter.curve()[: len(quotes)])
         injected = blotter.flows[self.first : day] @ (blotter.routes.direction > 0)
         rest = from_day(self.case, own_day, self.position.stock[0], injected.sum())
+        rest = valued_on(rest, self.past.dates[date], forwards)
         # On the very edge of what can be honoured, rounding may refuse the rest of the contract.
         with suppress(InfeasibleError):
-            return _Operator(
-                valued_on(rest, self.past.dates[date], forwards), blotter, day, progress
-            )
+            return _Operator(rest, blotter, day, progress)
         return self

@@ -36,8 +36,8 @@ def rolling(case: Case, past: PastPrices, progress: Listener | None) -> Strategy
 
 def replication(case: Case, past: PastPrices, progress: Listener | None) -> StrategyRun:
     """An option is exercised if that gains after the bid-ask on its gas and on its hedges."""
-    portfolio, blotter = replicate(_monthly(case), progress), Blotter(case, past)
-    holdings = Holdings(portfolio)
+    portfolio = replicate(_monthly(case, case.settings.options), progress)
+    blotter, holdings = Blotter(case, past), Holdings(portfolio)
     gross = holdings.firm()
     _lock(blotter, past.start, gross)
     options = holdings.options()
@@ -57,8 +57,10 @@ def replication(case: Case, past: PastPrices, progress: Listener | None) -> Stra
     return blotter.close("Replication", portfolio.total)
 
 
-def _monthly(case: Case, **changes: bool) -> Case:
-    settings = replace(case.settings, granularity="Monthly", auto_granularity=False, **changes)  # type: ignore[arg-type]
+def _monthly(case: Case, options: bool) -> Case:
+    settings = replace(
+        case.settings, granularity="Monthly", auto_granularity=False, options=options
+    )
     return replace(case, settings=settings)
 
 

@@ -88,16 +88,15 @@ class PastPrices:
 
     def last_seen(self, day: int) -> int:
         """The last curve that is known when this gas day is nominated."""
-        side = "right" if self.settings.spot_with_curve else "left"
-        return int(self.dates.searchsorted(self.nominated[self.term][day], side)) - 1  # type: ignore[call-overload]
+        first_unseen = self.nominated[self.term][day] + DAY * self.settings.spot_with_curve
+        return int(self.dates.searchsorted(first_unseen)) - 1
 
     def rebalances(self, how_often: str) -> Bools:
         """[date]: the valuation date, and then the first trade date of each day, week or month."""
         periods = [self.dates.astype("datetime64[M]").astype(int)]
         if how_often != "Monthly":
-            periods.append(
-                (self.dates - A_MONDAY).astype(int) // (7 if how_often == "Weekly" else 1)
-            )
+            length = 7 if how_often == "Weekly" else 1
+            periods.append((self.dates - A_MONDAY).astype(int) // length)
         date = np.arange(len(self.dates))
         begins = np.diff(periods, prepend=0).sum(axis=0) > 0
         return (date == self.start) | (date > self.start) & begins
@@ -117,9 +116,7 @@ class PastPrices:
 
     def _spot_by_day(self) -> tuple[Floats, Dates]:
         prices, dealt = [], []
-        trade_date_before = np.r_[self.days[:1] - DAY, self.dates][
-            self.dates.searchsorted(self.days)
-        ]
+        date_before = np.r_[self.days[:1] - DAY, self.dates][self.dates.searchsorted(self.days)]
         for hub, spot in zip(self.hubs, self._spot, strict=True):
             if spot.empty:
                 raise NotCoveredError(f"The history has no spot prices for {hub}.")
@@ -130,7 +127,7 @@ class PastPrices:
                 day = day_text(self.days[missing][0])
                 raise NotCoveredError(f"The history has no spot price for {day} at {hub}.")
             prices.append(spot.to_numpy(float)[row])
-            dealt.append(trade_date_before if by_gas_day else dated[row])
+            dealt.append(date_before if by_gas_day else dated[row])
         return np.array(prices).T, np.max(dealt, axis=0)
 
 
