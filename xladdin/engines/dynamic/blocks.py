@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import accumulate, chain, pairwise, repeat, takewhile
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -25,8 +25,9 @@ class PathBlock(NamedTuple):
 @dataclass(frozen=True)
 class Sampling:
     stage: str
-    first_pairs: int
-    later_pairs: int
+    sizes: tuple[int, ...]
+    """The pairs in each block, with the last repeated. Small blocks waste few paths. Large ones
+    share the cores better, as threads whose NumPy calls are short wait for the interpreter."""
     least_paths: int
     most_paths: int
     """With no number of paths given, blocks are added between these until the error is small."""
@@ -44,7 +45,8 @@ class Sampling:
         After Time limit no more blocks are begun. For progress, `work` counts its pairs each day.
         """
         clock, pairs = workers.clock, pairs_in(paths or self.most_paths)
-        ends = [*range(self.first_pairs, pairs, self.later_pairs), pairs]
+        totals = accumulate(chain(self.sizes, repeat(self.sizes[-1])))
+        ends = [*takewhile(lambda end: end < pairs, totals), pairs]
         blocks = [PathBlock(k, end - start) for k, (start, end) in enumerate(pairwise([0, *ends]))]
         answers: list[Answer] = []
         wanted: float = pairs_in(paths or self.least_paths)

@@ -19,14 +19,14 @@ from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.prices.model import PriceModel, variances
 from xladdin.engines.workers import Workers
 
-SAMPLING = Sampling("Simulating the deltas", 250, 250, least_paths=1000, most_paths=10_000)
+SAMPLING = Sampling("Simulating the deltas", (625,), least_paths=2500, most_paths=10_000)
 """With Paths blank, the deltas are made as exact as `most_paths` would be with no control."""
 CONTROL_STEPS, MOST_CONTROL_DAYS = 90, 4
 """The controls take about this many steps, of a few days each. Daily steps double a path's cost.
 They gain nothing on a seasonal storage, and take a further 40% off a salt cavern's error."""
 PAIRS_PER_CONTROL = 10
 """On fewer, a regression on the controls would hide the error."""
-FAN_BLOCKS = 20
+FAN_BLOCKS = 8
 """The stock's percentiles come from no more blocks, so that memory does not grow beyond them."""
 
 

@@ -17,7 +17,7 @@ from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.workers import Workers
 from xladdin.estimate import Estimate
 
-SAMPLING = Sampling("Simulating the daily policy", 100, 200, USUAL_PATHS, most_paths=16_200)
+SAMPLING = Sampling("Simulating the daily policy", (100, 150, 250, 625), USUAL_PATHS, 16_000)
 SMALL_ERROR = 0.0025
 """As a share of the value."""
 

@@ -16,7 +16,7 @@ from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.prices.model import PriceModel
 from xladdin.engines.workers import Workers
 
-SAMPLING = Sampling("Simulating the outcomes", 250, 250, least_paths=1000, most_paths=1000)
+SAMPLING = Sampling("Simulating the outcomes", (250, 250, 625), least_paths=1000, most_paths=1000)
 MOST_PATHS = 10_000
 
 

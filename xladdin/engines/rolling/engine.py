@@ -30,7 +30,7 @@ from xladdin.estimate import Estimate
 from xladdin.model.case import Case
 from xladdin.progress import Listener
 
-SAMPLING = Sampling("Rolling intrinsic", 32, 48, least_paths=64, most_paths=1984)
+SAMPLING = Sampling("Rolling intrinsic", (32, 48), least_paths=64, most_paths=1984)
 MOST_CAPPED_PATHS = 448
 """Fewer, because a plan under a cap on throughput takes about ten times the work."""
 SMALL_ERROR = 0.005
@@ -57,7 +57,7 @@ def rolling_intrinsic(
         clock.begin("Preparing the rolling intrinsic", len(model.days))
         planner, values = Planner(Storage(case), model, workers.check), None
         numbers = sum(map(len, planner.grids)) / 2 + 20 * daily.flows.size
-        refuse_beyond_memory(case, 32 * SAMPLING.later_pairs * numbers)
+        refuse_beyond_memory(case, 32 * SAMPLING.sizes[-1] * numbers)
         if len(model.hubs) <= MOST_HUBS:
             effort = Effort.of(case, capped=False, paths=CONTROL_PATHS)
             values = fit_values(model, planner.storage, effort, workers)
