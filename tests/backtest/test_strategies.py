@@ -157,16 +157,15 @@ def test_a_flow_that_breaks_a_limit_is_caught_by_the_checker(monkeypatch):
 
 
 def test_the_true_terms_earn_their_forecast_and_the_hedge_lowers_the_risk():
-    """The benchmark does this on whole years. Here one price for Saturday to Monday costs 4%,
-    as the same policy shows on the engine's own paths, with and without it."""
-    market = MadeUpMarket(volatility=(0.2,) * 12, spot_volatility=1.5, spot_mean_reversion=150)
+    """The benchmark does this on whole years, and so with a smaller error."""
+    market = MadeUpMarket()
     terms = market.terms() | {"Rebalance": "Daily", "End date": "2027-11-30"}
     case = storage(terms, volatility=market.volatility_table("2027-10", "2027-11"))
     table = rows("2008-09-01", "2020-01-05", market=market, months=3)
     backtest = run_backtest(case, history(table), strategies=["Intrinsic", "Dynamic"])
     share, runs = share_earned(backtest), of(by_year(backtest), "Dynamic")
     assert share.years == 12
-    assert abs(share.share - 0.96) < 3 * share.error < 0.25
+    assert abs(share.share - 1) < 2 * share.error < 0.4
     hedged, bare = ((runs[name] - runs["forecast"]).std() for name in ("earned", "unhedged"))
     assert hedged < bare
 

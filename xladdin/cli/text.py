@@ -62,6 +62,8 @@ def columns_text(table: pd.DataFrame, in_units: Sequence[str] = (), mixed: bool 
 
     `mixed` says that each row has a unit of its own.
     """
+    if "year" in table:  # A name, not an amount.
+        table = table.assign(year=table["year"].map(str, na_action="ignore"))
     blocks: list[list[list[str]]] = [[]]
     for index, (title, cells) in enumerate(table.items()):
         shown = map(_text, cells) if mixed else _alike(cells)

@@ -42,6 +42,8 @@ def ladder_remark(ladder: pd.DataFrame) -> str:
         value, error = (float(rungs[column][BACKTESTED]) for column in ("value", "error"))
         low, high = (volume_text(rounded(value + way * error, error)) for way in (-2, 2))
         reach = f"Its range is {low} to {high}." if error >= 0 else "One year gives no range."
+        if value > rungs["value"][DYNAMIC]:
+            reach += " That is more than was forecast, so do not count on it."
         return f"{BACKTESTED}: intrinsic, plus the share of time value that history paid. {reach}"
     if len(rungs) > 2:
         return "The rungs above the intrinsic rest on the price model. A backtest would test it."
