@@ -63,11 +63,12 @@ def exposure(values: ValueFunction, paths: int | None, workers: Workers) -> Expo
     blocks = SAMPLING.run(partial(_sums, values, workers), paths, excess, len(model.days), workers)
     delta, variance, _ = (x.reshape(-1, len(model.hubs)) for x in _controlled(model, blocks))
     drawn = 2 * sum(block.moments[0, 0] for block in blocks)
+    fan = (np.concatenate(day) for day in zip(*(block.fan for block in blocks), strict=True))
     return Exposure(
         delta,
         np.sqrt(variance),
         np.sum([block.stock for block in blocks], axis=0) / drawn,
-        np.percentile(np.hstack([block.fan for block in blocks]), [10, 50, 90], axis=1),
+        np.array([np.percentile(day, [10, 50, 90]) for day in fan]).T,
     )
 
 
@@ -81,20 +82,21 @@ def path_deltas(values: ValueFunction, block: PathBlock, workers: Workers) -> tu
     delta = np.zeros((model.month[-1] + 1, len(model.hubs), paths))
     control = np.zeros((1, quoted, paths) if quoted else (len(delta), model.size, paths))
     days = workers.counted(operate(values, block, workers), block.pairs)
-    stocks, known, before = [], -model.lead, np.zeros((paths, model.size))
+    stock = np.empty((len(model.days), paths))
+    known, before = -model.lead, np.zeros((paths, model.size))
     for run in values.runs(min(len(model.days) / CONTROL_STEPS, MOST_CONTROL_DAYS) // 1):
         for news, opening, flows, closing, _ in islice(days, len(run)):
             day, state = news.day, news.prices.state
             sold = flows @ values.storage.weight[day]
             delta[model.month[day]] += (sold * model.growth(day, state)).T
-            stocks.append(closing.stock)
+            stock[day] = closing.stock
             if day == run[0]:
                 gradient = partial(values.bases[day].gradient, values.weights(day, opening))
         kept, added = model.transition(known, day)
         step = gradient(state, None) - gradient(before * kept, added)
         control[0 if quoted else model.month[day]] += step.T[: control.shape[1]]
         known, before = day, state
-    return delta.reshape(-1, paths), control.reshape(-1, paths), np.array(stocks)
+    return delta.reshape(-1, paths), control.reshape(-1, paths), stock
 
 
 def _sums(values: ValueFunction, workers: Workers, block: PathBlock) -> _Sums:
