@@ -45,7 +45,7 @@ _TERMS: dict[str, object] = {
     "Mark": "Dynamic",
     "Sheets": "Trader",
     "History": _SHEET,
-    "Extra tables": "value_at_risk, backtest",
+    "Extra tables": "backtest",
 }
 _RATCHETS = [["Fill", "Injection", "Withdrawal"], [0, 1, 0.5], [0.4, 1, 1], [1, 0.6, 1]]
 _SOLD_A_DAY = {date(2026, 12, 1): 5_000, date(2027, 1, 1): 12_500, date(2027, 2, 1): 7_500}
