@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import xladdin
 from benchmarks.cases import ROOT, Tables, repeated
+from tests.support import needs
 from xladdin.engines.dynamic.engine import estimate_dynamic, value_dynamic
 from xladdin.engines.prices.model import PriceModel
 from xladdin.estimate import Estimate
@@ -22,7 +23,7 @@ from xladdin.model.case import Case
 Row = tuple[str, str]
 Answer = TypeVar("Answer")
 MADE_UP = ROOT / "tests" / "cases" / "dynamic"
-PEERS = ROOT.parent / "shared" / "peers" / "dynamic"
+PEERS = needs.PEERS / "dynamic"
 EQUAL_ERROR = 0.001
 
 

@@ -20,13 +20,13 @@ from benchmarks.cases import (
     without_options,
 )
 from benchmarks.whole import solve_whole
+from tests.support.needs import PEERS
 from xladdin.excel.functions import evaluate
 from xladdin.inputs.reader import build_case
 from xladdin.model.case import Case
 from xladdin.studies.result import cached_value
 
 Row = tuple[str, str]
-PEERS = ROOT.parent / "shared" / "peers"
 
 
 @dataclass(frozen=True)
