@@ -128,12 +128,16 @@ def _monthly(repeats: int) -> Iterator[Row]:
     yield "the same call repeated, inputs read again", f"{1e3 * again:.1f} ms"
 
 
+def _intrinsic(case: Case) -> float:
+    return xladdin.value(case).intrinsic
+
+
 def _intrinsic_only(repeats: int) -> Iterator[Row]:
     cases = (
         build_case(without_options(repeated(storage("two_hubs", "Daily"), years)))
         for years in (1, 10)
     )
-    one, ten = (_seconds(partial(xladdin.value, case), repeats) for case in cases)
+    one, ten = (_seconds(partial(_intrinsic, case), repeats) for case in cases)
     reached = f"{ten / one:.1f}x one year ({ten:.1f} s)"
     yield "two_hubs, Daily, ten years, intrinsic only", reached
 
