@@ -42,6 +42,8 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
         if source in frame and names:
             error = frame[source].astype(float)
             errors |= {name: error for name in (*names, source) if name in frame}
+    if "change" in errors and "value" in frame:  # The running sum of those changes.
+        errors["value"] = pd.Series(errors["error"].max(), frame.index)
     if "per_capacity" in errors:
         per_unit = errors["error"] * (frame["per_capacity"] / frame["value"]).abs()
         errors |= {name: per_unit for name in errors if name.endswith("per_capacity")}

@@ -108,7 +108,7 @@ SCENARIOS_TABLE = TableSpec(
     costly=True,
     follows_mark=True,
     details=(
-        *("intrinsic", "time_value", "bound", "gap", "trades", "with_trades", "marked_error"),
+        *("intrinsic", "time_value", "bound", "gap", "trades", "with_trades"),
         *("dynamic", "dynamic_error", "rolling", "rolling_error"),
     ),
 )

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from xladdin.errors import InfeasibleError, InputError
+from xladdin.errors import CancelledError, XladdinError
 from xladdin.model.wording import day_text, volume_text
 from xladdin.progress import Listener
 from xladdin.results.desk.pnl import TOTAL
 from xladdin.results.desk.risk import can_measure_risk, risk_note
 from xladdin.results.ladder import ladder_remark, stock_price
+from xladdin.results.marks import mark_name
 from xladdin.results.nomination import in_operation
 from xladdin.results.rounding import as_read
 from xladdin.results.summary import nomination_lines
@@ -45,12 +46,10 @@ class Today:
 
 def today(result: Valuation, progress: Listener | None = None) -> Today:
     case, days = result.case, result.case.contract.days
-    checks = result.table("checks", progress)
-    warnings = [
-        f"{check}{' FAILED' if grade == 'fail' else ''}: {detail}"
-        for grade in ("fail", "warning")
-        for check, detail in checks.loc[checks["result"] == grade, ["check", "detail"]].to_numpy()
-    ]
+    result.table("checks", progress)
+    failed = [f"{check} FAILED: {detail}" for check, detail in result.failed_checks.items()]
+    warned = [f"{check}: {detail}" for check, detail in result.checks_that("warning").items()]
+    left_out: list[str] = []
 
     def unless_refused(
         section: Callable[[Valuation, Listener | None], Section], title: str
@@ -58,8 +57,10 @@ def today(result: Valuation, progress: Listener | None = None) -> Today:
         """A file that has moved must not keep the rest from the desk."""
         try:
             yield section(result, progress)
-        except (InputError, InfeasibleError) as error:
-            warnings.append(f"{title} is left out. {' '.join(str(error).split())}")
+        except CancelledError:
+            raise
+        except XladdinError as error:
+            left_out.append(f"{title} is left out. {' '.join(str(error).split())}")
 
     values = [_marked(result, progress), _ladder(result, progress)]
     actions = [_trades(result, progress)]
@@ -74,7 +75,7 @@ def today(result: Valuation, progress: Listener | None = None) -> Today:
     storage = (
         f"Storage at {', '.join(case.market.hubs)}, {day_text(days[0])} to {day_text(days[-1])}"
     )
-    return Today(storage, tuple(warnings), tuple(values), tuple(actions), risk)
+    return Today(storage, (*failed, *left_out, *warned), tuple(values), tuple(actions), risk)
 
 
 def _shown(table: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
@@ -89,7 +90,7 @@ def _marked(result: Valuation, progress: Listener | None) -> Section:
     if case.ledger or case.trades:
         names[TOTAL] = "Profit to date" if case.ledger else "With open trades"
     rows = pnl[pnl["item"].isin(names)].replace({"item": names})
-    title = f"Mark: {case.settings.mark or 'Replication'}"
+    title = f"Mark: {mark_name(case)}"
     lines: tuple[str, ...] = ()
     if case.ledger and (opening := case.ledger.past.contract.initial_inventory):
         stock = volume_text(opening, case.units.energy_unit)
@@ -130,9 +131,9 @@ def _since_last_run(result: Valuation, progress: Listener | None) -> Section:
 
 
 def _trades(result: Valuation, progress: Listener | None) -> Section:
-    """One hub has a column each for the volume, the daily volume and the lots. Several have one."""
+    """One hub has columns for the lots, the volume and its error. Several have one each."""
     case, table = result.case, result.table("to_trade", progress)
-    title = f"To trade, by the {(case.settings.mark or 'Replication').lower()} mark"
+    title = f"To trade, by the {mark_name(case).lower()} mark"
     error = table.get("storage_delta_error", pd.Series(0.0, table.index))
     in_lots = "lots_per_day" in table
     size = "lots_per_day" if in_lots else "flatten"
@@ -141,6 +142,7 @@ def _trades(result: Valuation, progress: Listener | None) -> Section:
     if table.empty:
         return Section(title, lines=("Nothing: the position is flat.",))
     table, energy = table.sort_values("start", kind="stable"), case.units.energy_unit
+    lines: list[str] = []
     if len(case.market.hubs) == 1:
         headers = {
             "product": "Product",
@@ -154,9 +156,11 @@ def _trades(result: Valuation, progress: Listener | None) -> Section:
         shown = table.pivot_table(size, "product", "hub", sort=False).rename_axis("Product")
         shown = shown.rename_axis(columns=None).reset_index(allow_duplicates=True)
         title += f", in {'lots a day' if in_lots else energy or 'volume'}"
+        if largest := table["flatten_error"].max():
+            lines.append(f"Each has a standard error of at most {volume_text(largest, energy)}.")
     more = len(shown) - MOST_PRODUCTS
-    lines = (f"And {more} later products: see Position.",) if more > 0 else ()
-    return Section(title, shown.head(MOST_PRODUCTS), lines, trades=True)
+    lines += [f"And {more} later products: see Position."] if more > 0 else []
+    return Section(title, shown.head(MOST_PRODUCTS), tuple(lines), trades=True)
 
 
 def _at_risk(result: Valuation, progress: Listener | None) -> Section:
