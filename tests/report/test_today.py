@@ -65,7 +65,7 @@ def test_it_comes_first_and_fits_one_screen_on_two_hubs():
     ("reader", "shown", "hidden"),
     [
         ("All", {"Position", "Trace", "Prices", "Hubs"}, set()),
-        ("Trader", {"Today", "Summary", "Position", "Hubs"}, {"Trace", "Checks", "Schedule"}),
+        ("Trader", {"Today", "Summary", "Hubs"}, {"Position", "Trace", "Checks", "Schedule"}),
         ("Risk", {"Today", "Checks", "Trace", "Audit", "Hubs"}, {"Prices", "Lock in"}),
     ],
 )

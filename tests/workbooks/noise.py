@@ -11,7 +11,7 @@ ALL_SIMULATED = {"Triggers", "Dynamic inventory", "Outcomes", "Value at risk", "
 BY_ROW = ("Dynamic", "Backtest", "Marked", "Rolling intrinsic", "Upper bound", "Replication below")
 """On the sheets below, a row is simulated if its label starts so, or it states an error."""
 ROWS_OF = {"Summary", "Checks", "Backtest", "Backtest summary", "Backtest notes"}
-BUILT_ON_DELTAS = ("net delta", "flatten", "lots per day")
+BUILT_ON_DELTAS = ("net delta", "flatten", "flatten per day", "lots per day")
 
 
 def is_number(cell):

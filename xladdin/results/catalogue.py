@@ -34,7 +34,7 @@ VALUATION_TABLES = {
             price="per_capacity net_per_capacity",
         ),
         own_sheet=False,
-        estimates=("value", "net_of_fee", "less_stock", "per_capacity", "net_per_capacity"),
+        estimates=("value", "net_of_fee", "less_stock"),
     ),
     "dynamic": TableSpec(
         "Dynamic",
@@ -70,7 +70,6 @@ VALUATION_TABLES = {
         ),
         charts=charts.position,
         follows_mark=True,
-        readers=("Trader", "Risk"),
         tolerance=Tolerance(differenced=True),
     ),
     "lock_in": TableSpec(

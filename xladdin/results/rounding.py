@@ -20,6 +20,12 @@ _BUILT_ON = {
     "dynamic_delta": ("dynamic_flatten",),
 }
 """Columns that add something exact to a simulated one, and so have its error."""
+_PER_UNIT = {
+    "per_capacity": "value",
+    "net_per_capacity": "net_of_fee",
+    "flatten_per_day": "flatten",
+}
+"""Columns that are another divided by something exact."""
 
 
 def as_read(frame: pd.DataFrame, spec: TableSpec | None = None) -> pd.DataFrame:
@@ -44,9 +50,9 @@ def _errors(frame: pd.DataFrame, spec: TableSpec | None) -> dict[str, pd.Series]
             errors |= {name: error for name in (*names, source) if name in frame}
     if "change" in errors and "value" in frame:  # The running sum of those changes.
         errors["value"] = pd.Series(errors["error"].max(), frame.index)
-    if "per_capacity" in errors:
-        per_unit = errors["error"] * (frame["per_capacity"] / frame["value"]).abs()
-        errors |= {name: per_unit for name in errors if name.endswith("per_capacity")}
+    for name, whole in _PER_UNIT.items():
+        if name in frame and whole in errors:
+            errors[name] = errors[whole] * (frame[name] / frame[whole]).abs()
     if spec and not errors and spec.engine in SIMULATING:
         for name in (
             n for n, measure in spec.measures.items() if measure != "price" and n in frame

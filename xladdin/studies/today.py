@@ -159,7 +159,7 @@ def _trades(result: Valuation, progress: Listener | None) -> Section:
         if largest := table["flatten_error"].max():
             lines.append(f"Each has a standard error of at most {volume_text(largest, energy)}.")
     more = len(shown) - MOST_PRODUCTS
-    lines += [f"And {more} later products: see Position."] if more > 0 else []
+    lines += [f"And {more} later products: see Position, under Sheets = All."] if more > 0 else []
     return Section(title, shown.head(MOST_PRODUCTS), tuple(lines), trades=True)
 
 

@@ -106,12 +106,10 @@ def _runs(backtest: Backtest) -> Iterator[tuple[int, StrategyRun]]:
 
 
 def _over_intrinsic(runs: pd.DataFrame) -> pd.DataFrame:
-    """With `time_value` and `gain`: forecast and earned, less those of the Intrinsic strategy."""
-    intrinsic = runs[runs["strategy"] == "Intrinsic"].set_index("year")
-    time_value, gain = (
-        _without_rounding(runs[name], runs["year"].map(intrinsic[name]))
-        for name in ("forecast", "earned")
-    )
+    """With `time_value` and `gain`: forecast and earned, less the year's intrinsic value."""
+    locked = runs[runs["strategy"] == "Intrinsic"].set_index("year")["forecast"]
+    intrinsic = runs["year"].map(locked)
+    time_value, gain = (_without_rounding(runs[name], intrinsic) for name in ("forecast", "earned"))
     return runs.assign(time_value=time_value, gain=gain)
 
 
@@ -226,7 +224,6 @@ _declare(
     "The latest year. Profit is the cash so far, plus the value of the storage and its hedges.",
     measures=measured(money="profit", energy="inventory", flow="flow", price="spot"),
     charts=_year_charts,
-    readers=("Trader", "Risk"),
 )
 _declare(
     "backtest_notes",
