@@ -15,7 +15,9 @@ import scipy
 
 from xladdin.checks.simulation import SEED
 from xladdin.inputs.history.source import has_history, history_of
+from xladdin.model.case import Case
 from xladdin.progress import Listener
+from xladdin.results.marks import mark_name
 from xladdin.results.valuation import Valuation
 from xladdin.version import __version__
 
@@ -48,13 +50,17 @@ def audit(result: Valuation, progress: Listener | None) -> pd.DataFrame:
         ("Seed", str(settings.seed)),
         ("Paths", str(settings.paths or "Chosen by each method")),
         ("Rebalance", settings.rebalance),
-        ("Mark", settings.mark or "Replication"),
+        ("Mark", mark_name(case)),
     ]
     if has_history(case) and any(
         result.catalogue[name].reads_a_file for name in result.asked - {"explain"}
     ):
-        rows.append((HISTORY, history_of(case).digest[:16]))
+        rows.append((HISTORY, history_fingerprint(case)))
     return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def history_fingerprint(case: Case) -> str:
+    return history_of(case).digest[:16]
 
 
 def table_fingerprint(rows: Sequence[Sequence[object]]) -> str:

@@ -12,7 +12,7 @@ from xladdin.model.case import Case
 from xladdin.progress import Listener
 from xladdin.results.cache import Answers
 from xladdin.results.engines import Engine, Engines
-from xladdin.results.marks import MARKS, DynamicMark, Mark
+from xladdin.results.marks import MARKS, DynamicMark, Mark, mark_name
 from xladdin.results.spec import TableSpec
 
 
@@ -39,7 +39,7 @@ class Valuation:
         specs = (self.catalogue[name] for name in named & self.catalogue.keys())
         self.asked = named.union(*(spec.brings(case) for spec in specs)) - {*left_out}
         """The costly tables that belong to this valuation, and so show in its summary."""
-        self.mark: Mark = MARKS[case.settings.mark or "Replication"](self.engines)
+        self.mark: Mark = MARKS[mark_name(case)](self.engines)
         self._tables = Answers()
 
     @classmethod

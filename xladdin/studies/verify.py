@@ -6,10 +6,9 @@ from pathlib import Path
 
 from xladdin.errors import InputError
 from xladdin.inputs.files.load import load
-from xladdin.inputs.history.source import history_of
 from xladdin.model.case import Case
 from xladdin.progress import Listener
-from xladdin.results.audit import HISTORY, TABLE_FINGERPRINT, table_fingerprint
+from xladdin.results.audit import HISTORY, TABLE_FINGERPRINT, history_fingerprint, table_fingerprint
 from xladdin.results.valuation import Valuation
 from xladdin.studies.edits import with_saved_edits
 from xladdin.studies.result import TABLES, Result, value
@@ -81,7 +80,7 @@ def verify(path: Path, progress: Listener | None = None) -> Verdict:
 def _has_its_history(case: Case, saved: Saved) -> bool:
     """A snapshot holds the fingerprint of the past prices, but not the prices."""
     try:
-        return HISTORY not in saved.audit or history_of(case).digest[:16] == saved.audit[HISTORY]
+        return HISTORY not in saved.audit or history_fingerprint(case) == saved.audit[HISTORY]
     except InputError:
         return False
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,10 +11,11 @@ from xladdin.inputs.history.reader import History
 from xladdin.inputs.history.source import history_of
 from xladdin.model.case import Case
 from xladdin.model.wording import day_text
-from xladdin.progress import Listener, Progress
+from xladdin.progress import Listener
 from xladdin.results.cache import Answers
 from xladdin.studies.backtest.moving import first_year, years_later
 from xladdin.studies.backtest.years import STRATEGIES, BacktestYear, YearOutcome
+from xladdin.studies.figures import named
 from xladdin.studies.workers.journal import Journal
 
 if TYPE_CHECKING:
@@ -156,10 +157,5 @@ def _in_turn(
 ) -> Generator[tuple[int, YearOutcome], None, None]:
     """An `Executor` without workers, which passes on the engines' progress and can be cancelled."""
     for position, work in enumerate(years):
-
-        def relay(latest: Progress, done: int = position) -> None:
-            assert progress
-            stage = f"Backtest of {years[done].year}, {done + 1} of {len(years)}: {latest.stage}"
-            progress(replace(latest, stage=stage))
-
-        yield position, _run_year(work, relay if progress else None)
+        name = f"Backtest of {work.year}, {position + 1} of {len(years)}"
+        yield position, _run_year(work, named(progress, name))
