@@ -10,7 +10,7 @@ from xladdin.engines.prices.model import PriceModel, Stream
 
 def test_it_matches_the_quotes_and_knows_how_far_off_the_month_in_delivery_is():
     model = PriceModel(storage())
-    states, misses = list(model.states(15, Stream.POLICY))[:50], []
+    states, misses = [state for state, _ in model.paths(15, Stream.POLICY)][:50], []
     for path in range(15):
         seen = PriceFilter(model)
         for day, state in enumerate(each[path : path + 1] for each in states):

@@ -94,7 +94,7 @@ def test_factors_give_the_spread_of_a_simulated_days_gain():
     terms |= {"Capacity": 300}
     result = value(build_case(small_storage(terms) | {"factors": factors}))
     model = PriceModel(result.case)
-    curves = model.curve(0, next(model.states(5000, Stream.POLICY)))[..., 0]
+    curves = model.curve(0, next(model.paths(5000, Stream.POLICY)).state)[..., 0]
     gains = 10 * (curves[:, -30:].sum(axis=1) - curves[:, :30].sum(axis=1))
     assert result.value_at_risk["net"].tolist() == pytest.approx(
         Z * gains.std() * sqrt(365 / 252), rel=0.04

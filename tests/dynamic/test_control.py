@@ -14,7 +14,7 @@ from xladdin.engines.dynamic.simulation import simulate
 from xladdin.engines.prices.model import PriceModel, matrix_root
 from xladdin.engines.workers import Workers
 
-BLOCK, WORKERS = PathBlock(0, 2500), Workers(None, Clock(None, None))
+BLOCK, WORKERS = PathBlock(0, 2500), Workers(Clock(None, None))
 MODELS = {
     "quotes": (CORRELATIONS | SPOT, QUOTES),
     "factors": ({}, FACTORS),

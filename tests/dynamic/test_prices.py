@@ -44,7 +44,7 @@ FACTORS = {
 
 def curve_on(case, day, pairs=PAIRS):
     model = PriceModel(case)
-    return model.curve(day, next(islice(model.states(pairs, Stream.POLICY), day, None)))
+    return model.curve(day, next(islice(model.paths(pairs, Stream.POLICY), day, None)).state)
 
 
 def assert_mean(draws, expected):

@@ -37,7 +37,7 @@ def rolled(case, pairs, at_once=False):
     prices = list(model.paths(pairs, Stream.ROLLING, 0))
     curves = [model.curve(day, state) for day, (state, _) in enumerate(prices)]
     if at_once:
-        return roll_at_once(daily, model, planner, prices, Workers(None, Clock(None, None))), curves
+        return roll_at_once(daily, model, planner, prices, Workers(Clock(None, None))), curves
     return roll_in_turn(daily, model, planner, prices, 2 * pairs), curves
 
 

@@ -2,11 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from functools import cache
-from threading import Event, Lock, get_ident
-from typing import TypeVar
+from functools import cache, partial
+from threading import Condition, Lock, Thread, get_ident
+from typing import Any, Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -18,55 +17,112 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-class Workers:
-    """On one core there is no pool, and the calling thread does all the work."""
+class _Task(Generic[Answer]):
+    """Work that is done once, by whichever thread comes to it first."""
 
-    def __init__(self, pool: ThreadPoolExecutor | None, clock: Clock) -> None:
-        self.clock, self._pool, self.stopped = clock, pool, Event()
-        self._caller = get_ident()
+    def __init__(self, work: Callable[[], Answer]) -> None:
+        self._work = [work]
+        self.done = False
+        self.answer: Answer
+        self.error: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            self.answer = self._work.pop()()
+        except BaseException as error:
+            self.error = error
+
+
+class Workers:
+    """The calling thread and its helpers. None of them waits while there is work to begin.
+
+    So a task may have tasks of its own, and no more threads than cores ever want the interpreter.
+    """
+
+    def __init__(self, clock: Clock, helpers: int = 0) -> None:
+        self.clock, self._caller, self._stopped = clock, get_ident(), False
+        self._waiting: deque[_Task[Any]] = deque()
+        self._changed = Condition()
+        self._helpers = [Thread(target=self._help, daemon=True) for _ in range(helpers)]
+        for helper in self._helpers:
+            helper.start()
 
     def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-        """The thread that asks does whatever no other has begun, so a worker may ask too."""
-        if not self._pool:
-            return list(map(work, items))
-        others = [self._pool.submit(work, item) for item in items[1:]]
-        own = {0: work(items[0])}
-        for index, future in enumerate(others, 1):
-            if future.cancel():
-                own[index] = work(items[index])
-        return [own[k] if k in own else self._result(others[k - 1]) for k in range(len(items))]
+        others = [self._offer(partial(work, item)) for item in items[1:]]
+        return [work(items[0]), *map(self._answer, others)]
 
     def ahead(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         """In order. The next few are worked out while the caller uses each."""
-        if not self._pool:
-            yield from map(work, items)
-            return
-        pending: deque[Future[Answer]] = deque()
+        pending: deque[_Task[Answer]] = deque()
         for item in items:
-            pending.append(self._pool.submit(work, item))
-            if len(pending) > threads.THREADS:
-                yield self._result(pending.popleft())
+            pending.append(self._offer(partial(work, item)))
+            if len(pending) > 2 * len(self._helpers):
+                yield self._answer(pending.popleft())
         while pending:
-            yield self._result(pending.popleft())
+            yield self._answer(pending.popleft())
 
     def counted(self, items: Iterable[Item], work: float) -> Iterator[Item]:
         """Counts each item as this much of the stage's work."""
         for item in items:
             yield item
-            self.clock.done += work
+            self.count(work)
+
+    def count(self, work: float) -> None:
+        """This much of the stage's work has been done."""
+        self.clock.done += work
+        self.check()
 
     def check(self) -> None:
         """Long work calls this now and then, so that a cancelled valuation ends at once."""
-        if self.stopped.is_set():
+        if self._stopped:
             raise CancelledError
         if get_ident() == self._caller:
             self.clock.pulse()
 
-    def _result(self, future: Future[Answer]) -> Answer:
-        while wait([future], PULSE / 4).not_done:
+    def stop(self) -> None:
+        with self._changed:
+            self._stopped = True
+            self._changed.notify_all()
+        for helper in self._helpers:
+            helper.join()
+
+    def _offer(self, work: Callable[[], Answer]) -> _Task[Answer]:
+        with self._changed:
+            self._waiting.append(task := _Task(work))
+            self._changed.notify_all()
+        return task
+
+    def _answer(self, task: _Task[Answer]) -> Answer:
+        """While another thread has the task, this one takes the newest, which is the smallest."""
+        while not task.done:
             self.check()
-        self.check()
-        return future.result()
+            with self._changed:
+                if task.done or not self._waiting:
+                    self._changed.wait(0 if task.done else PULSE / 4)
+                    continue
+                chosen = task if task in self._waiting else self._waiting[-1]
+                self._waiting.remove(chosen)
+            self._run(chosen)
+            if chosen.error:
+                raise chosen.error
+        if task.error:
+            raise task.error
+        return task.answer
+
+    def _help(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._stopped)
+                if self._stopped:
+                    return
+                task = self._waiting.popleft()
+            self._run(task)
+
+    def _run(self, task: _Task[Any]) -> None:
+        task.run()
+        with self._changed:
+            task.done = True
+            self._changed.notify_all()
 
 
 class _OneBlasThread:
@@ -102,12 +158,9 @@ one_blas_thread = _OneBlasThread()
 @contextmanager
 def worker_pool(clock: Clock) -> Iterator[Workers]:
     """Linear algebra keeps to one thread meanwhile, so no figure depends on the number of cores."""
-    pool = ThreadPoolExecutor(threads.THREADS) if threads.THREADS > 1 else None
-    workers = Workers(pool, clock)
     with one_blas_thread:
+        workers = Workers(clock, threads.THREADS - 1)
         try:
             yield workers
         finally:
-            workers.stopped.set()
-            if pool:
-                pool.shutdown(cancel_futures=True)
+            workers.stop()

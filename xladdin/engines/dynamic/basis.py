@@ -6,14 +6,15 @@ principal components). Weighting by L only shifts a Gaussian's mean, so a hinge'
 Bachelier's formula.
 """
 
-import math
-from itertools import combinations
+from functools import cache
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import Singles
+from xladdin.engines.dynamic.normal import bachelier, normal_cdf
 from xladdin.engines.prices.model import PriceModel, variances
 
 MOST_KNOTS = 24
@@ -45,14 +46,19 @@ class _Moments(NamedTuple):
     components: Singles
     """[component, path]: their means."""
     between: Singles
-    """[pair of components, covariance given]: their covariances."""
+    """[pair of components, 1]: their covariances."""
     moneyness: Singles
     """[spread, knot, path], in deviations."""
     deviation: Singles
+    """[spread, 1, 1]."""
 
 
 class Basis:
-    """The functions for a run of gas days within one month. Each varies by about L."""
+    """The functions for a run of gas days within one month. Each varies by about L.
+
+    A state or a mean is [path, driver]. It and its covariance may have a day first, and the answer
+    then has too.
+    """
 
     def __init__(self, model: PriceModel, day: int, hinges: int) -> None:
         self.live = model.live(day)
@@ -61,17 +67,20 @@ class Basis:
         self.level = level = strips[:LEVEL_STRIPS].mean(axis=(0, 1))
         """The loading of log L."""
         self._whole_curve = strips.mean(axis=(0, 1))
-        shapes = np.vstack(list(strips)) - level
+        flat = np.concatenate(strips)
+        shapes = flat - level
         ratios = _varying(np.vstack([-level, shapes]), covariance)
         self._exponents = np.vstack([level, level + ratios])
         self._exponent_variance = variances(self._exponents, covariance)
-        self._ratio_deviation = np.sqrt(variances(ratios, covariance))[:, None]
+        self._ratio_deviation = np.sqrt(variances(ratios, covariance), dtype=np.float32)[:, None]
         self._components = _components(shapes, level, covariance)
         self._pairs = np.triu_indices(len(self._components))
         self._pair_of = np.zeros((len(self._components),) * 2, np.int64)
         self._pair_of[self._pairs] = self._pair_of[self._pairs[::-1]] = range(len(self._pairs[0]))
         self._ends = len(self._exponents), len(self._exponents) + len(self._components)
-        self._spreads = _distinct(np.vstack([level, _spreads(strips)]), covariance)
+        self._spreads = _distinct(
+            np.vstack([level, _spreads(*strips.shape[:2]) @ flat]), covariance
+        )
         count = int(np.clip(hinges // max(len(self._spreads), 1), 3, MOST_KNOTS))
         reach = 2.2 * (count / 8) ** 0.3  # In deviations: more knots go further into the tails.
         knots, gap = np.linspace(-reach, reach, count, retstep=True)
@@ -89,104 +98,64 @@ class Basis:
 
     def at(self, state: Floats) -> Singles:
         """[function, path]. The first function is L."""
-        return self.expected(state, None)
+        return self.expected(state, np.zeros((state.shape[-1],) * 2))
 
-    def expected(self, mean: Floats, covariance: Floats | None) -> Singles:
-        """[function, path]: the expectation at a Gaussian state with this mean[path, driver].
-
-        Several covariances may be stacked, each for an equal run of the paths.
-        """
+    def expected(self, mean: Floats, covariance: Floats) -> Singles:
+        """[function, path]: the expectation at a Gaussian state."""
         return self._table(self._moments(mean, covariance))
 
-    def gradient(self, weights: Singles, mean: Floats, covariance: Floats | None) -> Floats:
+    def gradient(self, weights: Singles, mean: Floats, covariance: Floats) -> Floats:
         """[path, driver]: of weights[path, function] . `expected`, in the mean."""
         weights, moments = np.ascontiguousarray(weights.T), self._moments(mean, covariance)
         (count, middle), hinges = self._ends, self.size - self.hinges
-        table, (prices, components, _, moneyness, _) = self._table(moments), moments
-        slope = np.empty((len(self._rows), len(mean)))
-        slope[1:count] = weights[1:count] * prices[1:] / self._ratio_deviation
-        slope[0] = np.einsum("fp,fp->p", weights, table) - slope[1:count].sum(axis=0)
-        products = np.einsum("abp,bp->ap", weights[middle + self._pair_of], components)
-        squares = weights[middle + np.diag(self._pair_of)] * components
-        slope[count:middle] = weights[count:middle] + products + squares
-        inside = _normal_cdf(moneyness) * self._outward
-        slope[middle:] = np.einsum("skp,skp->sp", weights[hinges:].reshape(inside.shape), inside)
-        slope[count:] *= prices[0]
-        gradient = np.zeros(mean.shape[::-1])
-        gradient[self.live] = self._rows.T @ slope
-        return gradient.T
+        prices, components, _, moneyness, _ = moments
+        inside = normal_cdf(moneyness)
+        inside *= self._outward
+        whole = np.einsum("fp,...fp->...p", weights, self._table(moments))
+        forwards = weights[1:count] * prices[..., 1:, :] / self._ratio_deviation
+        products = np.einsum("abp,...bp->...ap", weights[middle + self._pair_of], components)
+        products += weights[count:middle] + weights[middle + np.diag(self._pair_of)] * components
+        by_knot = weights[hinges:].reshape(inside.shape[-3:])
+        spreads = np.einsum("skp,...skp->...sp", by_knot, inside)
+        level = whole[..., None, :] - forwards.sum(axis=-2, keepdims=True)
+        slope = np.concatenate([level, forwards, products, spreads], axis=-2)
+        slope[..., count:, :] *= prices[..., :1, :]
+        gradient = np.zeros(mean.mT.shape)
+        gradient[..., self.live, :] = self._rows.T @ slope
+        return gradient.mT
 
     def _table(self, moments: _Moments) -> Singles:
         (count, middle), (prices, components, between, moneyness, deviation) = self._ends, moments
-        table = np.empty((self.size, paths := prices.shape[1]), np.float32)
-        table[0], table[1:count] = prices[0], (prices[1:] - prices[0]) / self._ratio_deviation
-        table[count:middle] = components
-        (first, second), products = self._pairs, table[middle : self.size - self.hinges]
-        np.multiply(components[first], components[second], out=products)
-        if between.any():
-            products.reshape(*between.shape, paths // between.shape[1])[:] += between[..., None]
-        hinges = table[self.size - self.hinges :].reshape(moneyness.shape)
-        _bachelier(moneyness, hinges)
-        hinges *= deviation * table[0]
-        table[count : self.size - self.hinges] *= table[0]
+        table = np.empty((*prices.shape[:-2], self.size, prices.shape[-1]), np.float32)
+        ends = pairwise([0, 1, count, middle, self.size - self.hinges, self.size])
+        level, forwards, linear, products, hinges = (table[..., a:b, :] for a, b in ends)
+        level[:] = prices[..., :1, :]
+        np.subtract(prices[..., 1:, :], prices[..., :1, :], out=forwards)
+        forwards /= self._ratio_deviation
+        np.multiply(components, level, out=linear)
+        first, second = self._pairs
+        np.multiply(linear.take(first, axis=-2), components.take(second, axis=-2), out=products)
+        products += between * level
+        scale = deviation * level[..., None, :]
+        np.multiply(bachelier(moneyness), scale, out=hinges.reshape(moneyness.shape))
         return table
 
-    def _moments(self, mean: Floats, covariance: Floats | None) -> _Moments:
+    def _moments(self, mean: Floats, covariance: Floats) -> _Moments:
         rows, (count, middle) = self._rows, self._ends
-        moved = 0 * rows if covariance is None else rows @ covariance[..., self.live, self.live]
-        moved = moved if moved.ndim == 3 else moved[None]
-        variance, shift = np.vecdot(moved, rows).T, (moved @ rows[0]).T
-        shift[:count] = (variance[:count] - self._exponent_variance[:, None]) / 2
-        each = len(mean) // len(moved)
-        centre = rows @ mean[:, self.live].T
-        centre.reshape(*shift.shape, each)[:] += shift[..., None]
-        between = (moved[:, count:middle] @ self._components.T)[:, *self._pairs].T
-        deviation = np.sqrt(variance[middle:, None] + self._rounding**2).astype(np.float32)
-        deviation = deviation if len(moved) == 1 else deviation.repeat(each, axis=-1)
-        moneyness = centre[middle:, None].astype(np.float32) * self._outward
-        moneyness -= self._knots
-        moneyness /= deviation
-        components = centre[count:middle].astype(np.float32)
-        prices = np.exp(centre[:count])
-        return _Moments(prices, components, between.astype(np.float32), moneyness, deviation)
-
-
-def _bachelier(z: Singles, out: Singles) -> None:
-    """E[max(z + N, 0)] for a standard normal N: its density - |z| x its tail + max(z, 0)."""
-    distance = np.abs(z)
-    _mills_ratio(distance, out)
-    out *= distance
-    np.subtract(1, out, out=out)
-    out *= _density(distance)
-    out += np.maximum(z, 0, out=distance)
-
-
-def _normal_cdf(z: Singles) -> Singles:
-    distance, tail = np.abs(z), np.empty_like(z)
-    _mills_ratio(distance, tail)
-    tail *= _density(distance)
-    return 0.5 + np.copysign(0.5 - tail, z)
-
-
-def _mills_ratio(z: Singles, out: Singles) -> None:
-    """The normal tail over the density, for z >= 0, by Abramowitz and Stegun's 26.2.17.
-
-    It is as accurate as single precision, and several times quicker than SciPy's.
-    """
-    t = z + 1 / 0.2316419
-    np.divide(1 / 0.2316419, t, out=t)
-    np.multiply(t, 1.330274429, out=out)
-    for coefficient in (-1.821255978, 1.781477937, -0.356563782, 0.319381530):
-        out += coefficient
-        out *= t
-
-
-def _density(z: Singles) -> Singles:
-    """In place. The limit keeps the exponential clear of subnormal numbers, which are slow."""
-    z *= z
-    z *= -0.5
-    z -= math.log(2 * math.pi) / 2
-    return np.exp(np.maximum(z, -40, out=z), out=z)
+        moved = rows @ covariance[..., self.live, self.live]
+        variance, shift = np.vecdot(moved, rows), moved @ rows[0]
+        shift[..., :count] = (variance[..., :count] - self._exponent_variance) / 2
+        centre = rows @ mean[..., self.live].mT
+        centre += shift[..., None]
+        between = (moved[..., count:middle, :] @ self._components.T)[..., *self._pairs, None]
+        deviation = np.sqrt(
+            variance[..., middle:, None, None] + self._rounding**2, dtype=np.float32
+        )
+        moneyness = centre[..., middle:, None, :].astype(np.float32) * (self._outward / deviation)
+        moneyness -= self._knots / deviation
+        prices, components = np.exp(centre[..., :count, :]), centre[..., count:middle, :]
+        singles = components.astype(np.float32), between.astype(np.float32)
+        return _Moments(prices, *singles, moneyness, deviation)
 
 
 def _strips(model: PriceModel, day: int) -> Floats:
@@ -201,8 +170,10 @@ def _strips(model: PriceModel, day: int) -> Floats:
     return np.concatenate([loadings[:1], np.add.reduceat(loadings, starts) / days])
 
 
-def _spreads(strips: Floats) -> Floats:
-    """[spread, driver]: the differences of log prices on which decisions turn, now or soon."""
+@cache
+def _spreads(count: int, hubs: int) -> Floats:
+    """[spread, strip x hub]: the differences of log prices on which decisions turn, now or soon."""
+    strips = np.eye(count * hubs).reshape(count, hubs, -1)
     spot, months = strips[0].mean(axis=0), strips[1:].mean(axis=1)
     rows = [spot, spot - months[0]]
     for one, other in combinations(range(strips.shape[1]), 2):

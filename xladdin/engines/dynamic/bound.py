@@ -7,7 +7,8 @@ so no policy earns more. The recursion is rounded upward, so it holds between th
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache
+from itertools import groupby, repeat
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from xladdin.engines.daily.reach import DailyFlows
 from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.blocks import PathBlock, pair_means
 from xladdin.engines.dynamic.cap.bound import PricedCap
-from xladdin.engines.dynamic.grid import Singles, StockGrid, stock_grids
+from xladdin.engines.dynamic.grid import StockGrid, stock_grids
 from xladdin.engines.dynamic.simulation import operate
-from xladdin.engines.dynamic.step import cached_steps
+from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import COLUMNS, Revealed, ValueFunction
-from xladdin.engines.prices.model import Stream
+from xladdin.engines.prices.model import PriceRun, Stream
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
 RATCHETS_FINER, STEPS_FINER = 1.5, 2.5
@@ -42,6 +44,8 @@ def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
 
 def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: float) -> StockGrid:
     """With a node wherever a ratchet passes a level of flow, as `Step.cover` needs."""
+    if not window.ratcheted:
+        return grid
     stocks = with_crossings(window.stocks, (window.least, window.most), levels)
     return grid.with_nodes(stocks, rounding)
 
@@ -52,65 +56,72 @@ def dual_bound(
     """[pair]: at least the best that any schedule earns, less its martingale increments."""
     storage, paths = values.storage, 2 * block.pairs
     rounding, cap = storage.flows.rounding, _priced_cap(values, block, workers)
-    prices = list(values.model.paths(block.pairs, Stream.POLICY, block.number))
+    runs = values.runs(COLUMNS / paths)
+    walk = list(values.model.walk(runs, block.pairs, Stream.POLICY, block.number))
+    levels, cash = zip(
+        *_cash(storage, np.concatenate([run.spot for run in walk]), cap), strict=True
+    )
+    windows, step = storage.flows.windows, cached_steps(rounding, np.float64)
 
-    @lru_cache(maxsize=8)
+    @cache
     def opening_grid(grid: StockGrid, window: Window, levels: bytes) -> StockGrid:
         return straightened(grid, window, np.frombuffer(levels), rounding)
 
-    step, closing = cached_steps(rounding, np.float64), grids[-1]
-    best = np.zeros((len(closing), paths))
-    for run in reversed(list(values.runs(COLUMNS / paths))):
-        before = prices[run[0] - 1].state if run[0] else 0 * prices[0].state
-        days = values.reveal(run, before, prices[run.start : run.stop])
-        for news, (levels, cash) in reversed(
-            list(zip(days, _cash(storage, days, cap), strict=True))
-        ):
+    grids = [*map(opening_grid, grids, windows, levels), grids[-1]]
+
+    def prepared(prices: PriceRun) -> list[tuple[int, Step, Floats]]:
+        steps = [step(*grids[day : day + 2], windows[day], levels[day]) for day in prices.days]
+        penalties = _penalties(values, values.reveal(prices), grids, cap)
+        return list(zip(prices.days, steps, penalties, strict=True))
+
+    best = np.zeros((len(grids[-1]), paths))
+    for run in workers.ahead(prepared, reversed(walk)):
+        for day, its_step, penalty in reversed(run):
             workers.check()
-            day, window = news.day, storage.flows.windows[news.day]
-            opening = opening_grid(grids[day], window, levels.tobytes())
             if held := storage.stock_cash[day]:
-                best += held * closing.nodes[:, None]
-            best = step(opening, closing, window, levels.tobytes()).cover(best, cash)
-            grid, increment = values.grids[day], _martingale_increments(values, news)
-            if cap:
-                best -= cap.penalty(day, grid, increment, opening.nodes)
-            else:
-                best -= grid.interpolate(increment, opening.nodes)
-            closing = opening
-    bound = closing.interpolate(best, values.opening(1).stock)[0] + (cap.refund if cap else 0)
+                best += held * grids[day + 1].nodes[:, None]
+            best = its_step.cover(best, cash[day])
+            best -= penalty
+    bound = grids[0].interpolate(best, values.opening(1).stock)[0] + (cap.refund if cap else 0)
     return pair_means(bound + PRECISION * np.abs(bound).mean())
 
 
-def _cash(
-    storage: Storage, days: list[Revealed], cap: PricedCap | None
-) -> Iterator[tuple[Floats, Floats]]:
+def _penalties(
+    values: ValueFunction, news: Revealed, grids: list[StockGrid], cap: PricedCap | None
+) -> Iterator[Floats]:
+    """Each day's martingale increment [node of the bound's grid, path]."""
+    days = news.prices.days
+    increments = map(np.matmul, values.coefficients[as_slice(days)], news.innovation)
+    for (grid, finer), alike in groupby(days, lambda day: (values.grids[day], grids[day])):
+        if cap:
+            yield from (cap.penalty(day, grid, next(increments), finer.nodes) for day in alike)
+        else:
+            yield from grid.interpolate(np.array([next(increments) for _ in alike]), finer.nodes)
+
+
+def _cash(storage: Storage, spot: Floats, cap: PricedCap | None) -> Iterator[tuple[bytes, Floats]]:
     """Each day's levels of flow, and its exact cash [level, path] at them."""
-    first = days[0].day
-    for run in storage.runs(range(first, first + len(days)), len(days)):
-        rows = slice(run.start, run.stop)
-        unit = storage.unit_cash(rows, np.array([days[day - first].prices.spot for day in run]))
+    for days in storage.runs(0, COLUMNS / spot.shape[1]):
+        rows = as_slice(days)
+        unit = storage.unit_cash(rows, spot[rows])
         if cap:
             unit -= storage.injects[:, None] * cap.charge[rows, None]
-        curve = storage.curve(run[0], unit)
-        levels = storage.levels(run[0], curve)
-        for cash in np.split(curve.at(levels).T, len(run), axis=1):
-            yield levels, cash
+        curve = storage.curve(days[0], unit)
+        levels = storage.levels(days[0], curve)
+        by_day = curve.at(levels).T.reshape(len(levels), len(days), -1).swapaxes(0, 1)
+        yield from zip(repeat(levels.tobytes()), by_day)
 
 
 def _priced_cap(values: ValueFunction, block: PathBlock, workers: Workers) -> PricedCap | None:
     if not (cap := values.committed_throughput):
         return None
     slopes, spare_throughput = [], []
-    for news, at, *_ in operate(values, block, workers):
-        grid = values.grids[news.day]
-        if not news.day:
-            today = cap.multiplier(grid, values.coefficients[0] @ news.forecast, at)
-        slopes.append(cap.multiplier(grid, _martingale_increments(values, news), at))
-        spare_throughput.append(at.spare_throughput)
+    for news, positions, *_ in operate(values, block, workers, with_innovation=True):
+        for k, day in enumerate(news.prices.days):
+            grid, coefficients, at = values.grids[day], values.coefficients[day], positions[k]
+            if not day:
+                today = cap.multiplier(grid, coefficients @ news.forecast[0], at)
+            slopes.append(cap.multiplier(grid, coefficients @ news.innovation[k], at))
+            spare_throughput.append(at.spare_throughput)
+        workers.check()
     return PricedCap(cap, today, np.array(slopes), np.array(spare_throughput))
-
-
-def _martingale_increments(values: ValueFunction, news: Revealed) -> Singles:
-    """[position, path]: the value function less its forecast."""
-    return values.coefficients[news.day] @ news.innovation()

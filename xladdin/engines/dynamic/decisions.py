@@ -4,14 +4,15 @@ The day's cash is linear between its corners, and the continuation value between
 grid. So the best closing stock is a corner, a node or one of the day's limits.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.daily.cash_curve import CashCurve
-from xladdin.engines.dynamic.grid import Singles, StockGrid, own_columns
-from xladdin.engines.dynamic.menu import PricedMenu
+from xladdin.engines.dynamic.grid import Singles, StockGrid, own_values, places
+from xladdin.engines.dynamic.menu import Menu, PricedMenu
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.errors import SolverError
 
@@ -24,63 +25,112 @@ class Position:
     spare_throughput: Floats
     """What is left of the cap, beyond the `CommittedThroughput`. It is 0 with no cap."""
 
+    def __getitem__(self, days: int | slice) -> "Position":
+        """Of arrays [day, path]."""
+        return Position(self.stock[days], self.spare_throughput[days])
+
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
     """Arrays are [choice, path]."""
 
     closing: Floats
-    change: Floats
-    """In stock, by the nomination."""
-    miss: Floats
-    """How far each is beyond the day's limits. For some choice it should be mere rounding."""
+    idle: Floats
+    """[path]: the closing stock with no nomination."""
+    low: Floats
+    high: Floats
+    """The least and the most closing stock that the day allows."""
 
-    def allowed(self, rounding: float) -> Bools:
-        """Each path has at least one: that which comes closest to keeping the limits."""
-        return self.miss <= np.maximum(self.miss.min(axis=0), rounding)
+    @property
+    def change(self) -> Floats:
+        """In stock, by the nomination."""
+        return self.closing - self.idle
 
-    def best(self, merit: Floats, rounding: float) -> tuple[Ints, Ints]:
-        """The index of each path's allowed choice of most merit."""
-        if self.miss.max() > rounding:
-            merit = np.where(self.allowed(rounding), merit, -np.inf)
-        return merit.argmax(axis=0), np.arange(merit.shape[1])
+    @property
+    def miss(self) -> Floats:
+        """How far each is beyond the day's limits. For some choice it should be mere rounding."""
+        return np.maximum(self.low - self.closing, self.closing - self.high)
 
-    def __getitem__(self, index: tuple[Ints, Ints]) -> "Decisions":
-        return Decisions(self.closing[index], self.change[index], self.miss[index])
+
+def day_limits(storage: Storage, day: int, stock: Floats) -> tuple[Floats, Floats, Floats]:
+    """The closing stock with no nomination, and the least and the most."""
+    idle = storage.contract.closing_stock(day, stock, 0.0)
+    window = storage.flows.windows[day]
+    least, most = window.at(stock) if window.ratcheted else (window.least[0], window.most[0])
+    return idle, idle + least, idle + most
 
 
 def decisions(
     storage: Storage, day: int, grid: StockGrid, stock: Floats, corners: Floats, *more: Floats
 ) -> Decisions:
     """The closing grid's nodes, the `corners` [k, path or 1] of the cash, and `more` stocks."""
-    idle = storage.contract.closing_stock(day, stock, 0.0)
-    window = storage.flows.windows[day]
-    least, most = window.at(stock) if window.ratcheted else (window.least[0], window.most[0])
-    low, high = idle + least, idle + most
+    idle, low, high = day_limits(storage, day, stock)
     first, last = grid.nodes.searchsorted(low), grid.nodes.searchsorted(high)
     nodes = grid.nodes.take(first + np.arange((last - first).max())[:, None], mode="clip")
     tried = np.concatenate([idle + corners, nodes, *more])
-    closing = grid.nearest(np.minimum(np.maximum(tried, low), high))
-    return Decisions(closing, closing - idle, np.maximum(low - closing, closing - high))
+    return Decisions(grid.nearest(np.minimum(np.maximum(tried, low), high)), idle, low, high)
 
 
-def best_decision(
+def allowed(miss: Floats, rounding: float) -> Bools:
+    """Each path has at least one choice: that which comes closest to keeping the limits."""
+    return miss <= np.maximum(miss.min(axis=0), rounding)
+
+
+def best_choice(merit: Floats, miss: Floats | None, rounding: float) -> tuple[Ints, Ints]:
+    """The index of each path's allowed choice of most merit."""
+    if miss is not None:
+        merit = np.where(allowed(miss, rounding), merit, -np.inf)
+    return merit.argmax(axis=0), np.arange(merit.shape[1])
+
+
+def best_closing(
     storage: Storage,
     day: int,
     grid: StockGrid,
     stock: Floats,
     cash: CashCurve | PricedMenu,
     continuation_value: Singles,
-) -> Decisions:
-    """[path]: the choice with the most cash plus continuation value [closing node, path]."""
+) -> Floats:
+    """[path]: the stock with the most cash plus continuation value [closing node, path]."""
     tried = decisions(storage, day, grid, stock, cash.change.T)
-    value = cash.at(tried.change.T).T + own_columns(continuation_value, grid.terms(tried.closing))
-    return tried[tried.best(value, storage.flows.rounding)]
+    value = own_values(continuation_value, places(grid.nodes, tried.closing))
+    value += cash.at(tried.change.T).T
+    # Only a gap in the grid can leave one choice further beyond the limits than another.
+    miss = tried.miss if len(grid.intervals) > 1 else None
+    return tried.closing[best_choice(value, miss, storage.flows.rounding)]
 
 
-def require_within_limits(storage: Storage, day: int, chosen: Decisions) -> None:
-    if chosen.miss.max() > 100 * storage.flows.rounding:
+def follow(
+    storage: Storage,
+    days: range,
+    grids: list[StockGrid],
+    opening: Floats,
+    unit: Floats,
+    continuation_values: Iterable[Singles],
+    menu: Menu | None,
+) -> tuple[Floats, Floats]:
+    """The best flows [day, path, route] on days of one kind, and the stocks from `opening` on.
+
+    Only the stock is decided a day at a time. A `menu` then gives all the days' flows at once.
+    """
+    serves = menu and not storage.cash_depends_on_stock(days[0])
+    priced, stocks, curves = menu.priced(unit) if menu and serves else None, [opening], []
+    for k, (day, later) in enumerate(zip(days, continuation_values, strict=True)):
+        curves.append(priced[k] if priced else storage.curve(day, unit[k], stocks[k]))
+        stocks.append(best_closing(storage, day, grids[day + 1], stocks[k], curves[k], later))
+    stock = np.array(stocks)
+    chosen = Decisions(stock[1:], *day_limits(storage, days[0], stock[:-1]))
+    require_within_limits(storage, days[0], chosen.miss)
+    if priced:
+        return priced.flows(chosen.change), stock
+    return np.array([c.flows(x) for c, x in zip(curves, chosen.change, strict=True)]), stock
+
+
+def require_within_limits(storage: Storage, first: int, miss: Floats) -> None:
+    """`miss` is [day from the first, path]."""
+    if len(beyond := np.flatnonzero(miss.max(axis=1) > 100 * storage.flows.rounding)):
+        date = storage.contract.days[first + beyond[0]]
         raise SolverError(
-            f"The daily policy found no flow within the limits on {storage.contract.days[day]}."
+            f"The daily policy found no flow within the limits on {date}."
             " This is a fault in xladdin: please report it with the inputs."
         )

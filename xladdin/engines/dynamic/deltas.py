@@ -8,7 +8,6 @@ month, so their martingales are taken month by month.
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from xladdin.engines.dynamic.blocks import PathBlock, Sampling, pair_means
 from xladdin.engines.dynamic.simulation import operate
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.prices.model import PriceModel, variances
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
 SAMPLING = Sampling("Simulating the deltas", (625,), least_paths=2500, most_paths=10_000)
@@ -81,21 +81,22 @@ def path_deltas(values: ValueFunction, block: PathBlock, workers: Workers) -> tu
     model, paths, quoted = values.model, 2 * block.pairs, values.model.drivers.quoted
     delta = np.zeros((model.month[-1] + 1, len(model.hubs), paths))
     control = np.zeros((1, quoted, paths) if quoted else (len(delta), model.size, paths))
-    days = workers.counted(operate(values, block, workers), block.pairs)
     stock = np.empty((len(model.days), paths))
-    known, before = -model.lead, np.zeros((paths, model.size))
-    for run in values.runs(min(len(model.days) / CONTROL_STEPS, MOST_CONTROL_DAYS) // 1):
-        for news, opening, flows, closing, _ in islice(days, len(run)):
-            day, state = news.day, news.prices.state
-            sold = flows @ values.storage.weight[day]
-            delta[model.month[day]] += (sold * model.growth(day, state)).T
-            stock[day] = closing.stock
-            if day == run[0]:
-                gradient = partial(values.bases[day].gradient, values.weights(day, opening))
-        kept, added = model.transition(known, day)
-        step = gradient(state, None) - gradient(before * kept, added)
-        control[0 if quoted else model.month[day]] += step.T[: control.shape[1]]
-        known, before = day, state
+    longest = min(len(model.days) / CONTROL_STEPS, MOST_CONTROL_DAYS)
+    for news, positions, flows, _ in operate(values, block, workers, longest):
+        days, states, _ = news.prices
+        rows, month = as_slice(days), model.month[days[0]]
+        sold = flows @ values.storage.weight[rows]
+        delta[month] += np.einsum("dph,dph->hp", sold, model.growth(rows, states[1:]))
+        stock[rows] = positions.stock[1:]
+        kept, added = model.transition(days[0] - 1 if days[0] else -model.lead, days[-1])
+        seen, expected = values.bases[days[0]].gradient(
+            values.weights(days[0], positions[0]),
+            np.stack([states[-1].T, (states[0] * kept).T]).mT,
+            np.stack([0 * added, added]),
+        )
+        control[0 if quoted else month] += (seen - expected).T[: control.shape[1]]
+        workers.count(block.pairs * len(days))
     return delta.reshape(-1, paths), control.reshape(-1, paths), stock
 
 

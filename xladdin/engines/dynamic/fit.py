@@ -10,7 +10,7 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dtrtri
 from scipy.special import ndtri
 
 from xladdin.arrays import Floats
@@ -27,6 +27,7 @@ from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.model import PriceModel, Stream, matrix_root
+from xladdin.engines.runs import as_slice, split_days
 from xladdin.engines.workers import Workers
 
 WIDER = 1.15
@@ -67,10 +68,10 @@ def fit_values(
     cycling = daily_menus(storage, model) if cap and cap.one_way is not storage else None
     prepare = partial(_Regression, values, effort, step, cycling)
     for regression in workers.ahead(prepare, reversed(spans)):
-        for day in workers.counted(reversed(regression.span), 1):
-            workers.check()
+        for day in reversed(regression.span):
             parts = workers.map(partial(regression.projected, day), regression.blocks)
             values.coefficients[day] = regression.coefficients(parts)
+            workers.count(1)
     return values
 
 
@@ -101,25 +102,33 @@ class _Regression:
         design *= weight
         penalty = np.repeat([SMOOTH_RIDGE, RIDGE], [basis.size - basis.hinges, basis.hinges])
         root = np.linalg.cholesky(design @ design.T + np.diag(penalty * len(states)))
-        self.whitening = solve_triangular(root, np.eye(basis.size), lower=True)
-        self.projection = (self.whitening @ design * weight).T.astype(np.float32, order="C")
+        whitening, _ = dtrtri(root, lower=True)
+        self.projection = (whitening @ design * weight).T.astype(np.float32, order="C")
+        self.whitening = whitening.astype(np.float32, order="C")
         # The steps within a span have all but one variance, so one forecast serves them all.
         within = values.forecast(span[len(span) // 2], states) if len(span) > 1 else None
         self.days: dict[int, tuple[Singles, Singles, Step | CappedStep]] = {}
         """Each day's forecast of the next day's basis, its cash at the levels, and its step."""
         self.passing: dict[int, Floats] = {}
-        for day in reversed(span):
-            menu, grids = values.menus[day], values.grids[day : day + 2]
-            priced = menu.priced(unit := storage.unit_cash(day, values.model.spot(day, states)))
-            self.days[day] = (
-                values.forecast(day + 1, states) if within is None or day == span[-1] else within,
-                priced.cash,
-                CappedStep(cap, day, grids[0], grids[1], menu.levels)
-                if cap
-                else step(*grids, storage.flows.windows[day], menu.levels.tobytes()),
-            )
-            if cap and cycling:
-                self.passing[day] = passing_gas(cap, cycling[day].priced(unit), priced)
+        unit = storage.unit_cash(as_slice(span), values.model.spot(as_slice(span), states))
+        for run in split_days(storage.kind[as_slice(span)], len(span)):
+            menu = values.menus[span[run[0]]]
+            priced = menu.priced(unit[as_slice(run)])
+            for k, day in enumerate(span[as_slice(run)]):
+                grids = values.grids[day : day + 2]
+                self.days[day] = (
+                    values.forecast(day + 1, states)
+                    if within is None or day == span[-1]
+                    else within,
+                    priced.cash[k],
+                    CappedStep(cap, day, grids[0], grids[1], menu.levels)
+                    if cap
+                    else step(*grids, storage.flows.windows[day], menu.levels.tobytes()),
+                )
+                if cap and cycling:
+                    self.passing[day] = passing_gas(
+                        cap, cycling[day].priced(unit[run[k]]), priced[k]
+                    )
 
     def projected(self, day: int, block: slice) -> Singles:
         """[position, function]: the sum over these states of V x each orthonormal function."""
@@ -131,7 +140,7 @@ class _Regression:
 
     def coefficients(self, parts: list[Singles]) -> Singles:
         """Of the basis itself."""
-        return (np.sum(parts, axis=0, dtype=float) @ self.whitening).astype(np.float32)
+        return sum(parts[1:], parts[0]) @ self.whitening
 
 
 def _spans(model: PriceModel) -> list[range]:
@@ -149,7 +158,7 @@ def _spans(model: PriceModel) -> list[range]:
 
 def _sample(model: PriceModel, basis: Basis, day: int, pairs: int) -> Floats:
     """Stratified along each driver, and centred where the value lies: at high price levels."""
-    draws = model.normals(pairs, Stream.FIT, 0, day)
+    draws = model.normals(pairs, Stream.FIT, 0, range(day, day + 1))[0]
     normals, quantiles = np.hstack([draws, -draws]), (np.arange(2 * pairs) + 0.5) / (2 * pairs)
     np.put_along_axis(normals, normals.argsort(axis=1), ndtri(quantiles), axis=1)
     states = np.zeros((2 * pairs, model.size))

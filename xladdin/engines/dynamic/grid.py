@@ -7,6 +7,7 @@ wherever a rate has a corner or a step.
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ MOST_UNREACHABLE_NODES = 150
 """For the stocks that cannot be reached."""
 
 Singles = NDArray[np.float32]
+Table = TypeVar("Table", Floats, Singles)
 Terms = list[tuple[Ints, Floats]]
 """Rows of a table with their weights, to be added up."""
 
@@ -37,8 +39,9 @@ class StockGrid:
 
     def nearest(self, stock: Floats) -> Floats:
         """The nearest stock that the grid covers."""
-        low, high = self.intervals.T
-        if len(low) > 1:
+        low, high = self.intervals[0]
+        if len(self.intervals) > 1:
+            low, high = self.intervals.T
             interval = np.searchsorted((high[:-1] + low[1:]) / 2, stock)
             low, high = low[interval], high[interval]
         return np.minimum(np.maximum(stock, low), high)
@@ -51,26 +54,51 @@ class StockGrid:
     def terms(self, stock: Floats) -> Terms:
         return interpolation(self.nodes, stock)
 
-    def interpolate(self, values: Floats | Singles, stock: Floats) -> Floats:
-        """From a row of values at each node, a row at each stock."""
-        below, above = (share[:, None] * values[node] for node, share in self.terms(stock))
-        return below + above
+    def interpolate(self, values: Table, stock: Floats) -> Table:
+        """[..., stock, path], from values[..., node, path]."""
+        (below, _), (above, share) = self.terms(stock)
+        low, rise = values.take(below, -2), values.take(above, -2)
+        rise -= low
+        rise *= share[:, None].astype(values.dtype)
+        low += rise
+        return low
 
     def with_nodes(self, stocks: Floats, rounding: float) -> "StockGrid":
         """With those of the stocks that it covers, unless a node is as good as there."""
         stocks = np.sort(stocks[self.nearest(stocks) == stocks])
-        (below, _), (above, _) = self.terms(stocks)
-        apart = np.minimum(stocks - self.nodes[below], self.nodes[above] - stocks)
-        new = np.minimum(apart, np.diff(stocks, prepend=-np.inf)) > rounding / 4
-        return StockGrid(np.union1d(self.nodes, stocks[new]), self.intervals) if new.any() else self
+        above = self.nodes.searchsorted(stocks)
+        below = self.nodes[np.maximum(above - 1, 0)]
+        np.maximum(below[1:], stocks[:-1], out=below[1:])
+        new = stocks[np.minimum(stocks - below, self.nodes[above] - stocks) > rounding / 4]
+        return StockGrid(np.sort(np.append(self.nodes, new)), self.intervals) if len(new) else self
 
 
 def interpolation(points: Floats, at: Floats) -> Terms:
     """The points below and above, with the weights of linear interpolation between them."""
-    place = np.interp(at, points, np.arange(len(points), dtype=float))
+    return terms_of(places(points, at), len(points))
+
+
+def places(points: Floats, at: Floats) -> Floats:
+    """Among the points: 2.25 is a quarter of the way from the third to the fourth."""
+    return np.interp(at, points, np.arange(len(points), dtype=float))
+
+
+def terms_of(place: Floats, rows: int) -> Terms:
     below = place.astype(np.int64)
-    place -= below
-    return [(below, 1 - place), (np.minimum(below + 1, len(points) - 1), place)]
+    share = place - below
+    return [(below, 1 - share), (np.minimum(below + 1, rows - 1), share)]
+
+
+def own_values(table: Singles, place: Floats) -> Floats:
+    """At places [..., path] among the rows of table[row, path], each in its own column."""
+    paths, cell = table.shape[1], place.astype(np.int64)
+    share = place - cell
+    cell *= paths
+    cell += np.arange(paths)
+    below = table.take(cell)
+    share *= table.ravel()[paths if len(table) > 1 else 0 :].take(cell, mode="clip") - below
+    share += below
+    return share
 
 
 def own_columns(table: Floats | Singles, terms: Terms) -> Floats:
@@ -125,7 +153,7 @@ def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> 
     def grid(viable: Stocks, window: Window | None) -> StockGrid:
         intervals = np.array(within(viable, low, high, 8 * flows.rounding))
         ends = StockGrid(np.unique(intervals), intervals)
-        if window:
+        if window and window.ratcheted:
             ends = ends.with_nodes(window.stocks, flows.rounding)
         return ends.with_nodes(steps * spacing, flows.rounding)
 

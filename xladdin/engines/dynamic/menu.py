@@ -13,7 +13,7 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.daily.cash_curve import CashCurve
-from xladdin.engines.dynamic.grid import Singles, interpolation, own_columns
+from xladdin.engines.dynamic.grid import Singles, interpolation, own_values, places
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.prices.model import PriceModel
 
@@ -33,10 +33,10 @@ class Menu:
     """[rank, level, route]: the vertices, with the last of a level repeated to fill."""
 
     def priced(self, unit: Floats) -> "PricedMenu":
-        """For the cash [route, path] of a unit on each route."""
+        """For the cash [route, path] of a unit on each route, which may have a day first."""
         each = self._rows @ unit.astype(np.float32)
-        each = each.reshape(*self.flows.shape[:2], unit.shape[1])
-        return PricedMenu(self, each, each.max(axis=0))
+        each = each.reshape(*unit.shape[:-2], *self.flows.shape[:2], unit.shape[-1])
+        return PricedMenu(self, each, each.max(axis=-3))
 
     @cached_property
     def _rows(self) -> Singles:
@@ -53,17 +53,23 @@ class PricedMenu:
     cash: Singles
     """[level, path]: that of the best."""
 
+    def __getitem__(self, day: int) -> "PricedMenu":
+        """Of one that was priced for several days."""
+        return PricedMenu(self.menu, self.each[day], self.cash[day])
+
     @property
     def change(self) -> Floats:
         return self.menu.levels[None]
 
     def at(self, change: Floats) -> Floats:
-        return own_columns(self.cash, interpolation(self.menu.levels, change.T)).T
+        return own_values(self.cash, places(self.menu.levels, change.T)).T
 
     def flows(self, change: Floats) -> Floats:
-        path = np.arange(len(change))
+        """[path, route], for a change [path]. Both have a day first if the cash has."""
+        vertices, cells = self.menu.flows, np.indices(change.shape, sparse=True)
+        each = np.moveaxis(self.each, (-2, -3), (0, -1))
         below, above = (
-            share[:, None] * self.menu.flows[self.each[:, level, path].argmax(axis=0), level]
+            share[..., None] * vertices[each[level, *cells].argmax(axis=-1), level]
             for level, share in interpolation(self.menu.levels, change)
         )
         return below + above

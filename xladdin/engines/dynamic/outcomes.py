@@ -33,16 +33,19 @@ def _block(values: ValueFunction, deltas: Floats, workers: Workers, block: PathB
     for hedges in (held, rolled):
         hedges.deal(0, deltas[None], model.forwards[None])
     cash = np.zeros(paths)
-    for news, _, _, closing, earned in workers.counted(
-        operate(values, block, workers), block.pairs
-    ):
-        day, (state, spot) = news.day, news.prices
+    for news, positions, _, earned in operate(values, block, workers):
         cash += earned
-        for hedges in (held, rolled):
-            hedges.deliver(day, spot)
-        if rebalances[day] and day + 1 < len(rebalances):
-            curve, gradient = model.curve(day, state), policy.gradient(day, state, closing)
-            rolled.deal(day + 1, model.month_deltas(day, curve, gradient, day + 1), curve[:, 1:])
+        for k, (state, spot) in enumerate(news.prices.daily()):
+            day = news.prices.days[k]
+            for hedges in (held, rolled):
+                hedges.deliver(day, spot)
+            if rebalances[day] and day + 1 < len(rebalances):
+                gradient = policy.gradient(day, state, positions[k + 1])
+                curve = model.curve(day, state)
+                rolled.deal(
+                    day + 1, model.month_deltas(day, curve, gradient, day + 1), curve[:, 1:]
+                )
+            workers.count(block.pairs)
     return cash + np.array([0 * cash, held.cash, rolled.cash])
 
 

@@ -1,14 +1,15 @@
 """The day's decision: the flows with the most cash now plus expected value later."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.cap.policy import decide_within_cap
-from xladdin.engines.dynamic.decisions import Position, best_decision, require_within_limits
+from xladdin.engines.dynamic.decisions import Position, follow
 from xladdin.engines.dynamic.grid import Singles, own_columns
-from xladdin.engines.dynamic.menu import Menu, day_cash
+from xladdin.engines.dynamic.menu import Menu
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.prices.model import DayPrices
 
@@ -24,8 +25,13 @@ class Policy:
 
     def nominate(self, day: int, prices: DayPrices, at: Position) -> tuple[Floats, Position]:
         """The flows [path, route] from this opening position, and the closing position."""
-        forecast = self.values.forecast(day + 1, prices.state)
-        return decide(self.values, day, forecast, prices.spot, at)
+        values = self.values
+        forecast, unit = (
+            values.forecast(day + 1, prices.state),
+            values.storage.unit_cash(day, prices.spot),
+        )
+        flows, positions = decide(values, range(day, day + 1), [forecast], unit[None], at)
+        return flows[0], positions[1]
 
     def continuation_value(self, day: int, state: Floats, closing: Position) -> Floats:
         """[path, ...]: what the day's closing positions are expected to earn, given its state."""
@@ -58,21 +64,23 @@ class Policy:
 
 def decide(
     values: ValueFunction,
-    day: int,
-    forecast: Singles,
-    spot: Floats,
+    days: range,
+    forecasts: Iterable[Singles],
+    unit: Floats,
     at: Position,
     menu: Menu | None = None,
 ) -> tuple[Floats, Position]:
-    """The flows [path, route], and where they lead. `forecast` is of the next day's basis.
+    """The flows [day, path, route] on days of one kind, and the positions from `at` on.
 
-    A `menu` is quicker on many paths. Without one the flows are the best at any prices.
+    Each of the `forecasts` is of the next day's basis. A `menu` is quicker on many paths. Without
+    one the flows are the best at any prices.
     """
-    storage, grid = values.storage, values.grids[day + 1]
-    unit, later = storage.unit_cash(day, spot), values.continuation_value(day, forecast)
-    if cap := values.committed_throughput:
-        return decide_within_cap(cap, day, grid, later, unit, at, menu)
-    cash = day_cash(storage, day, unit, at.stock, menu)
-    chosen = best_decision(storage, day, grid, at.stock, cash, later)
-    require_within_limits(storage, day, chosen)
-    return cash.flows(chosen.change), Position(chosen.closing, at.spare_throughput)
+    later, grids = map(values.continuation_value, days, forecasts), values.grids
+    if not (cap := values.committed_throughput):
+        flows, stock = follow(values.storage, days, grids, at.stock, unit, later, menu)
+        return flows, Position(stock, np.broadcast_to(at.spare_throughput, stock.shape))
+    flows, positions = np.empty(unit.mT.shape), [at]
+    for k, (day, value) in enumerate(zip(days, later, strict=True)):
+        flows[k], at = decide_within_cap(cap, day, grids[day + 1], value, unit[k], at, menu)
+        positions.append(at)
+    return flows, Position(*np.stack([(at.stock, at.spare_throughput) for at in positions], axis=1))

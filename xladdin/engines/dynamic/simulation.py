@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -11,21 +12,22 @@ from xladdin.arrays import Floats
 from xladdin.engines.dynamic.blocks import PathBlock, pair_means
 from xladdin.engines.dynamic.decisions import Position
 from xladdin.engines.dynamic.policy import decide
-from xladdin.engines.dynamic.values import Revealed, ValueFunction
+from xladdin.engines.dynamic.values import COLUMNS, Revealed, ValueFunction
 from xladdin.engines.prices.model import Stream
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
 SAMPLE_PATHS = 32
 
 
 class Operated(NamedTuple):
-    """One gas day of the policy, on each path."""
+    """A few gas days of the policy, on each path."""
 
     news: Revealed
-    opening: Position
+    positions: Position
+    """[day, path]: at the start of each, and at the end of the last."""
     flows: Floats
-    """[path, route]."""
-    closing: Position
+    """[day, path, route]."""
     cash: Floats
     """[path]: discounted, with holding cost and final price."""
 
@@ -54,32 +56,44 @@ class Simulated:
     """The first block has it."""
 
 
-def operate(values: ValueFunction, block: PathBlock, workers: Workers) -> Iterator[Operated]:
-    """Each gas day in turn. The second half of the paths mirrors the first."""
+def operate(
+    values: ValueFunction,
+    block: PathBlock,
+    workers: Workers,
+    longest: float | None = None,
+    with_innovation: bool = False,
+) -> Iterator[Operated]:
+    """The term, in runs of at most `longest` days. The second half of the paths mirrors the first.
+
+    This thread takes the decisions in turn, while others work out the basis of the days to come.
+    """
     storage, paths = values.storage, 2 * block.pairs
-    prices = values.model.paths(block.pairs, Stream.POLICY, block.number)
+    runs = values.runs(longest or COLUMNS / paths)
+    walk = values.model.walk(runs, block.pairs, Stream.POLICY, block.number)
+    revealed = workers.ahead(partial(values.reveal, with_innovation=with_innovation), walk)
     at = values.opening(paths)
-    for news, following in pairwise(chain(values.revealed(prices, paths), [None])):
+    for news, following in pairwise(chain(revealed, [None])):
         assert news
-        workers.check()
-        day, (state, spot) = news.day, news.prices
-        forecast = following.forecast if following else values.forecast(day + 1, state)
-        flows, to = decide(values, day, forecast, spot, at, values.menus[day])
-        cash = np.vecdot(flows, storage.unit_cash(day, spot).T) + storage.stock_cash[day] * to.stock
-        yield Operated(news, at, flows, to, cash)
-        at = to
+        days, states, spot = news.prices
+        last = following.forecast[0] if following else values.forecast(days.stop, states[-1])
+        unit, menu = storage.unit_cash(as_slice(days), spot), values.menus[days[0]]
+        flows, positions = decide(values, days, [*news.forecast[1:], last], unit, at, menu)
+        held = storage.stock_cash[as_slice(days)] @ positions.stock[1:]
+        yield Operated(news, positions, flows, np.einsum("dpr,drp->p", flows, unit) + held)
+        at = positions[-1]
 
 
 def simulate(values: ValueFunction, block: PathBlock, workers: Workers) -> Simulated:
     cash, martingale = np.zeros((2, 2 * block.pairs))
     sampled = []
-    for day in workers.counted(operate(values, block, workers), block.pairs):
-        cash += day.cash
-        martingale += values.martingale_increment(day.news, day.opening)
+    for news, positions, flows, earned in operate(values, block, workers, with_innovation=True):
+        cash += earned
+        martingale += values.martingale(news, positions[:-1])
         if not block.number:
-            sampled.append([x[:SAMPLE_PATHS].copy() for x in (day.flows, day.news.prices.spot)])
+            sampled.append([x[:, :SAMPLE_PATHS].copy() for x in (flows, news.prices.spot)])
+        workers.count(block.pairs * len(flows))
     sample = None
     if sampled:
-        flows, spot = (np.stack(figure, axis=1) for figure in zip(*sampled, strict=True))
+        flows, spot = (np.concatenate(each).swapaxes(0, 1) for each in zip(*sampled, strict=True))
         sample = Sample(values.storage.routes.names, flows, spot, cash[:SAMPLE_PATHS])
     return Simulated(pair_means(cash), pair_means(cash - martingale), sample)

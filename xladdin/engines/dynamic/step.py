@@ -7,25 +7,22 @@ y is a node, or lies at one of those levels or limits. Each such choice is a fix
 few rows of W and the cash, and all of them together are one sparse matrix.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
-from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.daily.window import Window
-from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
-
-Table = TypeVar("Table", Floats, Singles)
+from xladdin.engines.dynamic.grid import StockGrid, Table, Terms, places, terms_of
 
 
 class Step:
     """Arrays have a row per node or level, and a column per path.
 
-    The table that the matrix multiplies holds W, the cash at each level, its slope from each level
-    on, and then the running maxima of W + slope x y that serve long runs of nodes.
+    The table that the matrix multiplies holds W, the cash at each level, and then the running
+    maxima of W + the cash's slope x y that serve long runs of nodes.
     """
 
     def __init__(
@@ -38,20 +35,15 @@ class Step:
         dtype: type = np.float64,
     ) -> None:
         self.opening, self.closing, self.levels, self.dtype = opening, closing, levels, dtype
-        self.rounding = rounding
-        self._widths: Floats = np.diff(levels)[:, None].astype(dtype)
-        self.idle = np.interp(opening.nodes, window.stocks, window.idle)
-        # Both ends of a step's ramp are nodes, and each keeps its own rate.
-        knot = np.isin(opening.nodes, window.stocks)
-        least, most = (
-            np.where(knot, np.interp(opening.nodes, window.stocks, at_knots), elsewhere)
-            for at_knots, elsewhere in zip(
-                (window.least, window.most), window.at(opening.nodes), strict=True
-            )
-        )
-        self.ends = self.idle + np.clip(levels[:, None], least, most)
+        self.rounding, stock = rounding, opening.nodes
+        self._widths = np.append(levels[1:], np.inf) - levels
+        self.idle = np.interp(stock, window.stocks, window.idle)
+        if len(window.ramps):  # Both ends of a step's ramp are nodes, and each keeps its own rate.
+            stock = np.where(np.isin(stock, window.stocks), stock, window.settled(stock))
+        least, most = window.read(stock, window.least, window.most)
+        self.ends = self.idle + np.minimum(np.maximum(levels[:, None], least), most)
         """[level, opening node]: the closing stock at each level of flow, within the limits."""
-        self.height = len(closing) + 2 * len(levels)
+        self.height = len(closing) + len(levels)
         self.runs: list[tuple[int, int]] = []
         """The levels that have running maxima, and how many doublings each has."""
 
@@ -60,14 +52,13 @@ class Step:
         miss = np.maximum(least - change, change - most)
         usable = miss <= np.maximum(miss.min(axis=0), 0) + rounding
         usable[1:] &= ~usable[:-1] | (snapped[1:] != snapped[:-1])
-        at_levels = [*closing.terms(snapped), *self._cash(change)]
-        at_nodes, exists = self._at_nodes()
-        terms = [
-            (np.vstack([rows, more_rows]), np.vstack([weight, more_weight]))
-            for (rows, weight), (more_rows, more_weight) in zip(at_levels, at_nodes, strict=True)
-        ]
-        decisions = packed(np.vstack([usable, exists]))
-        terms = [(rows.ravel()[decisions], weight.ravel()[decisions]) for rows, weight in terms]
+        at_levels = places(closing.nodes, snapped), change, self._level_below(change), usable
+        place, change, level, usable = map(
+            np.concatenate, zip(at_levels, *self._at_nodes(), strict=True)
+        )
+        kept = packed(usable)
+        terms = terms_of(place.take(kept), self.height)
+        terms += self._cash(change.take(kept), level.take(kept))
         self.matrix = sparse_sums(terms, self.height, dtype)
 
     def best(self, continuation_value: Table, cash: Table) -> Table:
@@ -91,53 +82,48 @@ class Step:
         return best + _lifts(self.opening.nodes, best, cells, share, excess)
 
     def _best(self, table: Table) -> Table:
-        choices: Table = (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1])
-        return choices.max(axis=0)
+        choices: Table = (self.matrix @ table).reshape(-1, len(self.idle), table.shape[1])
+        return np.maximum.reduce(choices)
 
     def _table(self, continuation_value: Table, cash: Table) -> Table:
-        count, levels = len(self.closing), len(self.levels)
-        table: Table = np.empty((self.height, continuation_value.shape[1]), self.dtype)
-        table[:count], table[count : count + levels] = continuation_value, cash
-        slope, row = table[count + levels : count + 2 * levels], count + 2 * levels
-        slope[:-1], slope[-1] = (cash[1:] - cash[:-1]) / self._widths, 0
+        parts = [continuation_value, cash]
         for level, doublings in self.runs:
-            run = self.closing.nodes.astype(self.dtype)[:, None] * slope[level]
-            run += table[:count]
+            slope = (cash[level + 1] - cash[level]) / float(self._widths[level])
+            run = self.closing.nodes.astype(self.dtype)[:, None] * slope + continuation_value
             for doubling in range(doublings):
-                shift = 2**doubling
-                run = np.maximum(run[:-shift], run[shift:], out=table[row : row + len(run) - shift])
-                row += count
-        return table
+                parts.append(run := np.maximum(run[: -(2**doubling)], run[2**doubling :]))
+        return np.concatenate(parts)
 
-    def _cash(self, change: Floats, level: Ints | None = None) -> Terms:
-        if level is None:
-            level = np.maximum(np.searchsorted(self.levels, change, side="right") - 1, 0)
-        row = len(self.closing) + level
-        return [(row, np.ones(change.shape)), (row + len(self.levels), change - self.levels[level])]
+    def _level_below(self, change: Floats) -> Ints:
+        return self.levels[1:].searchsorted(change, "right")
 
-    def _at_nodes(self) -> tuple[Terms, Bools]:
+    def _cash(self, change: Floats, level: Ints) -> Terms:
+        """On the line through this level and the next."""
+        share, row = (change - self.levels[level]) / self._widths[level], level + len(self.closing)
+        return [(row, 1 - share), (np.minimum(row + 1, self.height - 1), share)]
+
+    def _at_nodes(self) -> Iterator[tuple[Ints, Floats, Ints, Bools]]:
         """Two choices between each level and the next: the first and the last run of nodes.
 
         The runs are as long as the largest power of two that fits, so together they cover all.
+        Each has its row of the table, its change in stock, the level below, and whether it exists.
         """
         nodes = self.closing.nodes
-        first = np.searchsorted(nodes, self.ends[:-1] + self.rounding / 8)
-        count = np.searchsorted(nodes, self.ends[1:] - self.rounding / 8) - first
-        doublings = np.where(count > 2, np.frexp(np.maximum(count - 1, 1))[1] - 1, 0)
-        offset = np.zeros_like(first)
-        for level, most in enumerate(doublings.max(axis=1).tolist()):
-            if most:
-                offset[level] = self.height + (doublings[level] - 1) * len(nodes)
-                self.runs.append((level, most))
-                self.height += most * len(nodes)
-        node = np.clip([first, first + count - 2**doublings], 0, len(nodes) - 1)
-        row = node + np.where(doublings, offset, 0)
-        below = np.broadcast_to(np.arange(len(first))[:, None], node.shape)
-        change = np.where(doublings, 0, nodes[node]) - self.idle
-        terms = [(row, np.ones(row.shape)), (row, np.zeros(row.shape)), *self._cash(change, below)]
-        shape = -1, len(self.opening)
-        exists = np.vstack([count > 0, count > 1])
-        return [(rows.reshape(shape), weight.reshape(shape)) for rows, weight in terms], exists
+        first = nodes.searchsorted(self.ends[:-1] + self.rounding / 8)
+        count = nodes.searchsorted(self.ends[1:] - self.rounding / 8) - first
+        level, most = np.indices(first.shape)[0], count.max(initial=0)
+        length, offset = np.ones_like(first), np.zeros_like(first)
+        for below in np.flatnonzero(count.max(axis=1) > 2).tolist() if most > 2 else ():
+            doublings = int(count[below].max() - 1).bit_length() - 1
+            self.runs.append((below, doublings))
+            for size in (2 << doubling for doubling in range(doublings)):
+                longer = count[below] > size
+                length[below, longer], offset[below, longer] = size, self.height
+                self.height += len(nodes) - size + 1
+        for rank in range(min(most, 2)):
+            node = first + count - length if rank else first
+            change = nodes.take(node, mode="clip") * (length == 1) - self.idle
+            yield node + offset, change, level, count > rank
 
     @cached_property
     def _between(self) -> tuple[Ints, csr_array, Floats] | None:
@@ -157,7 +143,8 @@ class Step:
         node = first[level, cells] + total[level, np.arange(len(cells))] - 1 - rank
         share = (nodes[node] - start[level, cells]) / (end[level, cells] - start[level, cells])
         idle = self.idle[cells] + share * np.diff(self.idle)[cells]
-        terms = [(node, np.ones(node.shape)), *self._cash(nodes[node] - idle)]
+        change = nodes[node] - idle
+        terms = [(node, np.ones(node.shape)), *self._cash(change, self._level_below(change))]
         return (
             cells,
             sparse_sums(terms, self.height, self.dtype),
@@ -167,9 +154,13 @@ class Step:
 
 def sparse_sums(terms: Terms, height: int, dtype: type) -> csr_array:
     """The matrix that adds up the terms, from a table of this height."""
-    rows, weights = (np.stack(part, axis=-1).ravel() for part in zip(*terms, strict=True))
-    starts = np.arange(0, len(rows) + 1, len(terms))
-    matrix = csr_array((weights.astype(dtype), rows, starts), (len(starts) - 1, height))
+    shape = *terms[0][0].shape, len(terms)
+    rows = np.empty(shape, np.int32)
+    weights: Floats = np.empty(shape, dtype)
+    for k, term in enumerate(terms):
+        rows[..., k], weights[..., k] = term
+    starts = np.arange(0, rows.size + 1, len(terms), dtype=np.int32)
+    matrix = csr_array((weights.ravel(), rows.ravel(), starts), (len(starts) - 1, height))
     matrix.eliminate_zeros()
     return matrix
 
@@ -209,7 +200,7 @@ def _lifts(nodes: Floats, values: Floats, cells: Ints, share: Floats, excess: Fl
 
 def packed(usable: Bools) -> Ints:
     """[rank, node]: flat indices of each node's usable choices, with the last repeated to fill."""
-    count = usable.sum(axis=0)
-    order = np.argsort(~usable, axis=0, kind="stable")
-    rank, node = np.minimum(np.arange(count.max())[:, None], count - 1), np.arange(len(count))
-    return order[rank, node] * len(count) + node
+    choice, count = usable.T.nonzero()[1], usable.sum(axis=0)
+    last = count.cumsum() - 1
+    ranked = np.minimum(last - count + np.arange(1, count.max() + 1)[:, None], last)
+    return choice[ranked] * len(count) + np.arange(len(count))

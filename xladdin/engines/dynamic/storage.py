@@ -1,13 +1,13 @@
 """The contract and the network, as the daily decisions see them."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.daily.cash_curve import CashCurve, DailyCash
 from xladdin.engines.daily.reach import daily_flows
+from xladdin.engines.runs import split_days
 from xladdin.model.case import Case
 from xladdin.model.routes import stock_cash
 
@@ -55,8 +55,6 @@ class Storage:
         most = self.flows.windows[day].stocks[-1] + abs(self.contract.delivery[day])
         return np.unique(np.clip(curve.levels(), -most, most))
 
-    def runs(self, days: range, longest: int) -> Iterator[range]:
-        """These days, a few at a time that are of one kind."""
-        for _, run in groupby(days, lambda day: (self.kind[day], (day - days[0]) // longest)):
-            first, *others = run
-            yield range(first, first + 1 + len(others))
+    def runs(self, first: int, longest: float) -> Iterator[range]:
+        """The gas days from this one on, a few at a time that are of one kind."""
+        return split_days(self.kind[first:], longest, first)

@@ -1,10 +1,7 @@
 """The fitted value of the storage, as a function of the day, the position and the prices."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, partial
-from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,22 +13,22 @@ from xladdin.engines.dynamic.decisions import Position
 from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
 from xladdin.engines.dynamic.menu import Menu
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.prices.model import DayPrices, PriceModel
+from xladdin.engines.prices.model import PriceModel, PriceRun
+from xladdin.engines.runs import split_days
 
-COLUMNS = 1600
+COLUMNS = 3200
 """The basis is worked out for about this many days x paths at once. Fewer leave NumPy waiting for
 the interpreter, and more leave the processor's cache."""
 
 
 class Revealed(NamedTuple):
-    """What a gas day's prices bring. Tables are [function of the day's basis, path]."""
+    """What a few gas days' prices bring. Tables are [day, function of the days' basis, path]."""
 
-    day: int
-    prices: DayPrices
+    prices: PriceRun
     forecast: Singles
     """The basis as it was expected the gas day before, or else on the valuation date."""
-    innovation: Callable[[], Singles]
-    """Gives the basis at the day's state, less that forecast."""
+    innovation: Singles
+    """The basis at the day's state, less that forecast. It is empty unless it was asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,39 +82,27 @@ class ValueFunction:
             continuation_value += (held * stock[:, None]).astype(np.float32)
         return continuation_value
 
-    def martingale_increment(self, news: Revealed, at: Position) -> Floats:
-        """[path]: V less its forecast, at each path's opening position. It has a mean of zero."""
-        increment: Floats = np.einsum("pf,fp->p", self.weights(news.day, at), news.innovation())
-        return increment
+    def martingale(self, news: Revealed, opening: Position) -> Floats:
+        """[path]: the sum of V less its forecast, at these positions [day, path]. Its mean is 0."""
+        total = np.zeros(opening.stock.shape[1])
+        for k, day in enumerate(news.prices.days):
+            rows, weights = zip(*self.terms(day, opening[k]), strict=True)
+            coefficients = self.coefficients[day].take(rows, axis=0)
+            increments = np.vecdot(coefficients, np.ascontiguousarray(news.innovation[k].T))
+            total += (increments * weights).sum(axis=0)
+        return total
 
     def runs(self, longest: float) -> Iterator[range]:
-        """The gas days, a few at a time that share a basis."""
-        for _, days in groupby(range(len(self.bases)), self.bases.__getitem__):
-            span = list(days)
-            for run in np.array_split(span, math.ceil(len(span) / max(longest, 1))):
-                yield range(run[0], run[-1] + 1)
+        """The gas days, a few at a time that share a basis and are of one kind."""
+        return split_days(zip(self.bases, self.storage.kind, strict=True), longest)
 
-    def reveal(self, run: range, before: Floats, prices: Sequence[DayPrices]) -> list[Revealed]:
-        """For one of the `runs`, from the state of the day before it."""
-        model, basis, paths = self.model, self.bases[run[0]], len(before)
-        states = np.hstack([before.T, *(each.state.T for each in prices)]).T
-        steps = np.array([model.step_covariance(day) for day in run])
-        forecast = basis.expected(states[:-paths] * model.decay, steps)
-        innovations = cache(lambda: basis.at(states[paths:]) - forecast)
-
-        def innovation(columns: slice) -> Singles:
-            return innovations()[:, columns]
-
-        columns = [slice(k * paths, (k + 1) * paths) for k in range(len(run))]
-        return [
-            Revealed(day, its_prices, forecast[:, its], partial(innovation, its))
-            for day, its_prices, its in zip(run, prices, columns, strict=True)
-        ]
-
-    def revealed(self, prices: Iterable[DayPrices], paths: int) -> Iterator[Revealed]:
-        """Each gas day in turn."""
-        prices, before = iter(prices), np.zeros((paths, self.model.size))
-        for run in self.runs(COLUMNS / paths):
-            days = self.reveal(run, before, list(islice(prices, len(run))))
-            before = days[-1].prices.state
-            yield from days
+    def reveal(self, prices: PriceRun, with_innovation: bool = True) -> Revealed:
+        """For one of the `runs`."""
+        model, (days, states, _) = self.model, prices
+        basis, steps = self.bases[days[0]], model.step_covariances(days)
+        forecast = basis.expected(states[:-1] * model.decay, steps)
+        if not with_innovation:
+            return Revealed(prices, forecast, forecast[:0])
+        innovation = basis.at(states[1:])
+        innovation -= forecast
+        return Revealed(prices, forecast, innovation)

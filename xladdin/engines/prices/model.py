@@ -5,8 +5,9 @@
 The state Z is Gaussian, is 0 on the valuation date, and is stepped exactly from day to day.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,14 @@ from scipy.special import exprel
 from xladdin.arrays import DAY, Floats, Ints
 from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.drivers import drivers_of
+from xladdin.engines.runs import as_slice, split_days
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.market import DAYS_PER_YEAR
 
 CHECKPOINT_DAYS = 32
 """The state's covariance is kept this often, and stepped on from there when asked for."""
+RUN_DAYS = 16
 FAINT = 0.02
 """A factor that moves the later months by less than this share of the strongest is not hedged."""
 
@@ -40,6 +43,19 @@ class DayPrices(NamedTuple):
     """[path, driver]: it stands for the forward curve."""
     spot: Floats
     """[path, hub]: the prices at which the day's gas is dealt."""
+
+
+class PriceRun(NamedTuple):
+    """A few gas days within one month."""
+
+    days: range
+    states: Floats
+    """[day, path, driver]. First comes that of the gas day before, or of the valuation date."""
+    spot: Floats
+    """[day, path, hub]."""
+
+    def daily(self) -> Iterator[DayPrices]:
+        return map(DayPrices, self.states[1:], self.spot)
 
 
 class PriceModel:
@@ -73,53 +89,61 @@ class PriceModel:
         for end in range(CHECKPOINT_DAYS, len(drivers.volatility) + 1, CHECKPOINT_DAYS):
             self._checkpoints.append(self._stepped(end // CHECKPOINT_DAYS - 1, end))
         self._opening_root = matrix_root(self.covariance(0))
-        self._spot_covariance = np.array(
-            [weight @ self.covariance(day) @ weight.T for day, weight in enumerate(drivers.weight)]
-        )
+        self._spot_covariance = np.concatenate(list(self._spot_covariances()))
         self.spot_variance: Floats = np.diagonal(self._spot_covariance, axis1=1, axis2=2)
         """[gas day, hub]: of the log of the spot price less the floor."""
 
-    def states(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[Floats]:
-        """The state of 2 x `pairs` paths on each gas day. Path i + pairs mirrors path i.
+    def walk(
+        self, runs: Iterable[range], pairs: int, stream: Stream, block: int = 0
+    ) -> Iterator[PriceRun]:
+        """2 x `pairs` paths, over runs of days that follow each other from the first gas day.
 
-        The draws depend on the seed and the arguments, and on no price or volatility.
+        Path i + pairs mirrors path i. The draws depend on the seed, the stream and the block, and
+        on no price or volatility.
         """
-        half = np.zeros((self.size, pairs))
-        for day, first in enumerate(self._first_live):
-            root = self._opening_root
-            if day:
-                volatility = self.drivers.volatility[self.lead + day - 1, first:, None]
-                root = volatility * self._step_roots[first]
-            half[first:] *= self.decay[first:, None]
-            half[first:] += root @ self.normals(pairs, stream, block, day)
-            state = np.zeros((self.size, 2 * pairs))
-            state[first:, :pairs] = half[first:]
-            np.negative(half[first:], out=state[first:, pairs:])
-            yield state.T
+        before = np.zeros((self.size, pairs))
+        for days in runs:
+            live, steps = self.live(days[0]), np.arange(len(days) + 1)
+            roots = self._step_volatility(days)[:, live, None] * self._step_roots[live.start]
+            roots = roots if days[0] else np.concatenate([self._opening_root[None], roots])
+            shocks = np.empty((len(steps), live.stop - live.start, pairs))
+            shocks[0] = before[live]
+            np.matmul(roots, self.normals(pairs, stream, block, days), out=shocks[1:])
+            # Each state is the sum of the shocks so far, each decayed by its age.
+            kept = np.tril(self.decay[live, None, None] ** np.abs(steps[:, None] - steps))
+            states = np.zeros((len(steps), self.size, 2 * pairs))
+            half, mirrored = states[:, live, :pairs], states[:, live, pairs:]
+            np.matmul(kept, shocks.swapaxes(0, 1), out=half.swapaxes(0, 1))
+            np.negative(half, out=mirrored)
+            before = states[-1, :, :pairs]
+            yield PriceRun(days, states.mT, self.spot(as_slice(days), states[1:].mT))
 
     def paths(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[DayPrices]:
-        for day, state in enumerate(self.states(pairs, stream, block)):
-            yield DayPrices(state, self.spot(day, state))
+        """The same, a gas day at a time."""
+        runs = split_days(self.month.tolist(), RUN_DAYS)
+        return chain.from_iterable(run.daily() for run in self.walk(runs, pairs, stream, block))
 
-    def normals(self, count: int, stream: Stream, block: int, day: int) -> Floats:
-        """[driver, draw], for the drivers that are live on this day.
+    def normals(self, count: int, stream: Stream, block: int, days: range) -> Floats:
+        """[day, driver, draw], for the drivers that are live in this month.
 
         A smaller count gives the first of the same draws.
         """
-        generator = np.random.default_rng([self.seed, stream, block, day])
-        return generator.standard_normal((count, self.size - self._first_live[day])).T
+        draws = np.empty((len(days), count, self.size - self._first_live[days[0]]))
+        for day, its in zip(days, draws, strict=True):
+            np.random.default_rng([self.seed, stream, block, day]).standard_normal(out=its)
+        return draws.mT
 
     def live(self, day: int) -> slice:
         """The drivers that still move a price. The others are set to zero."""
         return slice(self._first_live[day], self.size)
 
-    def spot(self, day: int, state: Floats) -> Floats:
-        """[path, hub]."""
-        return self.floor + (self.forwards[day] - self.floor) * self.growth(day, state)
+    def spot(self, day: int | slice, state: Floats) -> Floats:
+        """[path, hub], with a day first if there are several."""
+        return self.floor + (self.forwards[day, None] - self.floor) * self.growth(day, state)
 
-    def growth(self, day: int, state: Floats) -> Floats:
-        """[path, hub]: the change in the spot price per unit change in today's forward."""
-        return np.exp(self.drivers.weight[day] @ state.T - self.spot_variance[day, :, None] / 2).T
+    def growth(self, day: int | slice, state: Floats) -> Floats:
+        """The change in that spot price per unit change in today's forward."""
+        return np.exp(self.drivers.weight[day] @ state.mT - self.spot_variance[day, :, None] / 2).mT
 
     def spot_at(self, days: Ints, draws: Floats) -> Floats:
         """[row, hub]: spot prices on these days, given a standard normal draw for each hub."""
@@ -181,10 +205,12 @@ class PriceModel:
 
     def step_covariance(self, day: int) -> Floats:
         """Of the state on this gas day, given the gas day before, or else the valuation date."""
-        if day == 0:
-            return self.covariance(0)
-        volatility = self.drivers.volatility[self.lead + day - 1]
-        return self._unit_step * np.outer(volatility, volatility)
+        return self.step_covariances(range(day, day + 1))[0]
+
+    def step_covariances(self, days: range) -> Floats:
+        volatility = self._step_volatility(days)
+        later = self._unit_step * (volatility[:, :, None] * volatility[:, None])
+        return later if days[0] else np.concatenate([self.covariance(0)[None], later])
 
     def transition(self, start: int, end: int) -> tuple[Floats, Floats]:
         """What is left of each driver from one day to a later one, and the covariance added."""
@@ -204,6 +230,21 @@ class PriceModel:
         share = above / above.sum(axis=0)
         excess = np.expm1(loadings @ self.covariance(day) @ loadings.transpose(0, 2, 1))
         return np.log1p(np.einsum("dh,hde,eh->h", share, excess, share))
+
+    def _step_volatility(self, days: range) -> Floats:
+        """[day, driver]: over the step to each of these days, unless it is the first gas day."""
+        return self.drivers.volatility[
+            self.lead + max(days.start, 1) - 1 : self.lead + days.stop - 1
+        ]
+
+    def _spot_covariances(self) -> Iterator[Floats]:
+        """[day, hub, hub], for a run of days at a time."""
+        covariance, kept = np.zeros((self.size, self.size)), np.outer(self.decay, self.decay)
+        for days in split_days(self.month.tolist(), RUN_DAYS):
+            covariances, weight = self.step_covariances(days), self.drivers.weight[as_slice(days)]
+            for its in covariances:
+                covariance = np.add(its, kept * covariance, out=its)
+            yield weight @ covariances @ weight.mT
 
     def _stepped(self, checkpoint: int, elapsed: int) -> Floats:
         start = checkpoint * CHECKPOINT_DAYS

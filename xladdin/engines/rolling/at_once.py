@@ -7,19 +7,19 @@ is the mean cash of the flows, and a plan is walked forward only as far as the n
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
 from xladdin.arrays import Floats
-from xladdin.engines.dynamic.decisions import best_decision, require_within_limits
+from xladdin.engines.dynamic.decisions import follow
 from xladdin.engines.dynamic.grid import Singles
-from xladdin.engines.dynamic.menu import day_cash
 from xladdin.engines.dynamic.rebalance import rebalance_days
 from xladdin.engines.intrinsic.engine import DailyIntrinsic
-from xladdin.engines.prices.model import DayPrices, PriceModel
+from xladdin.engines.prices.model import RUN_DAYS, DayPrices, PriceModel
 from xladdin.engines.rolling.in_turn import Rolled
 from xladdin.engines.rolling.plan import Planner
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
 COLUMNS = 640
@@ -48,23 +48,20 @@ def roll_at_once(
         for first in range(0, len(groups), 8)
     )
     stock, cash = np.full(paths, storage.contract.initial_inventory), np.zeros(paths)
-    stocks, nominated = [], []
-    days = workers.counted(chain.from_iterable(passes), paths // 2)
-    for day, (unit, continuation_value) in enumerate(days):
-        grid, planned = (
-            planner.grids[day + 1],
-            day_cash(storage, day, unit, stock, planner.menus[day]),
-        )
-        chosen = best_decision(storage, day, grid, stock, planned, continuation_value)
-        require_within_limits(storage, day, chosen)
-        flows, stock = planned.flows(chosen.change).T, chosen.closing
-        spot = np.vstack([prices[day].spot, model.forwards[day]])
-        cash += (flows * storage.unit_cash(day, spot)).sum(axis=0)
-        cash += storage.stock_cash[day] * stock
-        stocks.append(stock[:-1])
-        nominated.append(flows[:, :-1])
+    stocks, nominated, followed = [], [], chain.from_iterable(passes)
+    for days in storage.runs(0, RUN_DAYS):
+        units, later = zip(*islice(followed, len(days)), strict=True)
+        menu, rows = planner.menus[days[0]], as_slice(days)
+        flows, walked = follow(storage, days, planner.grids, stock, np.array(units), later, menu)
+        spot = np.hstack([[prices[day].spot for day in days], model.forwards[rows, None]])
+        cash += np.einsum("dpr,drp->p", flows, storage.unit_cash(rows, spot))
+        cash += storage.stock_cash[rows] @ walked[1:]
+        stock = walked[-1]
+        stocks.append(walked[1:, :-1])
+        nominated.append(flows.mT[..., :-1])
+        workers.count(paths // 2 * len(days))
     value = cash[:-1] + daily.value - cash[-1]
-    return Rolled(value, cash[:-1], np.array(stocks), np.array(nominated))
+    return Rolled(value, cash[:-1], np.concatenate(stocks), np.concatenate(nominated))
 
 
 def _pass(

@@ -18,13 +18,14 @@ from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.fit import fit_values
 from xladdin.engines.dynamic.size import MOST_HUBS
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.values import ValueFunction
+from xladdin.engines.dynamic.values import COLUMNS, ValueFunction
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
 from xladdin.engines.memory import refuse_beyond_memory
-from xladdin.engines.prices.model import PriceModel, Stream
+from xladdin.engines.prices.model import RUN_DAYS, PriceModel, PriceRun, Stream
 from xladdin.engines.rolling.at_once import roll_at_once
 from xladdin.engines.rolling.in_turn import roll_in_turn
 from xladdin.engines.rolling.plan import Planner
+from xladdin.engines.runs import as_slice, split_days
 from xladdin.engines.workers import Workers, worker_pool
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
@@ -81,7 +82,9 @@ def _block(
 ) -> Floats:
     """[2, pair]: the value, and a control with a mean of zero that moves with it."""
     storage, paths = planner.storage, 2 * block.pairs
-    prices = list(model.paths(block.pairs, Stream.ROLLING, block.number))
+    runs = values.runs(COLUMNS / paths) if values else split_days(model.month, RUN_DAYS)
+    walk = list(model.walk(runs, block.pairs, Stream.ROLLING, block.number))
+    prices = [day for run in walk for day in run.daily()]
     if values and np.isinf(storage.contract.max_throughput) and not storage.routes.bid_ask.any():
         rolled = roll_at_once(daily, model, planner, prices, workers)
         control = np.zeros(paths)
@@ -89,10 +92,13 @@ def _block(
         rolled = roll_in_turn(daily, model, planner, workers.counted(prices, block.pairs), paths)
         control = rolled.value - rolled.cash
     if values:
-        at = values.opening(paths)
-        for news, stock in zip(values.revealed(prices, paths), rolled.stock, strict=True):
-            control += values.martingale_increment(news, at)
-            at = Position(stock, at.spare_throughput)
+        stock = np.vstack([values.opening(paths).stock, rolled.stock])
+        opening = Position(stock, 0 * stock)
+
+        def martingale(run: PriceRun) -> Floats:
+            return values.martingale(values.reveal(run), opening[as_slice(run.days)])
+
+        control += sum(workers.map(martingale, walk))
     return pair_means(np.array([rolled.value, control]))
 
 

@@ -11,7 +11,13 @@ import numpy as np
 
 from xladdin.arrays import Bools, Floats
 from xladdin.engines.daily.window import Window
-from xladdin.engines.dynamic.decisions import Decisions, best_decision, decisions
+from xladdin.engines.dynamic.decisions import (
+    Decisions,
+    best_choice,
+    best_closing,
+    day_limits,
+    decisions,
+)
 from xladdin.engines.dynamic.grid import Singles, StockGrid, stock_grids
 from xladdin.engines.dynamic.menu import PricedMenu, daily_menus
 from xladdin.engines.dynamic.step import Step
@@ -81,8 +87,8 @@ class Planner:
             cash = self.menus[day].priced(unit[day - first])
             days[day], value = (cash, value), self.step_back(day, value, cash)
 
-        def choose(day: int, stock: Floats) -> Decisions:
-            return best_decision(self.storage, day, self.grids[day + 1], stock, *days.pop(day))
+        def choose(day: int, stock: Floats) -> Floats:
+            return best_closing(self.storage, day, self.grids[day + 1], stock, *days.pop(day))
 
         stock, sound = self._walk(first, opening, choose)
         return Plan(stock, self.flows_along(first, unit, opening, stock), sound)
@@ -91,10 +97,11 @@ class Planner:
         """The closing stocks that keep nearest to these, and whether they keep the limits."""
         limits = np.array([[-np.inf], [np.inf]])
 
-        def choose(day: int, stock: Floats) -> Decisions:
+        def choose(day: int, stock: Floats) -> Floats:
             target = targets[day - first, None]
             tried = decisions(self.storage, day, self.grids[day + 1], stock, limits, target)
-            return tried[tried.best(-np.abs(tried.closing - target), self.storage.flows.rounding)]
+            near = -np.abs(tried.closing - target)
+            return tried.closing[best_choice(near, tried.miss, self.storage.flows.rounding)]
 
         return self._walk(first, opening, choose)
 
@@ -102,7 +109,7 @@ class Planner:
         """The best flows that give these closing stocks."""
         storage, opening = self.storage, np.vstack([opening, closing[:-1]])
         flows = np.empty(unit.shape)
-        for days in storage.runs(range(first, len(self.steps)), _DAYS_AT_ONCE):
+        for days in storage.runs(first, _DAYS_AT_ONCE):
             self.check()
             day, rows = days[0], slice(days.start - first, days.stop - first)
             stock = opening[rows].ravel()
@@ -114,11 +121,13 @@ class Planner:
         return flows
 
     def _walk(
-        self, first: int, stock: Floats, choose: Callable[[int, Floats], Decisions]
+        self, first: int, opening: Floats, choose: Callable[[int, Floats], Floats]
     ) -> tuple[Floats, Bools]:
-        days = []
-        for day in range(first, len(self.steps)):
-            days.append(chosen := choose(day, stock))
-            stock = chosen.closing
-        missed = np.max([day.miss for day in days], axis=0)
-        return np.array([day.closing for day in days]), missed <= 10 * self.storage.flows.rounding
+        stocks, missed = [opening], np.zeros(len(opening))
+        for days in self.storage.runs(first, len(self.steps)):
+            for day in days:
+                stocks.append(choose(day, stocks[-1]))
+            stock = np.array(stocks[-1 - len(days) :])
+            chosen = Decisions(stock[1:], *day_limits(self.storage, days[0], stock[:-1]))
+            missed = np.maximum(missed, chosen.miss.max(axis=0))
+        return np.array(stocks[1:]), missed <= 10 * self.storage.flows.rounding

@@ -76,8 +76,9 @@ class CommittedThroughput:
 
     def decisions(
         self, storage: Storage, day: int, grid: StockGrid, at: Position, corners: Floats
-    ) -> tuple[Decisions, Floats]:
-        """The day's choices, and the spare throughput that each leaves if no gas passes through.
+    ) -> tuple[Decisions, Floats, Floats]:
+        """The day's choices, the spare throughput that each leaves if no gas passes through, and
+        how far each is beyond the day's limits or the cap.
 
         Beside the usual ones are the corners of the committed throughput, and the furthest either
         way that the allowance lasts.
@@ -92,7 +93,7 @@ class CommittedThroughput:
         tried = decisions(storage, day, grid, at.stock, corners, *stops)
         left = allowance - np.maximum(tried.change, 0) / added - self.at(day + 1, tried.closing)
         outside = np.abs(viable.nearest(tried.closing) - tried.closing)
-        return replace(tried, miss=np.maximum.reduce([tried.miss, -left, outside])), left
+        return tried, left, np.maximum.reduce([tried.miss, -left, outside])
 
     def _throughput_grid(self, count: int) -> Floats:
         """About this many evenly spaced amounts of spare throughput, from none to all.

@@ -4,7 +4,7 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.cap.committed import CommittedThroughput
-from xladdin.engines.dynamic.decisions import Position, require_within_limits
+from xladdin.engines.dynamic.decisions import Position, best_choice, require_within_limits
 from xladdin.engines.dynamic.grid import Singles, StockGrid, own_columns
 from xladdin.engines.dynamic.menu import Menu, day_cash
 from xladdin.engines.dynamic.storage import Storage
@@ -27,14 +27,15 @@ def decide_within_cap(
 
     def best(storage: Storage, menu: Menu | None, multiplier: Floats) -> tuple[Floats, Position]:
         cash = day_cash(storage, day, unit - np.outer(storage.injects, multiplier), at.stock, menu)
-        tried, spare_throughput = cap.decisions(storage, day, grid, at, cash.change.T)
+        tried, spare_throughput, miss = cap.decisions(storage, day, grid, at, cash.change.T)
         later = cap.terms(grid, Position(tried.closing, spare_throughput))
         # What stays in store is counted in the spare throughput, and so is not charged twice.
         refund = multiplier * np.maximum(tried.change, 0) / storage.cash.added[day]
         value = cash.at(tried.change.T).T + refund + own_columns(continuation_value, later)
-        chosen = tried[index := tried.best(value, storage.flows.rounding)]
-        require_within_limits(storage, day, chosen)
-        return cash.flows(chosen.change), Position(chosen.closing, spare_throughput[index])
+        chosen = best_choice(value, miss, storage.flows.rounding)
+        require_within_limits(storage, day, miss[chosen][None])
+        closing = tried.closing[chosen]
+        return cash.flows(closing - tried.idle), Position(closing, spare_throughput[chosen])
 
     storage, free = cap.storage, np.zeros(len(at.stock))
     if storage is cap.one_way:

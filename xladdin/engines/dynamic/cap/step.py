@@ -4,7 +4,7 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.cap.committed import CommittedThroughput
-from xladdin.engines.dynamic.decisions import Position
+from xladdin.engines.dynamic.decisions import Position, allowed
 from xladdin.engines.dynamic.grid import Singles, StockGrid, interpolation
 from xladdin.engines.dynamic.step import packed, sparse_sums
 
@@ -22,8 +22,8 @@ class CappedStep:
     ) -> None:
         spare, one_way = cap.throughput_grid, cap.one_way
         at = Position(np.tile(opening.nodes, len(spare)), np.repeat(spare, len(opening)))
-        tried, left = cap.decisions(one_way, day, closing, at, levels[:, None])
-        ranked = np.where(tried.allowed(one_way.flows.rounding), tried.change, np.nan)
+        tried, left, miss = cap.decisions(one_way, day, closing, at, levels[:, None])
+        ranked = np.where(allowed(miss, one_way.flows.rounding), tried.change, np.nan)
         order = np.argsort(ranked, axis=0)
         distinct = np.diff(np.take_along_axis(ranked, order, 0), axis=0, prepend=-np.inf) > 0
         kept = order.ravel()[packed(distinct)], np.arange(len(at.stock))
