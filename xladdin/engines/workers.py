@@ -47,16 +47,25 @@ class Workers:
         for helper in self._helpers:
             helper.start()
 
-    def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+    def map(
+        self, work: Callable[[Item], Answer], items: Sequence[Item], shared: bool = True
+    ) -> list[Answer]:
+        if not (shared and self._helpers):
+            return list(map(work, items))
         others = [self._offer(partial(work, item)) for item in items[1:]]
         return [work(items[0]), *map(self._answer, others)]
 
-    def ahead(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    def ahead(
+        self, work: Callable[[Item], Answer], items: Iterable[Item], shared: bool = True
+    ) -> Iterator[Answer]:
         """In order. The next few are worked out while the caller uses each."""
+        if not (shared and self._helpers):
+            yield from map(work, items)
+            return
         pending: deque[_Task[Answer]] = deque()
         for item in items:
             pending.append(self._offer(partial(work, item)))
-            if len(pending) > 2 * len(self._helpers):
+            if len(pending) > len(self._helpers):
                 yield self._answer(pending.popleft())
         while pending:
             yield self._answer(pending.popleft())

@@ -14,7 +14,7 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.grid import Singles
-from xladdin.engines.dynamic.normal import bachelier, normal_cdf
+from xladdin.engines.dynamic.normal import normal_cdf, to_bachelier
 from xladdin.engines.prices.model import PriceModel, variances
 
 MOST_KNOTS = 24
@@ -47,8 +47,8 @@ class _Moments(NamedTuple):
     """[component, path]: their means."""
     between: Singles
     """[pair of components, 1]: their covariances."""
-    moneyness: Singles
-    """[spread, knot, path], in deviations."""
+    spreads: Singles
+    """[spread, 1, path]: their means."""
     deviation: Singles
     """[spread, 1, 1]."""
 
@@ -108,8 +108,8 @@ class Basis:
         """[path, driver]: of weights[path, function] . `expected`, in the mean."""
         weights, moments = np.ascontiguousarray(weights.T), self._moments(mean, covariance)
         (count, middle), hinges = self._ends, self.size - self.hinges
-        prices, components, _, moneyness, _ = moments
-        inside = normal_cdf(moneyness)
+        prices, components, *_ = moments
+        inside = normal_cdf(self._moneyness(moments))
         inside *= self._outward
         whole = np.einsum("fp,...fp->...p", weights, self._table(moments))
         forwards = weights[1:count] * prices[..., 1:, :] / self._ratio_deviation
@@ -125,7 +125,7 @@ class Basis:
         return gradient.mT
 
     def _table(self, moments: _Moments) -> Singles:
-        (count, middle), (prices, components, between, moneyness, deviation) = self._ends, moments
+        (count, middle), (prices, components, between, _, deviation) = self._ends, moments
         table = np.empty((*prices.shape[:-2], self.size, prices.shape[-1]), np.float32)
         ends = pairwise([0, 1, count, middle, self.size - self.hinges, self.size])
         level, forwards, linear, products, hinges = (table[..., a:b, :] for a, b in ends)
@@ -136,9 +136,16 @@ class Basis:
         first, second = self._pairs
         np.multiply(linear.take(first, axis=-2), components.take(second, axis=-2), out=products)
         products += between * level
-        scale = deviation * level[..., None, :]
-        np.multiply(bachelier(moneyness), scale, out=hinges.reshape(moneyness.shape))
+        by_knot = hinges.reshape(*moments.spreads.shape[:-2], len(self._knots), table.shape[-1])
+        to_bachelier(self._moneyness(moments, out=by_knot))
+        by_knot *= deviation * level[..., None, :]
         return table
+
+    def _moneyness(self, moments: _Moments, out: Singles | None = None) -> Singles:
+        """[spread, knot, path], in deviations."""
+        moneyness = np.multiply(moments.spreads, self._outward / moments.deviation, out=out)
+        moneyness -= self._knots / moments.deviation
+        return moneyness
 
     def _moments(self, mean: Floats, covariance: Floats) -> _Moments:
         rows, (count, middle) = self._rows, self._ends
@@ -148,14 +155,9 @@ class Basis:
         centre = rows @ mean[..., self.live].mT
         centre += shift[..., None]
         between = (moved[..., count:middle, :] @ self._components.T)[..., *self._pairs, None]
-        deviation = np.sqrt(
-            variance[..., middle:, None, None] + self._rounding**2, dtype=np.float32
-        )
-        moneyness = centre[..., middle:, None, :].astype(np.float32) * (self._outward / deviation)
-        moneyness -= self._knots / deviation
-        prices, components = np.exp(centre[..., :count, :]), centre[..., count:middle, :]
-        singles = components.astype(np.float32), between.astype(np.float32)
-        return _Moments(prices, *singles, moneyness, deviation)
+        deviation = np.sqrt(variance[..., middle:, None, None] + self._rounding**2)
+        others = centre[..., count:middle, :], between, centre[..., middle:, None, :], deviation
+        return _Moments(np.exp(centre[..., :count, :]), *(x.astype(np.float32) for x in others))
 
 
 def _strips(model: PriceModel, day: int) -> Floats:

@@ -19,7 +19,7 @@ from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.blocks import PathBlock, pair_means
 from xladdin.engines.dynamic.cap.bound import PricedCap
 from xladdin.engines.dynamic.grid import StockGrid, stock_grids
-from xladdin.engines.dynamic.simulation import operate
+from xladdin.engines.dynamic.simulation import operate_with_news
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import COLUMNS, Revealed, ValueFunction
@@ -56,8 +56,7 @@ def dual_bound(
     """[pair]: at least the best that any schedule earns, less its martingale increments."""
     storage, paths = values.storage, 2 * block.pairs
     rounding, cap = storage.flows.rounding, _priced_cap(values, block, workers)
-    runs = values.runs(COLUMNS / paths)
-    walk = list(values.model.walk(runs, block.pairs, Stream.POLICY, block.number))
+    walk = list(values.walk(block, Stream.POLICY))
     levels, cash = zip(
         *_cash(storage, np.concatenate([run.spot for run in walk]), cap), strict=True
     )
@@ -75,7 +74,7 @@ def dual_bound(
         return list(zip(prices.days, steps, penalties, strict=True))
 
     best = np.zeros((len(grids[-1]), paths))
-    for run in workers.ahead(prepared, reversed(walk)):
+    for run in workers.ahead(prepared, reversed(walk), values.is_large):
         for day, its_step, penalty in reversed(run):
             workers.check()
             if held := storage.stock_cash[day]:
@@ -116,7 +115,7 @@ def _priced_cap(values: ValueFunction, block: PathBlock, workers: Workers) -> Pr
     if not (cap := values.committed_throughput):
         return None
     slopes, spare_throughput = [], []
-    for news, positions, *_ in operate(values, block, workers, with_innovation=True):
+    for (_, positions, *_), news in operate_with_news(values, block, workers):
         for k, day in enumerate(news.prices.days):
             grid, coefficients, at = values.grids[day], values.coefficients[day], positions[k]
             if not day:

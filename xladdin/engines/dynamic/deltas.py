@@ -16,7 +16,7 @@ from xladdin.engines.dynamic.blocks import PathBlock, Sampling, pair_means
 from xladdin.engines.dynamic.simulation import operate
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.prices.model import PriceModel, variances
-from xladdin.engines.runs import as_slice
+from xladdin.engines.runs import RUN_DAYS, as_slice, split_days
 from xladdin.engines.workers import Workers
 
 SAMPLING = Sampling("Simulating the deltas", (625,), least_paths=2500, most_paths=10_000)
@@ -63,12 +63,15 @@ def exposure(values: ValueFunction, paths: int | None, workers: Workers) -> Expo
     blocks = SAMPLING.run(partial(_sums, values, workers), paths, excess, len(model.days), workers)
     delta, variance, _ = (x.reshape(-1, len(model.hubs)) for x in _controlled(model, blocks))
     drawn = 2 * sum(block.moments[0, 0] for block in blocks)
-    fan = (np.concatenate(day) for day in zip(*(block.fan for block in blocks), strict=True))
+    fans = (
+        np.hstack([block.fan[as_slice(days)] for block in blocks])
+        for days in split_days(model.month, RUN_DAYS)
+    )
     return Exposure(
         delta,
         np.sqrt(variance),
         np.sum([block.stock for block in blocks], axis=0) / drawn,
-        np.array([np.percentile(day, [10, 50, 90]) for day in fan]).T,
+        np.hstack([np.percentile(fan, [10, 50, 90], axis=1) for fan in fans]),
     )
 
 
@@ -83,8 +86,7 @@ def path_deltas(values: ValueFunction, block: PathBlock, workers: Workers) -> tu
     control = np.zeros((1, quoted, paths) if quoted else (len(delta), model.size, paths))
     stock = np.empty((len(model.days), paths))
     longest = min(len(model.days) / CONTROL_STEPS, MOST_CONTROL_DAYS)
-    for news, positions, flows, _ in operate(values, block, workers, longest):
-        days, states, _ = news.prices
+    for (days, states, _), positions, flows, _ in operate(values, block, longest):
         rows, month = as_slice(days), model.month[days[0]]
         sold = flows @ values.storage.weight[rows]
         delta[month] += np.einsum("dph,dph->hp", sold, model.growth(rows, states[1:]))

@@ -62,7 +62,7 @@ def evaluate(
         if grids and block.number < effort.bound_blocks:
             few = PathBlock(block.number, min(block.pairs, effort.bound_pairs))
             tasks.append(partial(dual_bound, values, grids, few, workers))
-        return workers.map(call, tasks)
+        return workers.map(call, tasks, values.is_large)
 
     def gathered(answers: list[list[Any]]) -> Evaluation:
         bounds = [bound for _, *its in answers for bound in its]

@@ -67,7 +67,7 @@ def fit_values(
     step = cached_steps(storage.flows.rounding, np.float32)
     cycling = daily_menus(storage, model) if cap and cap.one_way is not storage else None
     prepare = partial(_Regression, values, effort, step, cycling)
-    for regression in workers.ahead(prepare, reversed(spans)):
+    for regression in workers.ahead(prepare, reversed(spans), values.is_large):
         for day in reversed(regression.span):
             parts = workers.map(partial(regression.projected, day), regression.blocks)
             values.coefficients[day] = regression.coefficients(parts)

@@ -14,11 +14,11 @@ FURTHEST = 7
 """Both tails are nothing here, and are held level so that no number is subnormal, which is slow."""
 
 
-def bachelier(z: Singles) -> Singles:
-    """E[max(z + N, 0)] for a standard normal N, to within 1e-6. It overwrites z."""
-    call = _tail(z, LOG_CALL)
-    call += z.clip(0, np.inf, out=z)
-    return call
+def to_bachelier(z: Singles) -> None:
+    """Replaces z with E[max(z + N, 0)] for a standard normal N, to within 1e-6."""
+    time_value = _tail(z, LOG_CALL)
+    z.clip(0, np.inf, out=z)
+    z += time_value
 
 
 def normal_cdf(z: Singles) -> Singles:

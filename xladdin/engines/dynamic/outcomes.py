@@ -12,7 +12,7 @@ from xladdin.engines.dynamic.blocks import PathBlock, Sampling
 from xladdin.engines.dynamic.policy import Policy
 from xladdin.engines.dynamic.rebalance import rebalance_days
 from xladdin.engines.dynamic.simulation import operate
-from xladdin.engines.dynamic.values import ValueFunction
+from xladdin.engines.dynamic.values import COLUMNS, ValueFunction
 from xladdin.engines.prices.model import PriceModel
 from xladdin.engines.workers import Workers
 
@@ -33,10 +33,10 @@ def _block(values: ValueFunction, deltas: Floats, workers: Workers, block: PathB
     for hedges in (held, rolled):
         hedges.deal(0, deltas[None], model.forwards[None])
     cash = np.zeros(paths)
-    for news, positions, _, earned in operate(values, block, workers):
+    for prices, positions, _, earned in operate(values, block, COLUMNS / paths):
         cash += earned
-        for k, (state, spot) in enumerate(news.prices.daily()):
-            day = news.prices.days[k]
+        for k, (state, spot) in enumerate(prices.daily()):
+            day = prices.days[k]
             for hedges in (held, rolled):
                 hedges.deliver(day, spot)
             if rebalances[day] and day + 1 < len(rebalances):

@@ -1,8 +1,7 @@
 """Runs the policy forward on paths that had no part in fitting it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -11,9 +10,10 @@ import numpy as np
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.blocks import PathBlock, pair_means
 from xladdin.engines.dynamic.decisions import Position
+from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.policy import decide
-from xladdin.engines.dynamic.values import COLUMNS, Revealed, ValueFunction
-from xladdin.engines.prices.model import Stream
+from xladdin.engines.dynamic.values import Revealed, ValueFunction
+from xladdin.engines.prices.model import PriceRun, Stream
 from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
@@ -23,7 +23,7 @@ SAMPLE_PATHS = 32
 class Operated(NamedTuple):
     """A few gas days of the policy, on each path."""
 
-    news: Revealed
+    prices: PriceRun
     positions: Position
     """[day, path]: at the start of each, and at the end of the last."""
     flows: Floats
@@ -56,41 +56,49 @@ class Simulated:
     """The first block has it."""
 
 
-def operate(
-    values: ValueFunction,
-    block: PathBlock,
-    workers: Workers,
-    longest: float | None = None,
-    with_innovation: bool = False,
-) -> Iterator[Operated]:
-    """The term, in runs of at most `longest` days. The second half of the paths mirrors the first.
+def operate(values: ValueFunction, block: PathBlock, longest: float) -> Iterator[Operated]:
+    """The term, at most `longest` days at a time. The later half of the paths mirror the first."""
+    at = values.opening(2 * block.pairs)
+    for prices in values.model.walk(values.runs(longest), block.pairs, Stream.POLICY, block.number):
+        forecasts = values.forecasts(
+            range(prices.days.start + 1, prices.days.stop + 1), prices.states[1:]
+        )
+        yield (run := _operated(values, prices, forecasts, at))
+        at = run.positions[-1]
 
-    This thread takes the decisions in turn, while others work out the basis of the days to come.
-    """
-    storage, paths = values.storage, 2 * block.pairs
-    runs = values.runs(longest or COLUMNS / paths)
-    walk = values.model.walk(runs, block.pairs, Stream.POLICY, block.number)
-    revealed = workers.ahead(partial(values.reveal, with_innovation=with_innovation), walk)
-    at = values.opening(paths)
+
+def operate_with_news(
+    values: ValueFunction, block: PathBlock, workers: Workers
+) -> Iterator[tuple[Operated, Revealed]]:
+    """The same, with what the martingale needs. Other threads work it out for the days ahead."""
+    at, walk = values.opening(2 * block.pairs), values.walk(block, Stream.POLICY)
+    revealed = workers.ahead(values.reveal, walk, values.is_large)
     for news, following in pairwise(chain(revealed, [None])):
         assert news
-        days, states, spot = news.prices
+        days, states, _ = news.prices
         last = following.forecast[0] if following else values.forecast(days.stop, states[-1])
-        unit, menu = storage.unit_cash(as_slice(days), spot), values.menus[days[0]]
-        flows, positions = decide(values, days, [*news.forecast[1:], last], unit, at, menu)
-        held = storage.stock_cash[as_slice(days)] @ positions.stock[1:]
-        yield Operated(news, positions, flows, np.einsum("dpr,drp->p", flows, unit) + held)
-        at = positions[-1]
+        yield (run := _operated(values, news.prices, [*news.forecast[1:], last], at)), news
+        at = run.positions[-1]
+
+
+def _operated(
+    values: ValueFunction, prices: PriceRun, forecasts: Iterable[Singles], at: Position
+) -> Operated:
+    storage, (days, _, spot) = values.storage, prices
+    unit = storage.unit_cash(as_slice(days), spot)
+    flows, positions = decide(values, days, forecasts, unit, at, values.menus[days[0]])
+    held = storage.stock_cash[as_slice(days)] @ positions.stock[1:]
+    return Operated(prices, positions, flows, np.einsum("dpr,drp->p", flows, unit) + held)
 
 
 def simulate(values: ValueFunction, block: PathBlock, workers: Workers) -> Simulated:
     cash, martingale = np.zeros((2, 2 * block.pairs))
     sampled = []
-    for news, positions, flows, earned in operate(values, block, workers, with_innovation=True):
+    for (prices, positions, flows, earned), news in operate_with_news(values, block, workers):
         cash += earned
         martingale += values.martingale(news, positions[:-1])
         if not block.number:
-            sampled.append([x[:, :SAMPLE_PATHS].copy() for x in (flows, news.prices.spot)])
+            sampled.append([x[:, :SAMPLE_PATHS].copy() for x in (flows, prices.spot)])
         workers.count(block.pairs * len(flows))
     sample = None
     if sampled:

@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis
+from xladdin.engines.dynamic.blocks import PathBlock
 from xladdin.engines.dynamic.cap.committed import CommittedThroughput
 from xladdin.engines.dynamic.decisions import Position
 from xladdin.engines.dynamic.grid import Singles, StockGrid, Terms
 from xladdin.engines.dynamic.menu import Menu
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.prices.model import PriceModel, PriceRun
-from xladdin.engines.runs import split_days
+from xladdin.engines.prices.model import PriceModel, PriceRun, Stream
+from xladdin.engines.runs import as_slice, split_days
 
-COLUMNS = 3200
+COLUMNS = 1600
 """The basis is worked out for about this many days x paths at once. Fewer leave NumPy waiting for
 the interpreter, and more leave the processor's cache."""
+
+LARGE_DAY = 8000
+"""With fewer coefficients a day, a second thread lost up to a third on the reference cases."""
 
 
 class Revealed(NamedTuple):
@@ -28,7 +33,7 @@ class Revealed(NamedTuple):
     forecast: Singles
     """The basis as it was expected the gas day before, or else on the valuation date."""
     innovation: Singles
-    """The basis at the day's state, less that forecast. It is empty unless it was asked for."""
+    """The basis at the day's state, less that forecast."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,14 @@ class ValueFunction:
     bases: list[Basis]
     coefficients: list[Singles]
 
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether one pass through the days is worth sharing between threads."""
+        numbers = sum(
+            len(grid) * basis.size for grid, basis in zip(self.grids, self.bases, strict=False)
+        )
+        return bool(self.committed_throughput) or numbers > LARGE_DAY * len(self.bases)
+
     def opening(self, paths: int) -> Position:
         cap, stock = self.committed_throughput, self.storage.contract.initial_inventory
         return Position(np.full(paths, stock), np.full(paths, cap.spare_throughput if cap else 0.0))
@@ -59,17 +72,23 @@ class ValueFunction:
 
     def weights(self, day: int, at: Position) -> Singles:
         """[path, function]: the coefficients at each path's opening position."""
-        first, *others = (
-            self.coefficients[day][row] * weight.astype(np.float32)[:, None]
-            for row, weight in self.terms(day, at)
-        )
-        return sum(others, first)
+        rows, shares = zip(*self.terms(day, at), strict=True)
+        around = self.coefficients[day].take(rows, axis=0)
+        weights: Singles = np.einsum("tp,tpf->pf", np.array(shares, np.float32), around)
+        return weights
 
     def forecast(self, day: int, before: Floats) -> Singles:
         """[function, path]: the day's basis as expected from the state of the gas day before."""
-        if day == len(self.bases):
-            return np.zeros((0, len(before)), np.float32)
-        return self.bases[day].expected(before * self.model.decay, self.model.step_covariance(day))
+        return next(self.forecasts(range(day, day + 1), before[None]))
+
+    def forecasts(self, days: range, before: Floats) -> Iterator[Singles]:
+        """The same for each of these days. After the last gas day there are no functions."""
+        model = self.model
+        for run in split_days(self.bases[as_slice(days)], len(days), days.start):
+            mean = before[run.start - days.start : run.stop - days.start] * model.decay
+            yield from self.bases[run.start].expected(mean, model.step_covariances(run))
+        if days.stop > len(self.bases):
+            yield np.zeros((0, before.shape[1]), np.float32)
 
     def continuation_value(self, day: int, forecast: Singles) -> Singles:
         """[position, path]: of the day's closing position, given the next day's forecast.
@@ -96,13 +115,14 @@ class ValueFunction:
         """The gas days, a few at a time that share a basis and are of one kind."""
         return split_days(zip(self.bases, self.storage.kind, strict=True), longest)
 
-    def reveal(self, prices: PriceRun, with_innovation: bool = True) -> Revealed:
-        """For one of the `runs`."""
-        model, (days, states, _) = self.model, prices
-        basis, steps = self.bases[days[0]], model.step_covariances(days)
-        forecast = basis.expected(states[:-1] * model.decay, steps)
-        if not with_innovation:
-            return Revealed(prices, forecast, forecast[:0])
+    def walk(self, block: PathBlock, stream: Stream) -> Iterator[PriceRun]:
+        """The block's paths, in runs of a size to `reveal`."""
+        runs = self.runs(COLUMNS / (2 * block.pairs))
+        return self.model.walk(runs, block.pairs, stream, block.number)
+
+    def reveal(self, prices: PriceRun) -> Revealed:
+        model, (days, states, _), basis = self.model, prices, self.bases[prices.days[0]]
+        forecast = basis.expected(states[:-1] * model.decay, model.step_covariances(days))
         innovation = basis.at(states[1:])
         innovation -= forecast
         return Revealed(prices, forecast, innovation)

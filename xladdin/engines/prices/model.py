@@ -16,14 +16,13 @@ from scipy.special import exprel
 from xladdin.arrays import DAY, Floats, Ints
 from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.drivers import drivers_of
-from xladdin.engines.runs import as_slice, split_days
+from xladdin.engines.runs import RUN_DAYS, as_slice, split_days
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.market import DAYS_PER_YEAR
 
 CHECKPOINT_DAYS = 32
 """The state's covariance is kept this often, and stepped on from there when asked for."""
-RUN_DAYS = 16
 FAINT = 0.02
 """A factor that moves the later months by less than this share of the strongest is not hedged."""
 

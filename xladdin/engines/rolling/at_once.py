@@ -16,10 +16,10 @@ from xladdin.engines.dynamic.decisions import follow
 from xladdin.engines.dynamic.grid import Singles
 from xladdin.engines.dynamic.rebalance import rebalance_days
 from xladdin.engines.intrinsic.engine import DailyIntrinsic
-from xladdin.engines.prices.model import RUN_DAYS, DayPrices, PriceModel
+from xladdin.engines.prices.model import DayPrices, PriceModel
 from xladdin.engines.rolling.in_turn import Rolled
 from xladdin.engines.rolling.plan import Planner
-from xladdin.engines.runs import as_slice
+from xladdin.engines.runs import RUN_DAYS, as_slice
 from xladdin.engines.workers import Workers
 
 COLUMNS = 640

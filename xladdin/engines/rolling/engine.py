@@ -21,11 +21,11 @@ from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.dynamic.values import COLUMNS, ValueFunction
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
 from xladdin.engines.memory import refuse_beyond_memory
-from xladdin.engines.prices.model import RUN_DAYS, PriceModel, PriceRun, Stream
+from xladdin.engines.prices.model import PriceModel, PriceRun, Stream
 from xladdin.engines.rolling.at_once import roll_at_once
 from xladdin.engines.rolling.in_turn import roll_in_turn
 from xladdin.engines.rolling.plan import Planner
-from xladdin.engines.runs import as_slice, split_days
+from xladdin.engines.runs import RUN_DAYS, as_slice, split_days
 from xladdin.engines.workers import Workers, worker_pool
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
