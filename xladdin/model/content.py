@@ -1,9 +1,9 @@
 """The identity of anything made of dataclasses, tuples, arrays and plain values."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,9 @@ def content_digest(item: object) -> str:
 
     Its arrays become read-only, so that a digest which is kept stays true.
     """
-    return hashlib.sha256(b"|".join(_leaves(item))).hexdigest()
+    leaves: list[bytes] = []
+    _gather(item, leaves)
+    return hashlib.sha256(b"|".join(leaves)).hexdigest()
 
 
 @cache
@@ -21,16 +23,18 @@ def _compared(kind: type) -> tuple[str, ...]:
     return tuple(f.name for f in fields(kind) if f.compare) if is_dataclass(kind) else ()
 
 
-def _leaves(item: object) -> Iterator[bytes]:
+def _gather(item: object, leaves: list[bytes]) -> None:
     kind: type = type(item)
-    if names := _compared(kind):
-        item = tuple(getattr(item, name) for name in names)
-    if isinstance(item, tuple):
-        yield b"%d" % len(item)
-        for part in item:
-            yield from _leaves(part)
-    elif isinstance(item, np.ndarray):
-        item.flags.writeable = False
-        yield str(item.shape).encode() + (item.astype(float) + 0.0).tobytes()
+    if isinstance(item, np.ndarray):
+        item.setflags(write=False)
+        numbers = item.astype(float, copy=False) + 0.0
+        leaves.append(b"%r%b" % (item.shape, numbers.tobytes()))
+    elif isinstance(item, int | float):
+        leaves.append(b"%r" % (float(item) + 0.0))
+    elif (names := _compared(kind)) or isinstance(item, tuple):
+        parts: Any = [getattr(item, name) for name in names] or item
+        leaves.append(b"%d" % len(parts))
+        for part in parts:
+            _gather(part, leaves)
     else:
-        yield ascii(float(item) + 0.0 if isinstance(item, int | float) else str(item)).encode()
+        leaves.append(b"%a" % str(item))

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from xladdin.arrays import Floats
+from xladdin.arrays import Floats, months_of
 from xladdin.engines.dynamic.deltas import Exposure
 from xladdin.engines.dynamic.simulation import Sample
 from xladdin.estimate import Estimate
@@ -64,7 +64,7 @@ class DynamicValue:
     def hedges(self, progress: Listener | None = None) -> pd.DataFrame:
         """The change in value per unit rise in a month's forwards at a hub."""
         hubs, exposure = self.case.market.hubs, self._risks.exposure(progress)
-        months = np.unique(self.case.contract.days.astype("datetime64[M]"))
+        months = months_of(self.case.contract.days)
         return pd.DataFrame(
             {
                 "hub": [hub for hub in hubs for _ in months],

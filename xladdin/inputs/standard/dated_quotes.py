@@ -4,9 +4,7 @@ from bisect import bisect_left
 from datetime import date, timedelta
 from itertools import groupby, pairwise
 
-import numpy as np
-
-from xladdin.arrays import Dates
+from xladdin.arrays import Dates, months_of
 from xladdin.inputs.cells.dates import Span, day_name, month_end, month_name, period
 from xladdin.inputs.cells.labels import next_working_day
 from xladdin.inputs.cells.words import listed
@@ -133,7 +131,7 @@ def price_opening_weekends(quotes: HubQuotes, days: Dates) -> None:
     products = [quote for quote in own if quote.span.product]
     dates, filled = [quote.first for quote in dated], []
     start, end = days[0].item(), days[-1].item()
-    for month in np.unique(days.astype("datetime64[M]")).tolist() if dated else ():
+    for month in months_of(days).tolist() if dated else ():
         at = bisect_left(dates, month)
         before, after = dated[at - 1] if at else None, dated[at] if at < len(dated) else None
         gap_end = min(after.first - _DAY, end) if after else end

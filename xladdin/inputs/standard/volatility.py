@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-import numpy as np
-
-from xladdin.arrays import Dates
+from xladdin.arrays import Dates, months_of
 from xladdin.inputs.cells.dates import month_end, month_name
 from xladdin.inputs.hubs import match_hub, name_hubs
 from xladdin.inputs.layout.table import Row, Table, cell_at
@@ -49,7 +47,7 @@ def _stack(table: Table, hubs: Sequence[str]) -> None:
 
 def _spread(table: Table, days: Dates | None) -> None:
     """A month with no figure of its own takes that of the shortest product that covers it."""
-    term = [] if days is None else np.unique(days.astype("datetime64[M]")).tolist()
+    term = [] if days is None else months_of(days).tolist()
     rows, shortest = [], dict[tuple[str, date], int]()
     for row in sorted(table.rows, key=lambda row: row.values["Month"].days):
         span, hub = row.values["Month"], row.values["Hub"]

@@ -73,7 +73,7 @@ def _bid_ask(table: Table, hub: str, curve: Curve, term: float, notes: list[str]
     if bid not in table.heads or table.heads[bid].hub != hub:
         return np.full(len(curve.prices), term)
     rest = f", and {term:g}, the term, where they are blank"
-    whole = all(bid in quote.row.values for quote in curve.used())
+    whole = all(bid in quote.row.values for quote in curve.used)
     notes.append(
         f"The {hub} bid-ask is the width between its bid and ask columns"
         f"{rest if not whole else ', and not the term' if term else ''}."

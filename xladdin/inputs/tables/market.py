@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from xladdin.arrays import Dates
+from xladdin.arrays import Dates, months_of
 from xladdin.inputs.gather import Inputs
 from xladdin.inputs.resolved_terms import Terms
 from xladdin.inputs.tables.curves import read_forwards
@@ -80,7 +80,7 @@ def _volatility(
     tables = inputs.tables
     if "volatility" not in tables:
         return None
-    months = None if days is None else np.unique(days.astype("datetime64[M]"))
+    months = None if days is None else months_of(days)
     by_month = by_hub = None
     if "correlation" not in tables or matrices.get("correlation"):
         by_month = month_correlation(terms, matrices.get("correlation"), months, notes)

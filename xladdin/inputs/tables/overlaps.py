@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -28,6 +29,7 @@ class Curve:
     hidden: list[Quote] = field(default_factory=list)
     """Those whose gas days all have shorter quotes."""
 
+    @cached_property
     def used(self) -> list[Quote]:
         """The quotes that price a gas day, in order of the first that they price."""
         return [self.quotes[index] for index in dict.fromkeys(self.source.tolist()) if index >= 0]

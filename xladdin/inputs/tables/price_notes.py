@@ -31,7 +31,7 @@ def curve_notes(table: Table, hub: str, curve: Curve, today: date) -> Iterator[s
     def place(quote: Quote) -> str:
         return table.where(table.cell(quote.row, hub))
 
-    used = curve.used()
+    used = curve.used
     if zeros := [quote for quote in used if quote.row.values[hub] == 0]:
         yield Caution(
             f"{hub} is valued at a price of 0, which may stand for a missing one: {named(zeros)}."

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from xladdin.arrays import DAY, MONTH, Bools, Dates, Floats, Ints
+from xladdin.arrays import DAY, MONTH, Bools, Dates, Floats, Ints, months_of
 from xladdin.errors import XladdinError
 from xladdin.inputs.history.reader import History
 from xladdin.model.case import Case
@@ -23,7 +23,7 @@ class PastPrices:
 
     def __init__(self, case: Case, history: History) -> None:
         self.hubs, self.settings, term = case.market.hubs, case.settings.history, case.contract.days
-        self.months = np.unique(term.astype("datetime64[M]"))
+        self.months = months_of(term)
         self.dates, curves = _curves(history, self.months[0], len(self.months) + 1, self.hubs)
         self.curves, self._month_after = curves[:, :-1], curves[:, -1]
         """[date, month, hub], with NaN where a month cannot be dealt."""
