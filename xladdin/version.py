@@ -1,3 +1,3 @@
 """The product's version, which the build and every audit trail read."""
 
-__version__ = "1.1.0"
+__version__ = "1.1.1"

@@ -1,7 +1,8 @@
-"""Blocks of paths on several cores, while the calling thread reports progress."""
+"""One valuation on several cores, while the calling thread reports progress."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from threading import Condition, Lock, Thread, get_ident
@@ -21,22 +22,15 @@ class _Task(Generic[Answer]):
     """Work that is done once, by whichever thread comes to it first."""
 
     def __init__(self, work: Callable[[], Answer]) -> None:
-        self._work = [work]
-        self.done = False
-        self.answer: Answer
-        self.error: BaseException | None = None
-
-    def run(self) -> None:
-        try:
-            self.answer = self._work.pop()()
-        except BaseException as error:
-            self.error = error
+        self.work, self.result = work, Future[Answer]()
 
 
 class Workers:
     """The calling thread and its helpers. None of them waits while there is work to begin.
 
     So a task may have tasks of its own, and no more threads than cores ever want the interpreter.
+    Work that is not `shared` stays with the thread that asks: threads whose NumPy calls are all
+    short lose more in handing the interpreter to each other than they gain.
     """
 
     def __init__(self, clock: Clock, helpers: int = 0) -> None:
@@ -103,20 +97,17 @@ class Workers:
 
     def _answer(self, task: _Task[Answer]) -> Answer:
         """While another thread has the task, this one takes the newest, which is the smallest."""
-        while not task.done:
+        while not task.result.done():
             self.check()
             with self._changed:
-                if task.done or not self._waiting:
-                    self._changed.wait(0 if task.done else PULSE / 4)
+                self._changed.wait_for(lambda: self._waiting or task.result.done(), PULSE / 4)
+                if task.result.done() or not self._waiting:
                     continue
                 chosen = task if task in self._waiting else self._waiting[-1]
                 self._waiting.remove(chosen)
             self._run(chosen)
-            if chosen.error:
-                raise chosen.error
-        if task.error:
-            raise task.error
-        return task.answer
+            chosen.result.result()  # A failure or a cancellation ends this work too.
+        return task.result.result()
 
     def _help(self) -> None:
         while True:
@@ -128,9 +119,11 @@ class Workers:
             self._run(task)
 
     def _run(self, task: _Task[Any]) -> None:
-        task.run()
+        try:
+            task.result.set_result(task.work())
+        except BaseException as error:
+            task.result.set_exception(error)
         with self._changed:
-            task.done = True
             self._changed.notify_all()
 
 

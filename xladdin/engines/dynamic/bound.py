@@ -18,7 +18,7 @@ from xladdin.engines.daily.reach import DailyFlows
 from xladdin.engines.daily.window import Window
 from xladdin.engines.dynamic.blocks import PathBlock, pair_means
 from xladdin.engines.dynamic.cap.bound import PricedCap
-from xladdin.engines.dynamic.grid import StockGrid, stock_grids
+from xladdin.engines.dynamic.grid import SEARCH, StockGrid, stock_grids
 from xladdin.engines.dynamic.simulation import operate_with_news
 from xladdin.engines.dynamic.step import Step, cached_steps
 from xladdin.engines.dynamic.storage import Storage
@@ -34,12 +34,15 @@ PRECISION = 1e-5
 
 
 def bound_grids(flows: DailyFlows, fineness: float) -> list[StockGrid]:
-    """Ratchets put kinks between the nodes, and steps put jumps. Rounding those up costs more."""
+    """Ratchets put kinks between the nodes, and steps put jumps. Rounding those up costs more.
+
+    Without them nothing is rounded up on a grid that every move fits, so that may be a wider one.
+    """
     if any(len(window.ramps) for window in flows.windows):
-        fineness *= STEPS_FINER
-    elif any(window.ratcheted for window in flows.windows):
-        fineness *= RATCHETS_FINER
-    return stock_grids(flows, fineness)
+        return stock_grids(flows, STEPS_FINER * fineness)
+    if any(window.ratcheted for window in flows.windows):
+        return stock_grids(flows, RATCHETS_FINER * fineness)
+    return stock_grids(flows, fineness, slack=SEARCH)
 
 
 def straightened(grid: StockGrid, window: Window, levels: Floats, rounding: float) -> StockGrid:

@@ -5,7 +5,7 @@ expectation from the day before is known in closed form, so the regression has n
 out. This is Glasserman and Yu's regression later.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise
 
@@ -17,7 +17,7 @@ from xladdin.arrays import Floats
 from xladdin.engines.dynamic.basis import Basis
 from xladdin.engines.dynamic.cap.committed import CommittedThroughput
 from xladdin.engines.dynamic.cap.passing import passing_gas, with_passing
-from xladdin.engines.dynamic.cap.step import CappedStep
+from xladdin.engines.dynamic.cap.step import CappedStep, capped_steps
 from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.grid import Singles, stock_grids
 from xladdin.engines.dynamic.menu import Menu, daily_menus
@@ -106,29 +106,28 @@ class _Regression:
         self.projection = (whitening @ design * weight).T.astype(np.float32, order="C")
         self.whitening = whitening.astype(np.float32, order="C")
         # The steps within a span have all but one variance, so one forecast serves them all.
-        within = values.forecast(span[len(span) // 2], states) if len(span) > 1 else None
+        within = [values.forecast(span[len(span) // 2], states)] if len(span) > 1 else []
+        forecasts = iter([*within * (len(span) - 1), values.forecast(span.stop, states)])
         self.days: dict[int, tuple[Singles, Singles, Step | CappedStep]] = {}
         """Each day's forecast of the next day's basis, its cash at the levels, and its step."""
         self.passing: dict[int, Floats] = {}
-        unit = storage.unit_cash(as_slice(span), values.model.spot(as_slice(span), states))
-        for run in split_days(storage.kind[as_slice(span)], len(span)):
-            menu = values.menus[span[run[0]]]
-            priced = menu.priced(unit[as_slice(run)])
-            for k, day in enumerate(span[as_slice(run)]):
-                grids = values.grids[day : day + 2]
-                self.days[day] = (
-                    values.forecast(day + 1, states)
-                    if within is None or day == span[-1]
-                    else within,
-                    priced.cash[k],
-                    CappedStep(cap, day, grids[0], grids[1], menu.levels)
-                    if cap
-                    else step(*grids, storage.flows.windows[day], menu.levels.tobytes()),
-                )
+        for days in split_days(storage.kind[as_slice(span)], len(span), span.start):
+            menu, window, grids = (
+                values.menus[days[0]],
+                storage.flows.windows[days[0]],
+                values.grids,
+            )
+            unit = storage.unit_cash(as_slice(days), values.model.spot(as_slice(days), states))
+            priced = menu.priced(unit)
+            steps: Iterable[Step | CappedStep] = (
+                capped_steps(cap, days, grids, menu.levels)
+                if cap
+                else (step(*grids[day : day + 2], window, menu.levels.tobytes()) for day in days)
+            )
+            for k, (day, its_step) in enumerate(zip(days, steps, strict=True)):
+                self.days[day] = next(forecasts), priced.cash[k], its_step
                 if cap and cycling:
-                    self.passing[day] = passing_gas(
-                        cap, cycling[day].priced(unit[run[k]]), priced[k]
-                    )
+                    self.passing[day] = passing_gas(cap, cycling[day].priced(unit[k]), priced[k])
 
     def projected(self, day: int, block: slice) -> Singles:
         """[position, function]: the sum over these states of V x each orthonormal function."""

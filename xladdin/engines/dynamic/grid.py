@@ -109,12 +109,12 @@ def own_columns(table: Floats | Singles, terms: Terms) -> Floats:
     return sum(others, first)
 
 
-def lattice_spacing(flows: DailyFlows, fineness: float) -> float:
+def lattice_spacing(flows: DailyFlows, fineness: float, slack: float = 1) -> float:
     """About sqrt(range of stocks x daily range of flows) / fineness.
 
     Interpolation then costs about the same share of the value, and a day takes about the same
     work, however fast the storage. Near that size, the spacing is the one on which full-rate
-    moves end closest to nodes.
+    moves end closest to nodes. It may be `slack` times wider for that.
     """
     contract, low, high = flows.contract, flows.reach.low.min(), flows.reach.high.max()
     span = float(max(high - low, 1e-4 * contract.capacity))
@@ -128,20 +128,22 @@ def lattice_spacing(flows: DailyFlows, fineness: float) -> float:
     weight = np.bincount(which, np.r_[weights, 0.25])
     common = move[np.argsort(-weight * (move > 0), kind="stable")[:4]]
     common = common[common > 0, None]
-    spacing = np.r_[widest, np.ravel(common / (np.ceil(common / widest) + np.arange(100)))]
+    spacing = np.r_[widest, np.ravel(common / (np.ceil(common / widest / slack) + np.arange(100)))]
     spacing = spacing[spacing * SEARCH >= widest]
     share = move / spacing[:, None] % 1
     miss = (share * (1 - share) + 0.02) @ weight
     return float(spacing[np.argmin(miss * spacing)])
 
 
-def stock_grids(flows: DailyFlows, fineness: float, any_stock: bool = False) -> list[StockGrid]:
+def stock_grids(
+    flows: DailyFlows, fineness: float, any_stock: bool = False, slack: float = 1
+) -> list[StockGrid]:
     """For the start of each gas day, and the end of the term.
 
     They span the stocks that can be reached on some day. With `any_stock` they also span the
     others, for the trigger prices, at a wider spacing if there would be too many.
     """
-    spacing = lattice_spacing(flows, fineness)
+    spacing = lattice_spacing(flows, fineness, slack)
     low, high = float(flows.reach.low.min()), float(flows.reach.high.max())
     steps = np.arange(np.floor(low / spacing) - 2, np.ceil(high / spacing) + 3)
     if any_stock:

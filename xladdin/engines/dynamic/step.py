@@ -86,13 +86,18 @@ class Step:
         return np.maximum.reduce(choices)
 
     def _table(self, continuation_value: Table, cash: Table) -> Table:
-        parts = [continuation_value, cash]
+        table: Table = np.empty((self.height, cash.shape[1]), self.dtype)
+        row = len(continuation_value) + len(cash)
+        np.concatenate([continuation_value, cash], out=table[:row])
         for level, doublings in self.runs:
             slope = (cash[level + 1] - cash[level]) / float(self._widths[level])
-            run = self.closing.nodes.astype(self.dtype)[:, None] * slope + continuation_value
+            run = self.closing.nodes.astype(self.dtype)[:, None] * slope
+            run += continuation_value
             for doubling in range(doublings):
-                parts.append(run := np.maximum(run[: -(2**doubling)], run[2**doubling :]))
-        return np.concatenate(parts)
+                shift = 2**doubling
+                run = np.maximum(run[:-shift], run[shift:], out=table[row : row + len(run) - shift])
+                row += len(run)
+        return table
 
     def _level_below(self, change: Floats) -> Ints:
         return self.levels[1:].searchsorted(change, "right")
@@ -188,13 +193,18 @@ def _lifts(nodes: Floats, values: Floats, cells: Ints, share: Floats, excess: Fl
     before, after = slope[np.maximum(cells - 1, 0)], slope[np.minimum(cells + 1, len(slope) - 1)]
     usual = np.clip(slope[cells], np.minimum(before, after), np.maximum(before, after))
     jump = (slope[cells] - usual) * width[cells]
-    from_foot = np.where(jump > 0, share, 1 - share)
+    rises, jump = jump > 0, np.abs(jump)
+    # Only where the slopes are out of order does it matter where in the cell an excess lies.
+    foot = excess.max(axis=0, initial=0)
+    cell, path = np.nonzero((jump > 0) & (foot > 0))
+    share, excess = share[:, cell, 0], excess[:, cell, path]
+    from_foot = np.where(rises[cell, path], share, 1 - share)
     foot_alone = excess / np.maximum(1 - from_foot, 1e-12)
-    foot = np.minimum(foot_alone, excess + from_foot * np.abs(jump)).max(axis=0, initial=0)
-    top = np.maximum(foot - np.abs(jump), 0)
+    foot[cell, path] = np.minimum(foot_alone, excess + from_foot * jump[cell, path]).max(axis=0)
+    top = np.maximum(foot - jump, 0)
     lifts = np.zeros_like(values)
-    lifts[cells] = np.where(jump > 0, foot, top)
-    lifts[cells + 1] = np.maximum(lifts[cells + 1], np.where(jump > 0, top, foot))
+    lifts[cells] = np.where(rises, foot, top)
+    lifts[cells + 1] = np.maximum(lifts[cells + 1], np.where(rises, top, foot))
     return lifts
 
 

@@ -55,6 +55,11 @@ class CommittedThroughput:
         grid, needed = self._days[day]
         return np.interp(stock, grid.nodes, needed)
 
+    def outline(self, day: int) -> bytes:
+        """Equal on days that open with the same throughput committed at every stock."""
+        grid, needed = self._days[day]
+        return np.concatenate([grid.intervals.ravel(), grid.nodes, needed]).tobytes()
+
     def terms(self, grid: StockGrid, at: Position) -> Terms:
         """The rows of a table [spare throughput x stock] from which these are interpolated."""
         stocks = grid.terms(at.stock)

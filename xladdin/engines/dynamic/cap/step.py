@@ -1,5 +1,8 @@
 """One day of the backward recursion under a cap on throughput, for many paths at once."""
 
+from collections.abc import Iterator
+from itertools import groupby
+
 import numpy as np
 
 from xladdin.arrays import Floats
@@ -42,3 +45,15 @@ class CappedStep:
         for choice in self._choices[1:]:
             np.maximum(best, choice @ table, out=best)
         return best
+
+
+def capped_steps(
+    cap: CommittedThroughput, days: range, grids: list[StockGrid], levels: Floats
+) -> Iterator[CappedStep]:
+    """For days of one kind. Most have the same step as the day before."""
+
+    def stocks(day: int) -> tuple[object, ...]:
+        return *grids[day : day + 2], cap.outline(day), cap.outline(day + 1)
+
+    for _, (day, *alike) in groupby(days, stocks):
+        yield from [CappedStep(cap, day, grids[day], grids[day + 1], levels)] * (1 + len(alike))
