@@ -110,8 +110,12 @@ def _against(estimate: Estimate, known: float) -> str:
 def _peer_case(name: str, repeats: int) -> tuple[Case, float, Estimate, float]:
     """The case, its optimum, and our value alone on the fewest paths, with its seconds."""
     case = xladdin.load(PEERS / f"{name}.json")
-    quick = replace(case, settings=replace(case.settings, paths=100))
-    ours, seconds = _timed(lambda: estimate_dynamic(quick, PriceModel(quick)), repeats)
+
+    def afresh() -> Estimate:
+        quick = replace(case, settings=replace(case.settings, paths=100))
+        return estimate_dynamic(quick, PriceModel(quick))
+
+    ours, seconds = _timed(afresh, repeats)
     return case, _references(PEERS)[name]["optimum"], ours, seconds
 
 
@@ -133,7 +137,7 @@ def _beside_quantlib(repeats: int) -> Row:
 
     case, optimum, ours, seconds = _peer_case("quantlib_storage", repeats)
     for prices in (25, 51, 101, 201, 401):
-        theirs, their_seconds = _timed(partial(quantlib_value, case, prices), 1)
+        theirs, their_seconds = _timed(partial(quantlib_value, case, prices), repeats)
         if abs(theirs / optimum - 1) <= EQUAL_ERROR:
             break
     reached = (

@@ -1,8 +1,10 @@
-"""Times one engine for each line of input. It runs on release 1.0.0's package too."""
+"""Times one piece of work for each line of input. It runs on earlier packages too."""
 
 import json
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -25,10 +27,21 @@ def accuracy(work: str, case: Any) -> str:
     return f"error {run.value.error / value:.2%}, bracket {1 - value / run.bound.value:.2%}"
 
 
+def timed(work: str, file: str) -> dict[str, Any]:
+    """`work` is "read", "twice" for two dynamic values in two threads, or one for `accuracy`."""
+    cases, reached = [xladdin.load(file) for _ in range(2)], ""
+    start, cpu = time.perf_counter(), time.process_time()
+    if work == "read":
+        xladdin.load(file)
+    elif work == "twice":
+        with ThreadPoolExecutor(2) as pool:
+            reached, _ = pool.map(partial(accuracy, "dynamic"), cases)
+    else:
+        reached = accuracy(work, cases[0])
+    spent = {"seconds": time.perf_counter() - start, "cpu": time.process_time() - cpu}
+    return spent | {"accuracy": reached, "megabytes": peak_megabytes()}
+
+
 if __name__ == "__main__":
     for _ in sys.stdin:
-        case = xladdin.load(sys.argv[2])
-        start, cpu = time.perf_counter(), time.process_time()
-        reached = accuracy(sys.argv[1], case)
-        spent = {"seconds": time.perf_counter() - start, "cpu": time.process_time() - cpu}
-        print(json.dumps(spent | {"accuracy": reached, "megabytes": peak_megabytes()}), flush=True)
+        print(json.dumps(timed(*sys.argv[1:])), flush=True)
