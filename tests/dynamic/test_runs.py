@@ -44,7 +44,7 @@ def test_paths_do_not_depend_on_how_the_days_are_split():
 
 @pytest.mark.parametrize("seed", [2, 7, 13, 20])
 def test_runs_of_days_end_each_day_where_single_nominations_do(seed):
-    case = build_case(random_tables(seed, days=12, further=True, calendar=False))
+    case = build_case(random_tables(seed, days=12, further=True))
     case = replace(case, settings=replace(case.settings, paths=100))
     model, block = PriceModel(case), PathBlock(0, 25)
     policy, expected = fit_policy(case, model), []

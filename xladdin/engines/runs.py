@@ -4,9 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
-RUN_DAYS = 16
-"""Long enough that the calls cost little, where nothing else sets a run's length."""
-
 
 def split_days(kinds: Iterable[object], longest: float, first: int = 0) -> Iterator[range]:
     """The days from the `first` on, in runs of one kind and of about equal length."""

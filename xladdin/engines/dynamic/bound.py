@@ -60,9 +60,8 @@ def dual_bound(
     storage, paths = values.storage, 2 * block.pairs
     rounding, cap = storage.flows.rounding, _priced_cap(values, block, workers)
     walk = list(values.walk(block, Stream.POLICY))
-    levels, cash = zip(
-        *_cash(storage, np.concatenate([run.spot for run in walk]), cap), strict=True
-    )
+    spot = np.concatenate([run.spot for run in walk])
+    levels, cash = zip(*_cash(storage, spot, cap, workers), strict=True)
     windows, step = storage.flows.windows, cached_steps(rounding, np.float64)
 
     @cache
@@ -101,9 +100,12 @@ def _penalties(
             yield from grid.interpolate(np.array([next(increments) for _ in alike]), finer.nodes)
 
 
-def _cash(storage: Storage, spot: Floats, cap: PricedCap | None) -> Iterator[tuple[bytes, Floats]]:
+def _cash(
+    storage: Storage, spot: Floats, cap: PricedCap | None, workers: Workers
+) -> Iterator[tuple[bytes, Floats]]:
     """Each day's levels of flow, and its exact cash [level, path] at them."""
     for days in storage.runs(0, COLUMNS / spot.shape[1]):
+        workers.check()
         rows = as_slice(days)
         unit = storage.unit_cash(rows, spot[rows])
         if cap:

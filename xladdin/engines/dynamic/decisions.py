@@ -11,9 +11,10 @@ import numpy as np
 
 from xladdin.arrays import Bools, Floats, Ints
 from xladdin.engines.daily.cash_curve import CashCurve
-from xladdin.engines.dynamic.grid import Singles, StockGrid, own_values, places
+from xladdin.engines.dynamic.grid import Singles, StockGrid, own_column_at, places
 from xladdin.engines.dynamic.menu import Menu, PricedMenu
 from xladdin.engines.dynamic.storage import Storage
+from xladdin.engines.runs import as_slice, split_days
 from xladdin.errors import SolverError
 
 
@@ -32,7 +33,7 @@ class Position:
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """Arrays are [choice, path]."""
+    """Arrays are [choice, path], or [day, path] for those that were taken."""
 
     closing: Floats
     idle: Floats
@@ -93,7 +94,7 @@ def best_closing(
 ) -> Floats:
     """[path]: the stock with the most cash plus continuation value [closing node, path]."""
     tried = decisions(storage, day, grid, stock, cash.change.T)
-    value = own_values(continuation_value, places(grid.nodes, tried.closing))
+    value = own_column_at(continuation_value, places(grid.nodes, tried.closing))
     value += cash.at(tried.change.T).T
     # Only a gap in the grid can leave one choice further beyond the limits than another.
     miss = tried.miss if len(grid.intervals) > 1 else None
@@ -107,23 +108,27 @@ def follow(
     opening: Floats,
     unit: Floats,
     continuation_values: Iterable[Singles],
-    menu: Menu | None,
+    menus: list[Menu] | None,
 ) -> tuple[Floats, Floats]:
-    """The best flows [day, path, route] on days of one kind, and the stocks from `opening` on.
+    """The best flows [day, path, route], and the stocks from `opening` on.
 
-    Only the stock is decided a day at a time. A `menu` then gives all the days' flows at once.
+    Only the stock is decided a day at a time. A menu then gives the flows of many days at once.
     """
-    serves = menu and not storage.cash_depends_on_stock(days[0])
-    priced, stocks, curves = menu.priced(unit) if menu and serves else None, [opening], []
-    for k, (day, later) in enumerate(zip(days, continuation_values, strict=True)):
-        curves.append(priced[k] if priced else storage.curve(day, unit[k], stocks[k]))
-        stocks.append(best_closing(storage, day, grids[day + 1], stocks[k], curves[k], later))
-    stock = np.array(stocks)
-    chosen = Decisions(stock[1:], *day_limits(storage, days[0], stock[:-1]))
-    require_within_limits(storage, days[0], chosen.miss)
-    if priced:
-        return priced.flows(chosen.change), stock
-    return np.array([c.flows(x) for c, x in zip(curves, chosen.change, strict=True)]), stock
+    flows, stock = np.empty(unit.mT.shape), np.empty((len(days) + 1, len(opening)))
+    stock[0], later = opening, iter(continuation_values)
+    for run in split_days(storage.kind[as_slice(days)], len(days)):
+        first, rows, curves = days[run.start], as_slice(run), []
+        listed = None if storage.cash_depends_on_stock(first) else menus
+        priced = listed[first].priced(unit[rows]) if listed else None
+        for k, day in zip(run, days[rows], strict=True):
+            cash = priced[day - first] if priced else storage.curve(day, unit[k], stock[k])
+            stock[k + 1] = best_closing(storage, day, grids[day + 1], stock[k], cash, next(later))
+            curves.append(cash)
+        chosen = Decisions(stock[1:][rows], *day_limits(storage, first, stock[rows]))
+        require_within_limits(storage, first, chosen.miss)
+        each = (curve.flows(change) for curve, change in zip(curves, chosen.change, strict=True))
+        flows[rows] = priced.flows(chosen.change) if priced else list(each)
+    return flows, stock
 
 
 def require_within_limits(storage: Storage, first: int, miss: Floats) -> None:

@@ -16,7 +16,7 @@ from xladdin.engines.dynamic.blocks import PathBlock, Sampling, pair_means
 from xladdin.engines.dynamic.simulation import operate
 from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.prices.model import PriceModel, variances
-from xladdin.engines.runs import RUN_DAYS, as_slice, split_days
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
 SAMPLING = Sampling("Simulating the deltas", (625,), least_paths=2500, most_paths=10_000)
@@ -63,10 +63,7 @@ def exposure(values: ValueFunction, paths: int | None, workers: Workers) -> Expo
     blocks = SAMPLING.run(partial(_sums, values, workers), paths, excess, len(model.days), workers)
     delta, variance, _ = (x.reshape(-1, len(model.hubs)) for x in _controlled(model, blocks))
     drawn = 2 * sum(block.moments[0, 0] for block in blocks)
-    fans = (
-        np.hstack([block.fan[as_slice(days)] for block in blocks])
-        for days in split_days(model.month, RUN_DAYS)
-    )
+    fans = (np.hstack([block.fan[as_slice(days)] for block in blocks]) for days in model.runs())
     return Exposure(
         delta,
         np.sqrt(variance),

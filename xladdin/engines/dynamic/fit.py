@@ -5,7 +5,7 @@ expectation from the day before is known in closed form, so the regression has n
 out. This is Glasserman and Yu's regression later.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 
@@ -58,11 +58,10 @@ def fit_values(
     hinges = effort.hinges if len(model.hubs) == 1 else round(SEVERAL_HUBS * effort.hinges)
     bases = [Basis(model, span[len(span) // 2], hinges) for span in spans]
     daily = [basis for basis, span in zip(bases, spans, strict=True) for _ in span]
-    numbers = sum(len(grid) * basis.size for grid, basis in zip(grids, daily, strict=False))
-    refuse_beyond_memory(storage.case, 4 * repeats * numbers)
     menus = daily_menus(cap.one_way if cap else storage, model)
     nothing = np.zeros((repeats * len(grids[-1]), 0), np.float32)
     values = ValueFunction(model, storage, cap, grids, menus, daily, [nothing] * len(grids))
+    refuse_beyond_memory(storage.case, 4 * values.size)
 
     step = cached_steps(storage.flows.rounding, np.float32)
     cycling = daily_menus(storage, model) if cap and cap.one_way is not storage else None
@@ -112,20 +111,10 @@ class _Regression:
         """Each day's forecast of the next day's basis, its cash at the levels, and its step."""
         self.passing: dict[int, Floats] = {}
         for days in split_days(storage.kind[as_slice(span)], len(span), span.start):
-            menu, window, grids = (
-                values.menus[days[0]],
-                storage.flows.windows[days[0]],
-                values.grids,
-            )
             unit = storage.unit_cash(as_slice(days), values.model.spot(as_slice(days), states))
-            priced = menu.priced(unit)
-            steps: Iterable[Step | CappedStep] = (
-                capped_steps(cap, days, grids, menu.levels)
-                if cap
-                else (step(*grids[day : day + 2], window, menu.levels.tobytes()) for day in days)
-            )
-            for k, (day, its_step) in enumerate(zip(days, steps, strict=True)):
-                self.days[day] = next(forecasts), priced.cash[k], its_step
+            priced, steps = values.menus[days[0]].priced(unit), _steps(values, step, days)
+            for k, day in enumerate(days):
+                self.days[day] = next(forecasts), priced.cash[k], next(steps)
                 if cap and cycling:
                     self.passing[day] = passing_gas(cap, cycling[day].priced(unit[k]), priced[k])
 
@@ -140,6 +129,17 @@ class _Regression:
     def coefficients(self, parts: list[Singles]) -> Singles:
         """Of the basis itself."""
         return sum(parts[1:], parts[0]) @ self.whitening
+
+
+def _steps(
+    values: ValueFunction, step: Callable[..., Step], days: range
+) -> Iterator[Step | CappedStep]:
+    """Of days of one kind."""
+    grids, levels = values.grids, values.menus[days[0]].levels
+    if cap := values.committed_throughput:
+        return capped_steps(cap, days, grids, levels)
+    window = values.storage.flows.windows[days[0]]
+    return (step(grids[day], grids[day + 1], window, levels.tobytes()) for day in days)
 
 
 def _spans(model: PriceModel) -> list[range]:

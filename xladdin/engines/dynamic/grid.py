@@ -89,14 +89,14 @@ def terms_of(place: Floats, rows: int) -> Terms:
     return [(below, 1 - share), (np.minimum(below + 1, rows - 1), share)]
 
 
-def own_values(table: Singles, place: Floats) -> Floats:
-    """At places [..., path] among the rows of table[row, path], each in its own column."""
+def own_column_at(table: Singles, place: Floats) -> Floats:
+    """`own_columns` for the terms of these `places`, in half the NumPy calls."""
     paths, cell = table.shape[1], place.astype(np.int64)
     share = place - cell
     cell *= paths
     cell += np.arange(paths)
     below = table.take(cell)
-    share *= table.ravel()[paths if len(table) > 1 else 0 :].take(cell, mode="clip") - below
+    share *= table.take(cell + paths, mode="clip") - below
     share += below
     return share
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from xladdin.arrays import Floats
 from xladdin.engines.daily.cash_curve import CashCurve
-from xladdin.engines.dynamic.grid import Singles, interpolation, own_values, places
+from xladdin.engines.dynamic.grid import Singles, interpolation, own_column_at, places
 from xladdin.engines.dynamic.storage import Storage
 from xladdin.engines.prices.model import PriceModel
 
@@ -62,7 +62,7 @@ class PricedMenu:
         return self.menu.levels[None]
 
     def at(self, change: Floats) -> Floats:
-        return own_values(self.cash, places(self.menu.levels, change.T)).T
+        return own_column_at(self.cash, places(self.menu.levels, change.T)).T
 
     def flows(self, change: Floats) -> Floats:
         """[path, route], for a change [path]. Both have a day first if the cash has."""
@@ -73,15 +73,6 @@ class PricedMenu:
             for level, share in interpolation(self.menu.levels, change)
         )
         return below + above
-
-
-def day_cash(
-    storage: Storage, day: int, unit: Floats, stock: Floats, menu: Menu | None
-) -> CashCurve | PricedMenu:
-    """From the menu if there is one that serves, or else exactly."""
-    if menu and not storage.cash_depends_on_stock(day):
-        return menu.priced(unit)
-    return storage.curve(day, unit, stock)
 
 
 def daily_menus(storage: Storage, model: PriceModel) -> list[Menu]:

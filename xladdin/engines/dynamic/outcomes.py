@@ -42,9 +42,8 @@ def _block(values: ValueFunction, deltas: Floats, workers: Workers, block: PathB
             if rebalances[day] and day + 1 < len(rebalances):
                 gradient = policy.gradient(day, state, positions[k + 1])
                 curve = model.curve(day, state)
-                rolled.deal(
-                    day + 1, model.month_deltas(day, curve, gradient, day + 1), curve[:, 1:]
-                )
+                to_sell = model.month_deltas(day, curve, gradient, day + 1)
+                rolled.deal(day + 1, to_sell, curve[:, 1:])
             workers.count(block.pairs)
     return cash + np.array([0 * cash, held.cash, rolled.cash])
 

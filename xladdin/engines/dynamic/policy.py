@@ -25,12 +25,9 @@ class Policy:
 
     def nominate(self, day: int, prices: DayPrices, at: Position) -> tuple[Floats, Position]:
         """The flows [path, route] from this opening position, and the closing position."""
-        values = self.values
-        forecast, unit = (
-            values.forecast(day + 1, prices.state),
-            values.storage.unit_cash(day, prices.spot),
-        )
-        flows, positions = decide(values, range(day, day + 1), [forecast], unit[None], at)
+        forecast = self.values.forecast(day + 1, prices.state)
+        unit = self.values.storage.unit_cash(day, prices.spot)
+        flows, positions = decide(self.values, range(day, day + 1), [forecast], unit[None], at)
         return flows[0], positions[1]
 
     def continuation_value(self, day: int, state: Floats, closing: Position) -> Floats:
@@ -68,19 +65,20 @@ def decide(
     forecasts: Iterable[Singles],
     unit: Floats,
     at: Position,
-    menu: Menu | None = None,
+    menus: list[Menu] | None = None,
 ) -> tuple[Floats, Position]:
-    """The flows [day, path, route] on days of one kind, and the positions from `at` on.
+    """The flows [day, path, route], and the positions from `at` on.
 
-    Each of the `forecasts` is of the next day's basis. A `menu` is quicker on many paths. Without
-    one the flows are the best at any prices.
+    Each of the `forecasts` is of the next day's basis. `menus` are quicker on many paths. Without
+    them the flows are the best at any prices.
     """
     later, grids = map(values.continuation_value, days, forecasts), values.grids
     if not (cap := values.committed_throughput):
-        flows, stock = follow(values.storage, days, grids, at.stock, unit, later, menu)
+        flows, stock = follow(values.storage, days, grids, at.stock, unit, later, menus)
         return flows, Position(stock, np.broadcast_to(at.spare_throughput, stock.shape))
     flows, positions = np.empty(unit.mT.shape), [at]
     for k, (day, value) in enumerate(zip(days, later, strict=True)):
+        menu = menus[day] if menus else None
         flows[k], at = decide_within_cap(cap, day, grids[day + 1], value, unit[k], at, menu)
         positions.append(at)
     return flows, Position(*np.stack([(at.stock, at.spare_throughput) for at in positions], axis=1))

@@ -60,9 +60,8 @@ def operate(values: ValueFunction, block: PathBlock, longest: float) -> Iterator
     """The term, at most `longest` days at a time. The later half of the paths mirror the first."""
     at = values.opening(2 * block.pairs)
     for prices in values.model.walk(values.runs(longest), block.pairs, Stream.POLICY, block.number):
-        forecasts = values.forecasts(
-            range(prices.days.start + 1, prices.days.stop + 1), prices.states[1:]
-        )
+        next_days = range(prices.days.start + 1, prices.days.stop + 1)
+        forecasts = values.forecasts(next_days, prices.states[1:])
         yield (run := _operated(values, prices, forecasts, at))
         at = run.positions[-1]
 
@@ -86,7 +85,7 @@ def _operated(
 ) -> Operated:
     storage, (days, _, spot) = values.storage, prices
     unit = storage.unit_cash(as_slice(days), spot)
-    flows, positions = decide(values, days, forecasts, unit, at, values.menus[days[0]])
+    flows, positions = decide(values, days, forecasts, unit, at, values.menus)
     held = storage.stock_cash[as_slice(days)] @ positions.stock[1:]
     return Operated(prices, positions, flows, np.einsum("dpr,drp->p", flows, unit) + held)
 

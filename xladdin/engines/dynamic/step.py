@@ -53,9 +53,8 @@ class Step:
         usable = miss <= np.maximum(miss.min(axis=0), 0) + rounding
         usable[1:] &= ~usable[:-1] | (snapped[1:] != snapped[:-1])
         at_levels = places(closing.nodes, snapped), change, self._level_below(change), usable
-        place, change, level, usable = map(
-            np.concatenate, zip(at_levels, *self._at_nodes(), strict=True)
-        )
+        choices = zip(at_levels, *self._at_nodes(), strict=True)
+        place, change, level, usable = map(np.concatenate, choices)
         kept = packed(usable)
         terms = terms_of(place.take(kept), self.height)
         terms += self._cash(change.take(kept), level.take(kept))
@@ -82,7 +81,7 @@ class Step:
         return best + _lifts(self.opening.nodes, best, cells, share, excess)
 
     def _best(self, table: Table) -> Table:
-        choices: Table = (self.matrix @ table).reshape(-1, len(self.idle), table.shape[1])
+        choices: Table = (self.matrix @ table).reshape(-1, len(self.opening), table.shape[1])
         return np.maximum.reduce(choices)
 
     def _table(self, continuation_value: Table, cash: Table) -> Table:
@@ -118,7 +117,7 @@ class Step:
         count = nodes.searchsorted(self.ends[1:] - self.rounding / 8) - first
         level, most = np.indices(first.shape)[0], count.max(initial=0)
         length, offset = np.ones_like(first), np.zeros_like(first)
-        for below in np.flatnonzero(count.max(axis=1) > 2).tolist() if most > 2 else ():
+        for below in np.flatnonzero((count > 2).any(axis=1)).tolist():
             doublings = int(count[below].max() - 1).bit_length() - 1
             self.runs.append((below, doublings))
             for size in (2 << doubling for doubling in range(doublings)):

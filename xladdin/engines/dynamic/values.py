@@ -21,7 +21,6 @@ from xladdin.engines.runs import as_slice, split_days
 COLUMNS = 1600
 """The basis is worked out for about this many days x paths at once. Fewer leave NumPy waiting for
 the interpreter, and more leave the processor's cache."""
-
 LARGE_DAY = 8000
 """With fewer coefficients a day, a second thread lost up to a third on the reference cases."""
 
@@ -54,12 +53,16 @@ class ValueFunction:
     coefficients: list[Singles]
 
     @cached_property
+    def size(self) -> int:
+        """How many coefficients there are once it is fitted."""
+        cap, days = self.committed_throughput, zip(self.grids, self.bases, strict=False)
+        repeats = len(cap.throughput_grid) if cap else 1
+        return repeats * sum(len(grid) * basis.size for grid, basis in days)
+
+    @property
     def is_large(self) -> bool:
         """Whether one pass through the days is worth sharing between threads."""
-        numbers = sum(
-            len(grid) * basis.size for grid, basis in zip(self.grids, self.bases, strict=False)
-        )
-        return bool(self.committed_throughput) or numbers > LARGE_DAY * len(self.bases)
+        return self.size > LARGE_DAY * len(self.bases)
 
     def opening(self, paths: int) -> Position:
         cap, stock = self.committed_throughput, self.storage.contract.initial_inventory
@@ -72,9 +75,7 @@ class ValueFunction:
 
     def weights(self, day: int, at: Position) -> Singles:
         """[path, function]: the coefficients at each path's opening position."""
-        rows, shares = zip(*self.terms(day, at), strict=True)
-        around = self.coefficients[day].take(rows, axis=0)
-        weights: Singles = np.einsum("tp,tpf->pf", np.array(shares, np.float32), around)
+        weights: Singles = np.einsum("tp,tpf->pf", *self._around(day, at))
         return weights
 
     def forecast(self, day: int, before: Floats) -> Singles:
@@ -105,15 +106,14 @@ class ValueFunction:
         """[path]: the sum of V less its forecast, at these positions [day, path]. Its mean is 0."""
         total = np.zeros(opening.stock.shape[1])
         for k, day in enumerate(news.prices.days):
-            rows, weights = zip(*self.terms(day, opening[k]), strict=True)
-            coefficients = self.coefficients[day].take(rows, axis=0)
+            shares, coefficients = self._around(day, opening[k])
             increments = np.vecdot(coefficients, np.ascontiguousarray(news.innovation[k].T))
-            total += (increments * weights).sum(axis=0)
+            total += (shares * increments).sum(axis=0)
         return total
 
     def runs(self, longest: float) -> Iterator[range]:
-        """The gas days, a few at a time that share a basis and are of one kind."""
-        return split_days(zip(self.bases, self.storage.kind, strict=True), longest)
+        """The gas days, a few at a time that share a basis."""
+        return split_days(self.bases, longest)
 
     def walk(self, block: PathBlock, stream: Stream) -> Iterator[PriceRun]:
         """The block's paths, in runs of a size to `reveal`."""
@@ -126,3 +126,8 @@ class ValueFunction:
         innovation = basis.at(states[1:])
         innovation -= forecast
         return Revealed(prices, forecast, innovation)
+
+    def _around(self, day: int, at: Position) -> tuple[Singles, Singles]:
+        """Of the `terms`: their weights [term, path] and coefficients [term, path, function]."""
+        rows, shares = zip(*self.terms(day, at), strict=True)
+        return np.array(shares, np.float32), self.coefficients[day].take(rows, axis=0)

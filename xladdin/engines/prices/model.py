@@ -16,13 +16,15 @@ from scipy.special import exprel
 from xladdin.arrays import DAY, Floats, Ints
 from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.drivers import drivers_of
-from xladdin.engines.runs import RUN_DAYS, as_slice, split_days
+from xladdin.engines.runs import as_slice, split_days
 from xladdin.errors import InputError, Problem
 from xladdin.model.case import Case
 from xladdin.model.market import DAYS_PER_YEAR
 
 CHECKPOINT_DAYS = 32
 """The state's covariance is kept this often, and stepped on from there when asked for."""
+RUN_DAYS = 16
+"""Enough that NumPy's calls cost little beside their work."""
 FAINT = 0.02
 """A factor that moves the later months by less than this share of the strongest is not hedged."""
 
@@ -119,8 +121,12 @@ class PriceModel:
 
     def paths(self, pairs: int, stream: Stream, block: int = 0) -> Iterator[DayPrices]:
         """The same, a gas day at a time."""
-        runs = split_days(self.month.tolist(), RUN_DAYS)
-        return chain.from_iterable(run.daily() for run in self.walk(runs, pairs, stream, block))
+        walk = self.walk(self.runs(), pairs, stream, block)
+        return chain.from_iterable(run.daily() for run in walk)
+
+    def runs(self) -> Iterator[range]:
+        """The gas days, a few at a time within one month."""
+        return split_days(self.month.tolist(), RUN_DAYS)
 
     def normals(self, count: int, stream: Stream, block: int, days: range) -> Floats:
         """[day, driver, draw], for the drivers that are live in this month.
@@ -232,14 +238,13 @@ class PriceModel:
 
     def _step_volatility(self, days: range) -> Floats:
         """[day, driver]: over the step to each of these days, unless it is the first gas day."""
-        return self.drivers.volatility[
-            self.lead + max(days.start, 1) - 1 : self.lead + days.stop - 1
-        ]
+        first, stop = self.lead + max(days.start, 1), self.lead + days.stop
+        return self.drivers.volatility[first - 1 : stop - 1]
 
     def _spot_covariances(self) -> Iterator[Floats]:
         """[day, hub, hub], for a run of days at a time."""
         covariance, kept = np.zeros((self.size, self.size)), np.outer(self.decay, self.decay)
-        for days in split_days(self.month.tolist(), RUN_DAYS):
+        for days in self.runs():
             covariances, weight = self.step_covariances(days), self.drivers.weight[as_slice(days)]
             for its in covariances:
                 covariance = np.add(its, kept * covariance, out=its)

@@ -19,7 +19,7 @@ from xladdin.engines.intrinsic.engine import DailyIntrinsic
 from xladdin.engines.prices.model import DayPrices, PriceModel
 from xladdin.engines.rolling.in_turn import Rolled
 from xladdin.engines.rolling.plan import Planner
-from xladdin.engines.runs import RUN_DAYS, as_slice
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers
 
 COLUMNS = 640
@@ -49,10 +49,10 @@ def roll_at_once(
     )
     stock, cash = np.full(paths, storage.contract.initial_inventory), np.zeros(paths)
     stocks, nominated, followed = [], [], chain.from_iterable(passes)
-    for days in storage.runs(0, RUN_DAYS):
+    for days in model.runs():
         units, later = zip(*islice(followed, len(days)), strict=True)
-        menu, rows = planner.menus[days[0]], as_slice(days)
-        flows, walked = follow(storage, days, planner.grids, stock, np.array(units), later, menu)
+        unit, rows = np.array(units), as_slice(days)
+        flows, walked = follow(storage, days, planner.grids, stock, unit, later, planner.menus)
         spot = np.hstack([[prices[day].spot for day in days], model.forwards[rows, None]])
         cash += np.einsum("dpr,drp->p", flows, storage.unit_cash(rows, spot))
         cash += storage.stock_cash[rows] @ walked[1:]

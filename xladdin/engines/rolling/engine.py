@@ -18,14 +18,14 @@ from xladdin.engines.dynamic.effort import Effort
 from xladdin.engines.dynamic.fit import fit_values
 from xladdin.engines.dynamic.size import MOST_HUBS
 from xladdin.engines.dynamic.storage import Storage
-from xladdin.engines.dynamic.values import COLUMNS, ValueFunction
+from xladdin.engines.dynamic.values import ValueFunction
 from xladdin.engines.intrinsic.engine import DailyIntrinsic, daily_intrinsic
 from xladdin.engines.memory import refuse_beyond_memory
 from xladdin.engines.prices.model import PriceModel, PriceRun, Stream
 from xladdin.engines.rolling.at_once import roll_at_once
 from xladdin.engines.rolling.in_turn import roll_in_turn
 from xladdin.engines.rolling.plan import Planner
-from xladdin.engines.runs import RUN_DAYS, as_slice, split_days
+from xladdin.engines.runs import as_slice
 from xladdin.engines.workers import Workers, worker_pool
 from xladdin.estimate import Estimate
 from xladdin.model.case import Case
@@ -82,8 +82,10 @@ def _block(
 ) -> Floats:
     """[2, pair]: the value, and a control with a mean of zero that moves with it."""
     storage, paths = planner.storage, 2 * block.pairs
-    runs = values.runs(COLUMNS / paths) if values else split_days(model.month, RUN_DAYS)
-    walk = list(model.walk(runs, block.pairs, Stream.ROLLING, block.number))
+    if values:
+        walk = list(values.walk(block, Stream.ROLLING))
+    else:
+        walk = list(model.walk(model.runs(), block.pairs, Stream.ROLLING, block.number))
     prices = [day for run in walk for day in run.daily()]
     if values and np.isinf(storage.contract.max_throughput) and not storage.routes.bid_ask.any():
         rolled = roll_at_once(daily, model, planner, prices, workers)

@@ -6,7 +6,7 @@ from xladdin.arrays import Floats
 from xladdin.engines.dynamic.cap.committed import CommittedThroughput
 from xladdin.engines.dynamic.decisions import Position, best_choice, require_within_limits
 from xladdin.engines.dynamic.grid import Singles, StockGrid, own_columns
-from xladdin.engines.dynamic.menu import Menu, day_cash
+from xladdin.engines.dynamic.menu import Menu
 from xladdin.engines.dynamic.storage import Storage
 
 
@@ -26,7 +26,9 @@ def decide_within_cap(
     """
 
     def best(storage: Storage, menu: Menu | None, multiplier: Floats) -> tuple[Floats, Position]:
-        cash = day_cash(storage, day, unit - np.outer(storage.injects, multiplier), at.stock, menu)
+        charged = unit - np.outer(storage.injects, multiplier)
+        listed = None if storage.cash_depends_on_stock(day) else menu
+        cash = listed.priced(charged) if listed else storage.curve(day, charged, at.stock)
         tried, spare_throughput, miss = cap.decisions(storage, day, grid, at, cash.change.T)
         later = cap.terms(grid, Position(tried.closing, spare_throughput))
         # What stays in store is counted in the spare throughput, and so is not charged twice.
