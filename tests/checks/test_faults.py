@@ -5,7 +5,7 @@ import pytest
 
 import xladdin
 from tests.support.needs import CASES
-from xladdin.engines.prices.model import PriceModel, Stream
+from xladdin.engines.prices.model import PriceModel, PriceRun, Stream
 
 QUICK = {"Extra tables": "dynamic", "Paths": 100}
 CAUSES = {"factors": "two price models", "one_hub": "five-day rule", "two_hubs": "passing through"}
@@ -46,16 +46,19 @@ def test_a_wide_bracket_under_a_cap_does_not_advise_more_paths():
 
 
 def test_jumps_planted_in_the_paths_fail_the_bare_cash(monkeypatch):
-    true = PriceModel.states
+    true = PriceModel.walk
 
-    def with_jumps(self, pairs, stream, block=0):
+    def with_jumps(self, runs, pairs, stream, block=0):
         """Up or down alike, and gone the next day. The model knows nothing of them."""
-        chance = np.random.default_rng(1)
-        for state in true(self, pairs, stream, block):
-            jumps = chance.choice([-0.4, 0, 0.4], (len(state), 1), p=[0.05, 0.9, 0.05])
-            yield state + jumps * (stream == Stream.POLICY) * (state != 0)
+        chance, before = np.random.default_rng(1), np.zeros((1, 2 * pairs, self.size))
+        for days, states, _ in true(self, runs, pairs, stream, block):
+            jumps = chance.choice([-0.4, 0, 0.4], (len(days), 2 * pairs, 1), p=[0.05, 0.9, 0.05])
+            jumped = states[1:] + jumps * (stream == Stream.POLICY) * (states[1:] != 0)
+            spot = self.spot(slice(days.start, days.stop), jumped)
+            yield PriceRun(days, np.concatenate([before, jumped]), spot)
+            before = jumped[-1:]
 
     assert set(checks("explain_before", QUICK, "dynamic_checks")["result"]) == {"pass"}
-    monkeypatch.setattr(PriceModel, "states", with_jumps)
+    monkeypatch.setattr(PriceModel, "walk", with_jumps)
     made = checks("explain_before", QUICK, "dynamic_checks")
     assert made["result"]["Dynamic bare cash"] == "fail"
