@@ -56,8 +56,8 @@ class _Moments(NamedTuple):
 class Basis:
     """The functions for a run of gas days within one month. Each varies by about L.
 
-    A state or a mean is [path, driver]. It and its covariance may have a day first, and the answer
-    then has too.
+    A state or a mean is [path, driver]. In `at` and `expected` it and its covariance may have a day
+    first, and the answer then has too.
     """
 
     def __init__(self, model: PriceModel, day: int, hinges: int) -> None:
@@ -111,18 +111,17 @@ class Basis:
         prices, components, *_ = moments
         inside = normal_cdf(self._moneyness(moments))
         inside *= self._outward
-        whole = np.einsum("fp,...fp->...p", weights, self._table(moments))
-        forwards = weights[1:count] * prices[..., 1:, :] / self._ratio_deviation
-        products = np.einsum("abp,...bp->...ap", weights[middle + self._pair_of], components)
-        products += weights[count:middle] + weights[middle + np.diag(self._pair_of)] * components
-        by_knot = weights[hinges:].reshape(inside.shape[-3:])
-        spreads = np.einsum("skp,...skp->...sp", by_knot, inside)
-        level = whole[..., None, :] - forwards.sum(axis=-2, keepdims=True)
-        slope = np.concatenate([level, forwards, products, spreads], axis=-2)
-        slope[..., count:, :] *= prices[..., :1, :]
-        gradient = np.zeros(mean.mT.shape)
-        gradient[..., self.live, :] = self._rows.T @ slope
-        return gradient.mT
+        slope = np.empty((len(self._rows), len(mean)))
+        slope[1:count] = weights[1:count] * prices[1:] / self._ratio_deviation
+        slope[0] = np.einsum("fp,fp->p", weights, self._table(moments)) - slope[1:count].sum(axis=0)
+        products = np.einsum("abp,bp->ap", weights[middle + self._pair_of], components)
+        squares = weights[middle + np.diag(self._pair_of)] * components
+        slope[count:middle] = weights[count:middle] + products + squares
+        slope[middle:] = np.einsum("skp,skp->sp", weights[hinges:].reshape(inside.shape), inside)
+        slope[count:] *= prices[0]
+        gradient = np.zeros(mean.shape[::-1])
+        gradient[self.live] = self._rows.T @ slope
+        return gradient.T
 
     def _table(self, moments: _Moments) -> Singles:
         (count, middle), (prices, components, between, _, deviation) = self._ends, moments

@@ -89,12 +89,9 @@ def path_deltas(values: ValueFunction, block: PathBlock, workers: Workers) -> tu
         delta[month] += np.einsum("dph,dph->hp", sold, model.growth(rows, states[1:]))
         stock[rows] = positions.stock[1:]
         kept, added = model.transition(days[0] - 1 if days[0] else -model.lead, days[-1])
-        seen, expected = values.bases[days[0]].gradient(
-            values.weights(days[0], positions[0]),
-            np.stack([states[-1].T, (states[0] * kept).T]).mT,
-            np.stack([0 * added, added]),
-        )
-        control[0 if quoted else month] += (seen - expected).T[: control.shape[1]]
+        gradient = partial(values.bases[days[0]].gradient, values.weights(days[0], positions[0]))
+        step = gradient(states[-1], 0 * added) - gradient(states[0] * kept, added)
+        control[0 if quoted else month] += step.T[: control.shape[1]]
         workers.count(block.pairs * len(days))
     return delta.reshape(-1, paths), control.reshape(-1, paths), stock
 

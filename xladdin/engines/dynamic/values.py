@@ -83,9 +83,12 @@ class ValueFunction:
         return next(self.forecasts(range(day, day + 1), before[None]))
 
     def forecasts(self, days: range, before: Floats) -> Iterator[Singles]:
-        """The same for each of these days. After the last gas day there are no functions."""
-        model = self.model
-        for run in split_days(self.bases[as_slice(days)], len(days), days.start):
+        """The same for each of these days. After the last gas day there are no functions.
+
+        With no innovation beside them, twice as many are worked out at once as in `reveal`.
+        """
+        model, longest = self.model, 2 * COLUMNS / before.shape[1]
+        for run in split_days(self.bases[as_slice(days)], longest, days.start):
             mean = before[run.start - days.start : run.stop - days.start] * model.decay
             yield from self.bases[run.start].expected(mean, model.step_covariances(run))
         if days.stop > len(self.bases):
