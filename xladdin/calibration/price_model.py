@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from xladdin.arrays import months_of
 from xladdin.calibration.curves import fit_curves
 from xladdin.calibration.panel import Panel
 from xladdin.errors import InputError, Problem
@@ -25,7 +26,7 @@ def fitted_market(case: Case, history: History) -> Market:
         raise _refusal(f"it runs to {day_text(history.last)}, past the valuation date. Cut it.")
     if missing := [hub for hub in market.hubs if not (history.forwards["hub"] == hub).any()]:
         raise _refusal(f"it has no forward curves for {missing[0]}, and a fit needs them.")
-    months = np.unique(case.contract.days.astype("datetime64[M]"))
+    months = months_of(case.contract.days)
     fit = fit_curves(history, Panel.of(history.forwards), until=months[-1], errors=False)
     if fit.correlation is None:
         raise _refusal("no two months are quoted together, so it has no spreads. Give more months.")

@@ -104,9 +104,9 @@ class _Regression:
         whitening, _ = dtrtri(root, lower=True)
         self.projection = (whitening @ design * weight).T.astype(np.float32, order="C")
         self.whitening = whitening.astype(np.float32, order="C")
+        last = values.forecast(span.stop, states)
         # The steps within a span have all but one variance, so one forecast serves them all.
-        within = [values.forecast(span[len(span) // 2], states)] if len(span) > 1 else []
-        forecasts = iter([*within * (len(span) - 1), values.forecast(span.stop, states)])
+        within = values.forecast(span[len(span) // 2], states) if len(span) > 1 else last
         self.days: dict[int, tuple[Singles, Singles, Step | CappedStep]] = {}
         """Each day's forecast of the next day's basis, its cash at the levels, and its step."""
         self.passing: dict[int, Floats] = {}
@@ -114,7 +114,7 @@ class _Regression:
             unit = storage.unit_cash(as_slice(days), values.model.spot(as_slice(days), states))
             priced, steps = values.menus[days[0]].priced(unit), _steps(values, step, days)
             for k, day in enumerate(days):
-                self.days[day] = next(forecasts), priced.cash[k], next(steps)
+                self.days[day] = last if day == span[-1] else within, priced.cash[k], next(steps)
                 if cap and cycling:
                     self.passing[day] = passing_gas(cap, cycling[day].priced(unit[k]), priced[k])
 

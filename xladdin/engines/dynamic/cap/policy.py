@@ -27,8 +27,7 @@ def decide_within_cap(
 
     def best(storage: Storage, menu: Menu | None, multiplier: Floats) -> tuple[Floats, Position]:
         charged = unit - np.outer(storage.injects, multiplier)
-        listed = None if storage.cash_depends_on_stock(day) else menu
-        cash = listed.priced(charged) if listed else storage.curve(day, charged, at.stock)
+        cash = menu.priced(charged) if menu else storage.curve(day, charged, at.stock)
         tried, spare_throughput, miss = cap.decisions(storage, day, grid, at, cash.change.T)
         later = cap.terms(grid, Position(tried.closing, spare_throughput))
         # What stays in store is counted in the spare throughput, and so is not charged twice.
